@@ -1,0 +1,1 @@
+"""All that runs beside the driver: sources, features, models, the alert rule and outputs."""

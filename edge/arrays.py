@@ -1,0 +1,13 @@
+"""Names for the array types that pass between stages."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+
+# One element of a structured array. Kernels keep their state in these, as the C runtime does in structs.
+Struct: TypeAlias = Any

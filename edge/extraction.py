@@ -1,0 +1,166 @@
+"""Samples to features, one second at a time. The detector and the trainer both run this code."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge.arrays import Floats, Integers, Struct
+from edge.compiling import entry_point, kernel
+from edge.conditioning import CONDITIONING, condition, start_conditioning
+from edge.features import epoch
+from edge.features.bands import bands
+from edge.features.context import CONTEXT, age_context, start_context, update_context
+from edge.features.fft import FFT, WINDOW_SAMPLES
+from edge.features.sets import BANDS, EPOCH, MAX_FEATURES, SPECTRUM, FeatureSet
+from edge.features.spectrum import spectrum
+from edge.quality import FLAT, GOOD, MISSING, QUALITY, SECOND, WINDOW_S, judge
+from edge.resampling import FEATURE_RATE_HZ, RESAMPLING, design_resampler, resample, samples_in_second
+
+EXTRACTION = np.dtype(
+    [
+        ("feature_set", "i8"),
+        ("filled", "i8"),  # Samples of the unfinished second.
+        ("t", "i8"),
+        ("conditioning", CONDITIONING),
+        ("resampling", RESAMPLING),
+        # Each second is stored twice, 30 s apart, so that the newest 30 s are always in one piece.
+        ("ring", "f8", 2 * epoch.EPOCH_SAMPLES),
+        ("quality", QUALITY),
+        ("seconds", SECOND, WINDOW_S),
+        ("fft", FFT),
+        ("epoch", epoch.EPOCH),
+        ("context", CONTEXT),
+        ("features", "f8", MAX_FEATURES),
+        ("inputs", "f8", MAX_FEATURES),
+    ],
+    align=True,
+)
+
+
+def start_extraction(extraction: Struct, features: FeatureSet, rate_hz: float) -> Floats:
+    """Fill in a zeroed EXTRACTION struct, and return the resampler's taps."""
+    resampler = design_resampler(rate_hz)
+    extraction["feature_set"] = features.number
+    extraction["resampling"]["up"], extraction["resampling"]["down"] = resampler.up, resampler.down
+    start_conditioning(extraction["conditioning"], rate_hz)
+    if features.levels and features.context:
+        start_context(extraction["context"], features.levels, features.context, 1.0)
+    return resampler.taps
+
+
+@kernel
+def take_second(extraction: Struct, taps: Floats, samples: Floats) -> int:
+    """Consume samples up to the end of the current second, and return how many.
+
+    If that completes the second, `t` advances and `features` describes the window that ends there.
+    """
+    resampling = extraction.resampling
+    second = resampling.history[taps.shape[1] : taps.shape[1] + samples_in_second(resampling)]
+    space = second[extraction.filled :]
+    count = min(len(samples), len(space))
+    for i in range(count):
+        space[i] = samples[i]
+    if count < len(space):
+        extraction.filled += count
+        return count
+
+    condition(extraction.conditioning, second)
+    start = (extraction.t % epoch.EPOCH_S) * FEATURE_RATE_HZ
+    end = start + epoch.EPOCH_SAMPLES + FEATURE_RATE_HZ
+    newest, copy = extraction.ring[end - FEATURE_RATE_HZ : end], extraction.ring[start:]
+    resample(resampling, taps, newest)
+    for i in range(FEATURE_RATE_HZ):
+        copy[i] = newest[i]
+    extraction.filled = 0
+    extraction.t += 1
+
+    quality = extraction.quality
+    judge(quality, extraction.seconds, extraction.conditioning, extraction.ring[end - FEATURE_RATE_HZ - 3 : end])
+    if extraction.t < WINDOW_S or quality.fault in (MISSING, FLAT):
+        for i in range(MAX_FEATURES):
+            extraction.features[i] = math.nan
+    elif extraction.feature_set == SPECTRUM:
+        spectrum(extraction.ring[end - WINDOW_SAMPLES : end], extraction.fft, extraction.features)
+    elif extraction.feature_set == BANDS:
+        bands(extraction.ring[end - WINDOW_SAMPLES : end], extraction.fft, extraction.features)
+    else:
+        length = max(quality.clean_s, WINDOW_S) * FEATURE_RATE_HZ
+        epoch.epoch(extraction.ring[end - length : end], extraction.fft, extraction.epoch, extraction.features)
+    return count
+
+
+@kernel
+def make_inputs(feature_set: int, context: Struct, features: Floats, fault: int, inputs: Floats) -> bool:
+    """Add context to one window's features. Returns False, and writes nothing, if the window is unusable."""
+    age_context(context, fault)
+    if fault != GOOD or math.isnan(features[0]):
+        return False
+    if feature_set == SPECTRUM:
+        for i in range(min(len(features), len(inputs))):
+            inputs[i] = features[i]
+        return True
+    if feature_set == EPOCH:
+        epoch.epoch_levels(features, context.levels)
+    else:
+        for i in range(context.level_count + context.extra_count):
+            context.levels[i] = features[i]
+    update_context(context, inputs)
+    return True
+
+
+@entry_point
+def extract_windows(state: Struct, taps: Floats, samples: Floats, features: Floats, faults: Integers) -> int:
+    extraction = state[0]
+    first = extraction.t
+    while len(samples):
+        samples = samples[take_second(extraction, taps, samples) :]
+        if extraction.filled == 0:
+            row = extraction.t - first - 1
+            faults[row] = extraction.quality.fault
+            for i in range(features.shape[1]):
+                features[row, i] = extraction.features[i]
+    return int(extraction.t - first)
+
+
+@entry_point
+def make_all_inputs(feature_set: int, context: Struct, features: Floats, faults: Integers, inputs: Floats) -> None:
+    for row in range(len(features)):
+        make_inputs(feature_set, context[0], features[row], faults[row], inputs[row])
+
+
+@dataclass(frozen=True)
+class Windows:
+    """A recording's features and faults. Row i is the window that ends at (i + 1) * step_s."""
+
+    features: Floats
+    faults: Integers
+    step_s: float = 1.0
+
+    def inputs(self, feature_set: FeatureSet) -> Floats:
+        """What the classifier would get live, with NaN in the rows where it would get nothing."""
+        if self.features.shape != (len(self.faults), len(feature_set.columns)):
+            raise ValueError(f"these are not windows of the set {feature_set.name}")
+        context = np.zeros(1, CONTEXT)
+        if feature_set.levels and feature_set.context:
+            start_context(context[0], feature_set.levels, feature_set.context, self.step_s)
+        inputs = np.full((len(self.faults), len(feature_set.input_names)), np.nan)
+        features = np.require(self.features, np.float64, ["C", "W"])
+        make_all_inputs(feature_set.number, context, features, self.faults.astype(np.int8), inputs)
+        return inputs
+
+
+def extract(blocks: Iterable[Floats], rate_hz: float, feature_set: FeatureSet) -> Windows:
+    """Run consecutive blocks of samples through the live code."""
+    state = np.zeros(1, EXTRACTION)
+    taps = start_extraction(state[0], feature_set, rate_hz)
+    features = [np.empty((0, len(feature_set.columns)))]
+    faults = [np.empty(0, np.int8)]
+    for block in blocks:
+        room = int(len(block) / rate_hz * 1.001) + 2
+        rows, verdicts = np.empty((room, len(feature_set.columns))), np.empty(room, np.int8)
+        count = extract_windows(state, taps, np.require(block, np.float64, ["C", "W"]), rows, verdicts)
+        features.append(rows[:count])
+        faults.append(verdicts[:count])
+    return Windows(np.concatenate(features), np.concatenate(faults))

@@ -1,0 +1,1 @@
+"""The feature sets that a live detector can use."""

@@ -1,0 +1,138 @@
+"""Turns log powers into gain-free inputs: the spectrum's recent shape, and how it differs from before.
+
+Every input is a difference of logarithms, so gain cancels. A baseline is a running mean in which each
+window counts by how awake it looks, so it remembers the wearer's wake through minutes of sleep.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge.arrays import Floats, Struct
+from edge.compiling import kernel
+from edge.models.shapes import require
+from edge.quality import CLIPPED
+
+MAX_LEVELS = 12
+MAX_BASELINES = 4
+FAST, SLOW, FIRST_BASELINE = range(3)
+AROUSAL_RANGE = (-2.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A running mean over `time_s`, whose windows weigh (fast waves' power / slow waves') ** `wake_power`."""
+
+    time_s: float
+    wake_power: float
+
+
+@dataclass(frozen=True)
+class Context:
+    """The time constants of the two recent means, and the baselines."""
+
+    fast_s: float
+    slow_s: float
+    baselines: tuple[Baseline, ...]
+
+    def __post_init__(self) -> None:
+        require(len(self.baselines) <= MAX_BASELINES, f"at most {MAX_BASELINES} baselines are allowed")
+        require(all(0 <= time_s <= 1e6 for time_s in self.times_s), "a context time must be 0 to 1,000,000 s")
+        require(all(abs(b.wake_power) <= 8 for b in self.baselines), "wake_power must be -8 to 8")
+
+    @property
+    def times_s(self) -> tuple[float, ...]:
+        return (self.fast_s, self.slow_s, *(baseline.time_s for baseline in self.baselines))
+
+    def forgetting(self, step_s: float) -> list[float]:
+        """The share of its weight that each running mean loses in one step."""
+        return [-math.expm1(-step_s / time_s) if time_s else 1.0 for time_s in self.times_s]
+
+
+@dataclass(frozen=True)
+class Levels:
+    """A feature set's log powers, then its `extras`, which are gain-free already.
+
+    The three ranges of levels give the spectrum's middle, its fast waves and its slow waves.
+    """
+
+    names: tuple[str, ...]
+    extras: tuple[str, ...]
+    middle: tuple[int, int]
+    fast_waves: tuple[int, int]
+    slow_waves: tuple[int, int]
+
+    def input_names(self, context: Context) -> tuple[str, ...]:
+        names = [f"{mean}_{name}" for mean in ("fast", "slow") for name in self.names]
+        for index in range(len(context.baselines)):
+            names += [f"change{index + 1}_{name}" for name in (*self.names, "middle")]
+        return (*names, *self.extras)
+
+
+CONTEXT = np.dtype(
+    [
+        *((name, "i8") for name in ("level_count", "extra_count", "mean_count")),
+        *((name, "i8", 2) for name in ("middle", "fast_waves", "slow_waves")),
+        *((name, "f8", FIRST_BASELINE + MAX_BASELINES) for name in ("forgetting", "wake_powers", "weights")),
+        ("levels", "f8", MAX_LEVELS),
+        ("means", "f8", (FIRST_BASELINE + MAX_BASELINES, MAX_LEVELS)),
+    ],
+    align=True,
+)
+
+
+def start_context(struct: Struct, levels: Levels, context: Context, step_s: float) -> None:
+    """Fill in a zeroed CONTEXT struct."""
+    count = len(context.times_s)
+    struct["level_count"], struct["extra_count"] = len(levels.names), len(levels.extras)
+    struct["mean_count"] = count
+    for name in ("middle", "fast_waves", "slow_waves"):
+        struct[name] = getattr(levels, name)
+    struct["forgetting"][:count] = context.forgetting(step_s)
+    struct["wake_powers"][FIRST_BASELINE:count] = [baseline.wake_power for baseline in context.baselines]
+
+
+@kernel
+def _range_mean(values: Floats, bounds: Struct) -> float:
+    total = 0.0
+    for i in range(bounds[0], bounds[1]):
+        total += values[i]
+    return float(total / (bounds[1] - bounds[0]))
+
+
+@kernel
+def age_context(context: Struct, fault: int) -> None:
+    """Let one step of time pass. After a contact fault the past is dropped, as it may hold the fault's start."""
+    for mean in range(context.mean_count):
+        context.weights[mean] -= context.weights[mean] * (1.0 if fault >= CLIPPED else context.forgetting[mean])
+
+
+@kernel
+def update_context(context: Struct, inputs: Floats) -> None:
+    """Add `context.levels` to the running means, and write the classifier's inputs."""
+    count, fast = context.level_count, context.means[FAST]
+    arousal = 0.0
+    at = 0
+    for index in range(context.mean_count):
+        mean = context.means[index]
+        weight = math.exp(math.log(10) * context.wake_powers[index] * arousal)
+        context.weights[index] += weight
+        share = weight / context.weights[index]
+        for i in range(count + context.extra_count):
+            mean[i] += share * (context.levels[i] - mean[i])
+        if index == FAST:
+            arousal = _range_mean(fast, context.fast_waves) - _range_mean(fast, context.slow_waves)
+            arousal = min(max(arousal, AROUSAL_RANGE[0]), AROUSAL_RANGE[1])
+        part = inputs[at:]
+        for i in range(count):
+            part[i] = mean[i] if index < FIRST_BASELINE else fast[i] - mean[i]
+        middle = _range_mean(part, context.middle)
+        for i in range(count):
+            part[i] -= middle
+        at += count
+        if index >= FIRST_BASELINE:
+            inputs[at] = middle
+            at += 1
+    for i in range(context.extra_count):
+        inputs[at + i] = fast[count + i]

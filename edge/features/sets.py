@@ -1,0 +1,51 @@
+"""The live feature sets by name."""
+
+from dataclasses import dataclass
+
+from edge.errors import InputError
+from edge.features import bands, epoch, spectrum
+from edge.features.context import Baseline, Context, Levels
+
+SPECTRUM, BANDS, EPOCH = range(3)
+MAX_FEATURES = 64  # Room for any set's features, and for its inputs.
+
+
+@dataclass(frozen=True)
+class FeatureSet:
+    """What is measured in each window (`columns`), and how context turns that into a classifier's inputs."""
+
+    name: str
+    number: int
+    columns: tuple[str, ...]
+    levels: Levels | None = None
+    context: Context | None = None
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        return self.levels.input_names(self.context) if self.levels and self.context else self.columns
+
+
+LIVE_SETS = {
+    "spectrum": FeatureSet("spectrum", SPECTRUM, spectrum.COLUMNS),
+    "bands": FeatureSet(
+        "bands",
+        BANDS,
+        bands.COLUMNS,
+        Levels(bands.COLUMNS[:-1], bands.COLUMNS[-1:], middle=(2, 8), fast_waves=(4, 8), slow_waves=(1, 3)),
+        Context(fast_s=6, slow_s=22, baselines=(Baseline(90, 3), Baseline(600, 3))),
+    ),
+    "epoch": FeatureSet(
+        "epoch",
+        EPOCH,
+        epoch.COLUMNS,
+        Levels(epoch.LEVEL_NAMES, (), middle=(5, 8), fast_waves=(7, 9), slow_waves=(5, 6)),
+        Context(0, 60, (Baseline(60, 0), Baseline(300, 0), Baseline(14400, -1), Baseline(14400, 2))),
+    ),
+}
+
+
+def live_set(name: str) -> FeatureSet:
+    """A live feature set with its default settings."""
+    if name not in LIVE_SETS:
+        raise InputError(f"unknown live feature set {name!r}; choose from {', '.join(LIVE_SETS)}")
+    return LIVE_SETS[name]

@@ -1,0 +1,68 @@
+"""Opens users' files with clear errors, and writes files whole or not at all."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from edge.errors import InputError
+
+
+def open_input(path: Path) -> BinaryIO:
+    """Open a regular file for reading."""
+    try:
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):
+            kind = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
+            raise InputError(f"{path} is {kind}, not a file")
+        return path.open("rb")
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_limited(path: Path, limit_mb: int) -> bytes:
+    """Read a whole file, unless it is larger than the limit."""
+    with open_input(path) as file:
+        size = os.fstat(file.fileno()).st_size
+        if size > limit_mb * 1_000_000:
+            raise InputError(f"{path} is too large: {size / 1e6:.0f} MB, and the limit is {limit_mb} MB")
+        return file.read()
+
+
+def check_output(path: Path, *inputs: Path) -> None:
+    """Refuse an output path that cannot be written or is one of the inputs, before any long work."""
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"cannot write {path}: it is also an input")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a scratch path to write, and move it to `path` if the block succeeds."""
+    check_output(path)
+    if path.exists() and not path.is_file():  # Such as /dev/stdout, which must not be replaced.
+        yield path
+        return
+    target = path.resolve()
+    scratch = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a UTF-8 file whole or not at all."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")

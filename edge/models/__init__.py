@@ -1,0 +1,1 @@
+"""What a model is, how it is stored, and how it is evaluated."""

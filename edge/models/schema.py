@@ -1,0 +1,202 @@
+"""Converts between a model and the JSON document of docs/model-file.md."""
+
+from dataclasses import asdict, fields, replace
+from enum import StrEnum
+from typing import Any, TypeVar
+
+import numpy as np
+
+from edge.alert_rule import AlertRule, Sensitivity
+from edge.arrays import Floats, Integers
+from edge.errors import InputError
+from edge.features.context import Baseline, Context
+from edge.features.sets import FeatureSet, live_set
+from edge.models.model import Detection, Model, Staging
+from edge.models.shapes import (
+    LARGEST_NUMBER,
+    Activation,
+    Classifier,
+    Dense,
+    Kernel,
+    KernelKind,
+    Layer,
+    Member,
+    Trees,
+    Vote,
+    require,
+    single,
+)
+from edge.montage import Montage
+
+FORMAT = "nodoff-model"
+VERSION = 1
+
+Choice = TypeVar("Choice", bound=StrEnum)
+
+
+class Fields:
+    """A JSON object whose members are checked as they are read. Errors name the member."""
+
+    def __init__(self, value: Any, path: str = "") -> None:
+        require(isinstance(value, dict), f"{path or 'the top level'} must be an object")
+        self.value: dict[str, Any] = value
+        self._prefix = f"{path}." if path else ""
+
+    def _get(self, key: str, kinds: tuple[type, ...], wanted: str) -> Any:
+        require(key in self.value, f"{self._prefix}{key} is missing")
+        require(type(self.value[key]) in kinds, f"{self._prefix}{key} must be {wanted}")
+        return self.value[key]
+
+    def has(self, key: str) -> bool:
+        return self.value.get(key) is not None
+
+    def text(self, key: str) -> str:
+        return str(self._get(key, (str,), "text"))
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        items = self._get(key, (list,), "a list")
+        require(all(isinstance(item, str) for item in items), f"{self._prefix}{key} must be a list of texts")
+        return tuple(items)
+
+    def whole(self, key: str) -> int:
+        return int(self._get(key, (int,), "a whole number"))
+
+    def number(self, key: str) -> float:
+        number = self._get(key, (int, float), "a number")
+        require(abs(number) <= LARGEST_NUMBER, f"{self._prefix}{key} is not finite or too large")
+        return float(number)
+
+    def choice(self, key: str, choices: type[Choice]) -> Choice:
+        text = self.text(key)
+        require(text in tuple(choices), f"{self._prefix}{key} is {text!r}; choose from {', '.join(choices)}")
+        return choices(text)
+
+    def child(self, key: str) -> "Fields":
+        return Fields(self._get(key, (dict,), "an object"), self._prefix + key)
+
+    def children(self, key: str) -> list["Fields"]:
+        return [Fields(item, f"{self._prefix}{key}[{i}]") for i, item in enumerate(self._get(key, (list,), "a list"))]
+
+    def _array(self, key: str, kinds: set[type], wanted: str, limit: float) -> Floats:
+        items = self._get(key, (list,), "a list")
+        rows = items if items and isinstance(items[0], list) else [items]
+        regular = all(isinstance(row, list) and len(row) == len(rows[0]) for row in rows)
+        problem = f"{self._prefix}{key} must be a rectangular array of {wanted}"
+        require(regular and all(set(map(type, row)) <= kinds for row in rows), problem)
+        try:
+            array = np.array(items, np.float64)
+        except OverflowError:
+            array = np.array(np.inf)
+        require((np.abs(array) <= limit).all(), f"{self._prefix}{key} holds a number that is not finite or too large")
+        return array
+
+    def numbers(self, key: str) -> Floats:
+        return single(self._array(key, {int, float}, "numbers", LARGEST_NUMBER))
+
+    def indices(self, key: str) -> Integers:
+        return self._array(key, {int}, "whole numbers", 2**30).astype(np.int64)
+
+
+def _read_member(source: Fields) -> Member:
+    shape = source.text("shape")
+    if shape == "dense":
+        return Dense(
+            tuple(
+                Layer(layer.numbers("weights"), layer.numbers("bias"), layer.choice("activation", Activation))
+                for layer in source.children("layers")
+            )
+        )
+    require(shape in ("trees", "kernel"), f"unknown shape {shape!r}; choose trees, dense, kernel, or one vote of those")
+    bias, activation = source.numbers("bias"), source.choice("activation", Activation)
+    if shape == "kernel":
+        kind, gamma = source.choice("kind", KernelKind), source.number("gamma")
+        return Kernel(kind, gamma, source.numbers("vectors"), source.numbers("weights"), bias, activation)
+    links = {key: source.indices(key) for key in ("roots", "offsets", "features", "left", "right")}
+    thresholds, leaves = source.numbers("thresholds"), source.numbers("leaves")
+    return Trees(source.whole("inputs"), thresholds=thresholds, leaves=leaves, bias=bias, activation=activation, **links)
+
+
+def _read_classifier(source: Fields) -> Classifier:
+    if source.text("shape") == "vote":
+        return Vote(tuple(map(_read_member, source.children("members"))), source.numbers("weights"))
+    return _read_member(source)
+
+
+def _read_live_set(source: Fields) -> FeatureSet:
+    features = live_set(source.text("set"))
+    if features.context is None:
+        return features
+    context = source.child("context")
+    baselines = tuple(Baseline(b.number("time_s"), b.number("wake_power")) for b in context.children("baselines"))
+    return replace(features, context=Context(context.number("fast_s"), context.number("slow_s"), baselines))
+
+
+def _read_task(source: Fields) -> Detection | Staging:
+    if source.has("staging"):
+        staging = source.child("staging")
+        return Staging(
+            source.child("features").value,
+            staging.text("scheme"),
+            staging.texts("classes"),
+            staging.number("epoch_s"),
+            staging.numbers("transitions") if staging.has("transitions") else None,
+        )
+    alert = source.child("alert")
+    rules = {
+        level: AlertRule(*(alert.child(level).number(field.name) for field in fields(AlertRule)))
+        for level in Sensitivity
+    }
+    return Detection(_read_live_set(source.child("features")), rules)
+
+
+def from_document(document: Any) -> Model:
+    """Check a parsed JSON document and make the model."""
+    source = Fields(document)
+    require(document.get("format") == FORMAT, f'its "format" is not "{FORMAT}"')
+    version = source.whole("version")
+    if version > VERSION:
+        raise InputError(
+            f"it has format version {version}, which is newer than this release reads ({VERSION}); upgrade nodoff"
+        )
+    require(version >= 1, f"there is no format version {version}")
+    scaling = source.child("scaling")
+    return Model(
+        name=source.text("name"),
+        task=_read_task(source),
+        mean=scaling.numbers("mean"),
+        scale=scaling.numbers("scale"),
+        classifier=_read_classifier(source.child("classifier")),
+        montage=source.choice("montage", Montage) if source.has("montage") else None,
+        provenance=source.child("provenance").value,
+    )
+
+
+def _plain(value: Any) -> Any:
+    """JSON data for a part of a classifier. A number gets the fewest digits that keep its single precision."""
+    if isinstance(value, np.ndarray):
+        if value.dtype.kind == "f":
+            value = value.astype(np.float32).astype(str).astype(np.float64)
+        return value.tolist()
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Classifier | Layer):
+        shape = {} if isinstance(value, Layer) else {"shape": type(value).__name__.lower()}
+        return shape | {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    return value
+
+
+def to_document(model: Model) -> dict[str, Any]:
+    """The JSON document, with the short parts first."""
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": model.name, "montage": model.montage}
+    document["provenance"] = dict(model.provenance)
+    task = model.task
+    if isinstance(task, Detection):
+        context = {"context": asdict(task.features.context)} if task.features.context else {}
+        document["features"] = {"set": task.features.name, **context}
+        document["alert"] = {level: asdict(rule) for level, rule in task.rules.items()}
+    else:
+        document["features"] = dict(task.features)
+        document["staging"] = {key: _plain(getattr(task, key)) for key in ("scheme", "classes", "epoch_s", "transitions")}
+    document["scaling"] = {"mean": _plain(model.mean), "scale": _plain(model.scale)}
+    document["classifier"] = _plain(model.classifier)
+    return document

@@ -1,0 +1,67 @@
+"""Loads and saves model files, and finds the bundled ones."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+
+from edge.errors import InputError
+from edge.files import read_limited, write_text
+from edge.models.model import Model
+from edge.models.schema import from_document, to_document
+
+BUNDLED_FOLDER = Path(__file__).parent.parent / "bundled"
+MAX_MODEL_MB = 64
+MAX_NESTING = 32
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in BUNDLED_FOLDER.glob("*.json"))
+
+
+def _nesting(text: str) -> int:
+    """How deep the brackets go, found without recursion."""
+    unescaped = re.sub(r"\\.", "", text)
+    characters = np.frombuffer("".join(unescaped.split('"')[::2]).encode(), np.uint8)
+    steps = np.zeros(256, np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    changes = steps[characters]
+    return int(np.cumsum(changes[changes != 0], dtype=np.int32).max(initial=0))
+
+
+def load_model(source: str | os.PathLike[str] = "central") -> Model:
+    """Load and check a model file, or a bundled model by name. Loading runs nothing from the file."""
+    path = Path(source)
+    if isinstance(source, str) and source in bundled_names():
+        path = BUNDLED_FOLDER / f"{source}.json"
+    elif not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long.
+        raise InputError(f"model {path}: no such file; the bundled models are {', '.join(bundled_names())}")
+    content = read_limited(path, MAX_MODEL_MB)
+    try:
+        text = content.decode(json.detect_encoding(content))
+        if _nesting(text) > MAX_NESTING:
+            raise InputError(f"its nesting is deeper than the limit of {MAX_NESTING}")
+        return from_document(json.loads(text))
+    except InputError as error:
+        raise InputError(f"cannot use the model file {path}: {error}") from None
+    except ValueError as error:
+        raise InputError(f"cannot use the model file {path}: it is damaged or not JSON ({error})") from None
+
+
+def model_text(model: Model) -> str:
+    """The file's content: one top-level member on each line."""
+    members = (
+        f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'), allow_nan=False)}"
+        for key, value in to_document(model).items()
+    )
+    return "{\n" + ",\n".join(members) + "\n}\n"
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write a model file, whole or not at all."""
+    text = model_text(model)
+    if len(text) > MAX_MODEL_MB * 1_000_000:
+        raise InputError(f"the model takes {len(text) / 1e6:.0f} MB, over the limit of {MAX_MODEL_MB}; use --max-kb")
+    write_text(Path(path), text)

@@ -1,0 +1,131 @@
+"""Reads chosen channels of an EDF or BDF file in blocks, so that memory does not grow with its length."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge.arrays import Floats
+from edge.errors import InputError
+from edge.files import open_input
+from edge.quality import WINDOW_S
+from edge.resampling import check_rate
+from edge.sources.channels import Selection, select_channel
+from edge.sources.edf_header import Signal, read_header
+
+BLOCK_BYTES = 1 << 18
+MAX_GAP_DAYS = 7
+
+# EDF has no NaN. In a recording that nodoff made, a signal with this transducer text flags the others.
+FLAG_TRANSDUCER = "nodoff recording 1: 0 present, 1 missing, 2 padding"
+MISSING_FLAG, PADDING_FLAG = 1, 2
+
+Records = NDArray[np.uint8]
+
+
+class EdfFile:
+    """An EDF, EDF+, BDF or BDF+ file, whatever its extension. Gaps come out as NaN."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.header = read_header(path)
+        self.channels = [signal.channel for signal in self.header.signals]
+        self._flags = next((s for s in self.header.signals if s.transducer == FLAG_TRANSDUCER), None)
+
+    def select(self, wanted: str | None) -> Selection:
+        """Choose a channel, and check that a detector can run on it."""
+        try:
+            selection = select_channel(self.channels, wanted)
+            check_rate(selection.rate_hz, f"channel {selection.label!r}")
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+        duration_s = self.header.record_count * self.header.record_s
+        if duration_s < WINDOW_S:
+            raise InputError(f"{self.path} is too short: {duration_s:g} s, and one window needs {WINDOW_S} s")
+        return selection
+
+    def blocks(self, selection: Selection) -> Iterator[Floats]:
+        """The selected signal, in consecutive pieces."""
+        for columns in self.channel_blocks([index for index, _ in selection.terms]):
+            block = columns[0] * selection.terms[0][1]
+            for column, (_, factor) in zip(columns[1:], selection.terms[1:], strict=True):
+                block += factor * column
+            yield block
+
+    def read(self, selection: Selection) -> Floats:
+        """The whole of the selected signal."""
+        return np.concatenate([np.empty(0), *self.blocks(selection)])
+
+    def channel_blocks(self, indices: Sequence[int]) -> Iterator[list[Floats]]:
+        """These channels in their own units, in consecutive pieces that each span the same time."""
+        signals = [self.header.signals[index] for index in indices]
+        for signal in signals:
+            if signal.gain is None:
+                raise InputError(
+                    f"{self.path}: channel {signal.channel.label!r} has no scale, because its minimum and "
+                    "maximum are equal or unreadable; choose another with --channel"
+                )
+        for gap_s, records in self._runs():
+            for second in range(0, int(np.ceil(gap_s)), 60):
+                end = min(gap_s, second + 60)
+                rates = (signal.channel.rate_hz for signal in signals)
+                yield [np.full(round(end * rate) - round(second * rate), np.nan) for rate in rates]
+            yield [self._physical(records, signal) for signal in signals]
+
+    def _digital(self, records: Records, signal: Signal) -> NDArray[np.int16 | np.int32]:
+        width = self.header.sample_bytes
+        data = np.ascontiguousarray(records[:, signal.start_byte : signal.start_byte + signal.samples * width])
+        if width == 2:
+            return data.ravel().view("<i2")
+        padded = np.zeros((data.size // 3, 4), np.uint8)
+        padded[:, 1:] = data.reshape(-1, 3)
+        return padded.view("<i4").ravel() >> 8
+
+    def _physical(self, records: Records, signal: Signal) -> Floats:
+        values = self._digital(records, signal).astype(np.float64)
+        values *= signal.gain or 1.0
+        values += signal.offset
+        if self._flags and self._flags is not signal and self._flags.samples == signal.samples:
+            flags = self._digital(records, self._flags)
+            values[flags == MISSING_FLAG] = np.nan
+            values = values[flags != PADDING_FLAG]
+        return values
+
+    def _records(self) -> Iterator[Records]:
+        size = self.header.record_bytes
+        step = max(1, BLOCK_BYTES // size)
+        with open_input(self.path) as file:
+            file.seek(self.header.header_bytes)
+            for first in range(0, self.header.record_count, step):
+                wanted = min(step, self.header.record_count - first) * size
+                data = file.read(wanted)
+                if len(data) < wanted:
+                    raise InputError(f"{self.path} became shorter while it was being read")
+                yield np.frombuffer(data, np.uint8).reshape(-1, size)
+
+    def _runs(self) -> Iterator[tuple[float, Records]]:
+        """Runs of adjoining records, each with the length of the gap before it."""
+        if not (self.header.discontinuous and self.header.annotations):
+            yield from ((0.0, records) for records in self._records())
+            return
+        clock = self.header.annotations[0]
+        expected_s: float | None = None
+        total_s = 0.0
+        for records in self._records():
+            gap_s, start = 0.0, 0
+            for row, record in enumerate(records):
+                stamp = re.match(rb"[+-]\d{1,12}(\.\d*)?(?=\x14)", record[clock.start_byte :][:64].tobytes())
+                if stamp is None:
+                    raise InputError(f"{self.path} is discontinuous (EDF+D), but a record has no start time")
+                jump_s = 0.0 if expected_s is None else float(stamp[0]) - expected_s
+                expected_s = float(stamp[0]) + self.header.record_s
+                total_s += max(jump_s, 0)
+                if jump_s < -0.01 or total_s > MAX_GAP_DAYS * 86400:
+                    cause = "records overlap in time" if jump_s < 0 else f"gaps exceed the limit of {MAX_GAP_DAYS} days"
+                    raise InputError(f"{self.path} is damaged: its {cause}")
+                if jump_s > 0.01:
+                    yield gap_s, records[start:row]
+                    gap_s, start = jump_s, row
+            yield gap_s, records[start:]

@@ -1,0 +1,12 @@
+"""Makes text from files and streams safe to show."""
+
+
+def printable(text: str) -> str:
+    """Replace control characters, so that a label cannot drive the terminal or break a line."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def clock(seconds: float) -> str:
+    """Format a duration as h:mm:ss."""
+    minutes, second = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
