@@ -29,7 +29,7 @@ class Detection:
 
 @dataclass(frozen=True, eq=False)
 class Staging:
-    """The task of an offline model, with one output per class.
+    """The task of an offline model, with one output per class; of two classes, only the second has one.
 
     `features` names a staging feature set and holds its settings; the trainer's package reads them.
     `transitions[i, j]` is the log-score of class j following class i, or None for no smoothing.
@@ -43,6 +43,7 @@ class Staging:
 
     def __post_init__(self) -> None:
         require(self.epoch_s in (20, 30), f"an epoch is 20 or 30 s, not {self.epoch_s:g}")
+        require(len(set(self.classes)) == len(self.classes) >= 2, "staging needs two or more distinct classes")
         if self.transitions is not None:
             check_array("transitions", self.transitions, len(self.classes), len(self.classes))
 
@@ -69,7 +70,7 @@ class Model:
             problem = f"the feature set gives {inputs} inputs, but the classifier takes {self.classifier.inputs}"
             require(inputs == self.classifier.inputs, problem)
         else:
-            outputs = len(self.task.classes)
+            outputs = len(self.task.classes) if len(self.task.classes) > 2 else 1
         problem = f"the classifier has {self.classifier.outputs} outputs, where its task needs {outputs}"
         require(outputs == self.classifier.outputs, problem)
 

@@ -1,0 +1,1 @@
+"""Offline work: scored data, classifiers, evaluation, reports and whole-night staging."""

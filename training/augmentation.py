@@ -1,0 +1,126 @@
+"""Makes more examples of falling asleep from real wake, in the `bands` set's log powers.
+
+Scored stage 1 is scarce and comes from few laboratories, so a model fitted to it alone learns the laboratory.
+Here every subject's own wake is followed by a changed copy: the alpha peak fades, slow waves grow and fast
+ones shrink, by textbook amounts or part of the way to that subject's own deep sleep. It is for training only.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge.arrays import Floats, Integers
+from edge.extraction import Windows
+from edge.features.bands import BAND_COUNT, BANDS_HZ
+from edge.features.sets import FeatureSet
+from training.data.recordings import Recording
+from training.stages import Stage
+
+LOG_HZ = np.log10(np.mean(BANDS_HZ, axis=1) / 7)
+# How each band, from 0.6 Hz up, takes part in a change.
+LOW_PASS = np.array([0, 0, 0, 0, 0, 0, 0, 0.05, 0.4, 0.9])
+THETA = np.array([0, 1, 1, 0.6, 0.1, 0, 0, 0, 0, 0])
+BETA = np.array([0, 0, 0, 0, 0.2, 0.5, 0, 1, 0.7, 0.5])
+MUSCLE = np.array([0, 0, 0, 0, 0, 0, 0, 0.1, 0.6, 1])
+DELTA_BAND, THETA_BAND, SIGMA_BAND, BETA_BAND, GAMMA_BAND = 0, 2, 6, 7, 9
+ALPHA_BANDS, MUSCLE_BANDS = slice(3, 7), slice(8, 10)
+
+LONG_WAKE_S = 600
+STORIES_PER_LONG_SUBJECT, STORIES_PER_SHORT_SUBJECT = 40, 8
+TRANSITION_S = 8  # Left unscored: the running means need this long to see the change.
+KEEP_EVERY = 4
+
+
+@dataclass(frozen=True)
+class Story:
+    """Inputs and stages of one made-up stretch of a real subject."""
+
+    subject: str
+    inputs: Floats
+    stages: Integers
+
+
+def other_amplifier(rng: np.random.Generator, count: int) -> Floats:
+    """Random frequency responses: a tilt, a low-pass, a high-pass and some ripple."""
+    response = rng.normal(0, 0.12, (count, 1)) * LOG_HZ - rng.random((count, 1)) ** 2 * LOW_PASS
+    response[:, DELTA_BAND] += rng.normal(0, 0.15, count)
+    return response + rng.normal(0, 0.04, (count, BAND_COUNT))
+
+
+def recolour(inputs: Floats, features: FeatureSet, rng: np.random.Generator) -> None:
+    """Pass each row of inputs through its own random amplifier. Changes from a baseline are not affected."""
+    assert features.levels
+    response = 0.8 * other_amplifier(rng, len(inputs))
+    response -= response[:, slice(*features.levels.middle)].mean(axis=1, keepdims=True)
+    inputs[:, : 2 * BAND_COUNT] += np.hstack([response, response])
+
+
+def _stretch(rows: Floats, length: int, rng: np.random.Generator) -> Floats:
+    return np.take(rows, np.arange(length) + rng.integers(len(rows)), axis=0, mode="wrap")
+
+
+def _stage_one(wake: Floats, deep: Floats, rng: np.random.Generator) -> Floats:
+    restlessness = np.convolve(wake[:, GAMMA_BAND] + wake[:, DELTA_BAND] / 2, np.ones(9))[4:-4]
+    quiet = wake[restlessness <= np.quantile(restlessness, rng.uniform(0.2, 0.6))]
+    rows = _stretch(quiet, int(rng.uniform(60, 200)), rng)
+    mean = rows.mean(axis=0)
+    ends = [THETA_BAND, BETA_BAND]
+    peak = np.maximum(0, mean[ALPHA_BANDS] - np.interp(LOG_HZ[ALPHA_BANDS], LOG_HZ[ends], mean[ends]))
+    rows[:, ALPHA_BANDS] -= rng.uniform(0.5, 1) * peak
+    if len(deep) > 200 and rng.random() < 0.5:
+        share = rng.uniform(0.2, 0.7)
+        shares = np.full(rows.shape[1], share)
+        shares[DELTA_BAND] *= rng.random()
+        shares[MUSCLE_BANDS] = rng.uniform(share, 1)
+        return np.asarray(rows + shares * (_stretch(deep, len(rows), rng).mean(axis=0) - rows.mean(axis=0)))
+    theta, beta = THETA.copy(), BETA.copy()
+    theta[DELTA_BAND], beta[SIGMA_BAND] = rng.uniform(-0.3, 1), rng.uniform(-0.5, 1)
+    rows[:, :BAND_COUNT] += rng.uniform(0.05, 0.45) * theta - rng.uniform(0.05, 0.35) * beta - rng.uniform(0, 0.4) * MUSCLE
+    return rows
+
+
+def _rows(recording: Recording, *stages: Stage) -> tuple[Floats, Floats]:
+    """A recording's features in these stages, without and with artefacts."""
+    assert recording.windows
+    chosen = np.isin(recording.stages, stages) & recording.usable
+    clean = recording.windows.features[chosen]
+    disturbed = recording.disturbed.features[chosen] if recording.disturbed else clean
+    return clean, np.where(np.isnan(disturbed), clean, disturbed)
+
+
+def _subject_stories(own: Sequence[Recording], rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
+    """Pairs of wake and the stage 1 that follows it, which may be empty."""
+    pool = [(*_rows(recording, Stage.W), _rows(recording, Stage.S3)[0], recording) for recording in own]
+    pool = [item for item in pool if len(item[0]) >= 30]
+    long = any(len(item[0]) > LONG_WAKE_S for item in pool)
+    for _ in range((STORIES_PER_LONG_SUBJECT if long else STORIES_PER_SHORT_SUBJECT) if pool else 0):
+        wake, disturbed, deep, recording = pool[rng.integers(len(pool))]
+        # Hours of wake with no sleep are daytime, with too much muscle for stage 1 to be made from them.
+        daytime = len(wake) > 6 * LONG_WAKE_S and (recording.timeline == Stage.W).all()
+        if not long:  # Short recordings, such as eyes open and eyes closed, are strung together at random.
+            parts = [pool[index] for index in rng.integers(len(pool), size=8)]
+            wake, disturbed = (np.concatenate([part[kind] for part in parts]) for kind in (0, 1))
+        length = int(rng.uniform(60, 500))
+        start = rng.integers(max(1, len(wake) - length))
+        before = wake[start : start + length]
+        blinking = before.copy()
+        change = rng.integers(len(before))
+        part = slice(change, None) if rng.random() < 0.7 else slice(change)
+        blinking[part] = disturbed[start : start + length][part]
+        yield blinking, before[:0]
+        if not daytime:
+            nearby = wake[max(0, start - 300) : start + length + 300]
+            yield blinking if rng.random() < 0.2 else before, _stage_one(nearby, deep, rng)
+
+
+def make_stories(recordings: Sequence[Recording], features: FeatureSet, rng: np.random.Generator) -> Iterator[Story]:
+    """Made-up stretches for every subject, from their scored rows alone."""
+    for subject in dict.fromkeys(recording.entry.subject for recording in recordings):
+        own = [recording for recording in recordings if recording.entry.subject == subject]
+        for wake, sleep in _subject_stories(own, rng):
+            rows = np.concatenate([wake, sleep])
+            stages = np.repeat([Stage.W, Stage.S1], [len(wake), len(sleep)])
+            stages[len(wake) : len(wake) + TRANSITION_S] = Stage.UNSCORED
+            kept = np.flatnonzero(stages != Stage.UNSCORED)[::KEEP_EVERY]
+            yield Story(subject, Windows(rows, np.zeros(len(rows), np.int8)).inputs(features)[kept], stages[kept])

@@ -1,0 +1,1 @@
+"""Fits classifiers and reduces them to the shapes that the runtime evaluates."""

@@ -1,0 +1,94 @@
+"""Fits kernel SVMs, and shrinks them to a reduced set of vectors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+from sklearn.metrics.pairwise import polynomial_kernel, rbf_kernel
+from sklearn.svm import SVC, SVR
+
+from edge.arrays import Floats
+from edge.models.evaluator import assemble
+from edge.models.shapes import Activation, Kernel, KernelKind, single
+from training.classifiers.networks import MARGIN_TO_LOGIT
+from training.classifiers.problem import Problem, Settings
+from training.classifiers.tree_arrays import link
+
+
+def from_machines(machines: Sequence[Any], inputs: Floats, gain: float, activation: Activation) -> Kernel:
+    """Scikit-learn SVMs of the same rows, one for each output. Vectors that repeat are stored once."""
+    weights = np.zeros((len(inputs), len(machines)))
+    for output, machine in enumerate(machines):
+        weights[machine.support_, output] = gain * machine.dual_coef_[0]
+    used = weights.any(axis=1)
+    vectors, index = np.unique(single(inputs[used]), axis=0, return_inverse=True)
+    merged = np.zeros((len(vectors), len(machines)))
+    np.add.at(merged, index.ravel(), weights[used])
+    kind = KernelKind.RBF if machines[0].kernel == "rbf" else KernelKind.QUADRATIC
+    bias = [gain * machine.intercept_[0] for machine in machines]
+    return Kernel(kind, float(machines[0].gamma), vectors, single(merged), single(bias), activation)
+
+
+def reduce_set(kernel: Kernel, problem: Problem) -> Kernel:
+    """Cluster the support vectors, and weigh the centres so that the scores change least on the rows."""
+    if problem.max_numbers is None:
+        return kernel
+    count = max(1, problem.max_numbers // (kernel.inputs + kernel.outputs))
+    if count >= len(kernel.vectors):
+        return kernel
+    rng = np.random.default_rng(problem.seed)
+    centres = kernel.vectors[rng.choice(len(kernel.vectors), count, replace=False)]
+    centres = single(kmeans2(kernel.vectors, centres, minit="matrix", iter=1)[0])
+    if kernel.kind == KernelKind.RBF:
+        likeness = rbf_kernel(problem.inputs, centres, gamma=kernel.gamma)
+    else:
+        likeness = polynomial_kernel(problem.inputs, centres, degree=2, gamma=kernel.gamma, coef0=1)
+    design = np.column_stack([likeness, np.ones(len(likeness))])
+    scores = assemble(replace(kernel, activation=Activation.IDENTITY)).predict(problem.inputs)
+    gram = design.T @ design
+    solution = np.linalg.solve(gram + 1e-7 * np.trace(gram) / len(gram) * np.eye(len(gram)), design.T @ scores)
+    return replace(kernel, vectors=centres, weights=single(solution[:-1]), bias=single(solution[-1]))
+
+
+def _gamma(problem: Problem, settings: Settings) -> float:
+    return float(settings["gamma"] or 1 / problem.inputs.shape[1])
+
+
+def _fit_classifying(problem: Problem, settings: Settings, **options: Any) -> Kernel:
+    """With more than two classes, one machine sets each class against the rest."""
+    key = (tuple(settings.items()), repr(options))
+    if key not in problem.fits:
+        labels = range(problem.class_count) if problem.outputs > 1 else [1]
+        machines = [
+            SVC(gamma=_gamma(problem, settings), C=settings["cost"], **options).fit(problem.inputs, problem.classes == label)
+            for label in labels
+        ]
+        problem.fits[key] = from_machines(machines, problem.inputs, MARGIN_TO_LOGIT, link(problem.outputs))
+    return reduce_set(problem.fits[key], problem)
+
+
+def fit_rbf_svm(problem: Problem, settings: Settings) -> Kernel:
+    return _fit_classifying(problem, settings)
+
+
+def fit_quadratic_svm(problem: Problem, settings: Settings) -> Kernel:
+    return _fit_classifying(problem, settings, kernel="poly", degree=2, coef0=1)
+
+
+def fit_weighted_svm(problem: Problem, settings: Settings) -> Kernel:
+    weights = {False: settings["wake_weight"], True: settings["sleep_weight"]}
+    return _fit_classifying(problem, settings, class_weight=weights)
+
+
+def fit_regression_svm(problem: Problem, settings: Settings) -> Kernel:
+    """Regression on the label, standardised as R's e1071 does it; the estimate is clipped to 0 to 1."""
+    key = tuple(settings.items())
+    if key not in problem.fits:
+        mean, spread = problem.classes.mean(), problem.classes.std()
+        machine = SVR(gamma=_gamma(problem, settings), C=settings["cost"], epsilon=settings["epsilon"])
+        machine.fit(problem.inputs, (problem.classes - mean) / spread)
+        kernel = from_machines([machine], problem.inputs, float(spread), Activation.CLIP)
+        problem.fits[key] = replace(kernel, bias=single(kernel.bias + mean))
+    return reduce_set(problem.fits[key], problem)

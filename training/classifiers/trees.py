@@ -1,0 +1,89 @@
+"""Fits decision trees and their ensembles."""
+
+import math
+from typing import Any
+
+import numpy as np
+from sklearn.ensemble import AdaBoostClassifier, ExtraTreesClassifier, GradientBoostingClassifier, RandomForestClassifier
+from sklearn.tree import DecisionTreeClassifier
+from xgboost import XGBClassifier
+
+from edge.models.shapes import MAX_TREE_DEPTH, Trees
+from training.classifiers import tree_arrays
+from training.classifiers.problem import Problem, Settings
+
+
+def _within_budget(problem: Problem, settings: Settings, trees_per_round: int = 1) -> dict[str, Any]:
+    """The settings with fewer or smaller trees, if the problem limits the size."""
+    fitted = dict(settings) | {"random_state": problem.seed}
+    fitted["max_depth"] = min(settings.get("max_depth") or MAX_TREE_DEPTH, MAX_TREE_DEPTH)
+    if problem.max_numbers is None:
+        return fitted
+    total = problem.max_numbers / (4 + problem.outputs / trees_per_round) / trees_per_round
+    leaves = min(2 ** fitted["max_depth"], settings.get("max_leaf_nodes") or len(problem.classes))
+    rounds = 1
+    if "n_estimators" in settings:  # Give up depth and trees together, but keep trees of 8 leaves or so.
+        rounds = min(settings["n_estimators"], round(max(total / leaves, min(math.sqrt(total / 2), total / 8), 1)))
+        fitted["n_estimators"] = rounds
+    return fitted | {"max_leaf_nodes": max(2, min(leaves, int(total / rounds)))}
+
+
+def fit_tree(problem: Problem, settings: Settings) -> Trees:
+    tree = DecisionTreeClassifier(**_within_budget(problem, settings)).fit(problem.inputs, problem.classes)
+    return tree_arrays.mean_of_trees([tree], np.ones(1))
+
+
+def _fit_ensemble(kind: Any, problem: Problem, settings: Settings) -> Trees:
+    forest = kind(**_within_budget(problem, settings)).fit(problem.inputs, problem.classes)
+    return tree_arrays.mean_of_trees(forest.estimators_, np.ones(len(forest.estimators_)))
+
+
+def fit_forest(problem: Problem, settings: Settings) -> Trees:
+    return _fit_ensemble(RandomForestClassifier, problem, settings)
+
+
+def fit_extra_trees(problem: Problem, settings: Settings) -> Trees:
+    return _fit_ensemble(ExtraTreesClassifier, problem, settings)
+
+
+def fit_boosted(problem: Problem, settings: Settings) -> Trees:
+    booster = GradientBoostingClassifier(init="zero", **_within_budget(problem, settings, problem.outputs))
+    return tree_arrays.from_gradient_boosting(booster.fit(problem.inputs, problem.classes))
+
+
+def fit_xgboost(problem: Problem, settings: Settings) -> Trees:
+    fitted = _within_budget(problem, settings, problem.outputs)
+    if "max_leaf_nodes" in fitted:
+        fitted |= {"max_leaves": fitted.pop("max_leaf_nodes"), "grow_policy": "lossguide"}
+    booster = XGBClassifier(base_score=0.5, n_jobs=1, **fitted)
+    return tree_arrays.from_xgboost(booster.fit(problem.inputs, problem.classes))
+
+
+def fit_adaboost(problem: Problem, settings: Settings) -> Trees:
+    fitted = _within_budget(problem, settings)
+    rounds = fitted.pop("n_estimators")
+    booster = AdaBoostClassifier(DecisionTreeClassifier(**fitted), n_estimators=rounds, random_state=problem.seed)
+    return tree_arrays.from_adaboost(booster.fit(problem.inputs, problem.classes))
+
+
+def fit_rusboost(problem: Problem, settings: Settings) -> Trees:
+    """RUSBoost (Seiffert et al. 2010): AdaBoost.M2, with every class cut to the rarest one's size each round."""
+    fitted = _within_budget(problem, settings)
+    rounds, rate = fitted.pop("n_estimators"), fitted.pop("learning_rate")
+    rng = np.random.default_rng(problem.seed)
+    members = [np.flatnonzero(problem.classes == label) for label in range(problem.class_count)]
+    true = problem.classes[:, None] == np.arange(problem.class_count)
+    weights = (~true).astype(np.float64)  # One for each pair of a row and a wrong class.
+    trees, says = [], []
+    for _ in range(rounds):
+        weights /= weights.sum()
+        rows = np.concatenate([rng.choice(own, min(map(len, members)), replace=False) for own in members])
+        tree = DecisionTreeClassifier(**fitted)
+        tree.fit(problem.inputs[rows], problem.classes[rows], sample_weight=weights[rows].sum(axis=1) * len(true))
+        shares = tree.predict_proba(problem.inputs)
+        margins = shares[true][:, None] - shares
+        loss = np.clip((weights * (1 - margins)).sum() / 2, 1e-6, 0.499)
+        trees.append(tree)
+        says.append(rate * math.log((1 - loss) / loss))
+        weights *= np.exp(-says[-1] * (1 + margins) / 2)
+    return tree_arrays.mean_of_trees(trees, np.array(says))

@@ -1,0 +1,32 @@
+"""Every feature set by name, live or for staging."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, TypeAlias
+
+from edge.errors import InputError
+from edge.features.sets import LIVE_SETS, FeatureSet
+from training.options import with_options
+from training.staging.feature_set import StagingSet
+from training.staging.imbef import Imbef
+from training.staging.night import Night
+from training.staging.psg import Psg, PsgEpoch
+
+AnySet: TypeAlias = FeatureSet | StagingSet
+
+STAGING_SETS: dict[str, type[StagingSet]] = {"night": Night, "imbef": Imbef, "psg": Psg, "psg-epoch": PsgEpoch}
+
+
+def staging_set(name: str, options: Mapping[str, Any]) -> StagingSet:
+    """A staging set with some settings changed."""
+    if name not in STAGING_SETS:
+        raise InputError(f"unknown feature set {name!r}; choose from {', '.join([*LIVE_SETS, *STAGING_SETS])}")
+    kind = STAGING_SETS[name]
+    return kind(**with_options(asdict(kind()), options, f"the feature set {name}"))
+
+
+def find_set(name: str, options: Mapping[str, Any]) -> AnySet:
+    if name in LIVE_SETS:
+        with_options({}, options, f"the feature set {name}")
+        return LIVE_SETS[name]
+    return staging_set(name, options)

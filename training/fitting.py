@@ -1,0 +1,102 @@
+"""Fits a recipe's scaling and classifier to some recordings, and to nothing else."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edge.arrays import Floats
+from edge.errors import InputError
+from edge.features.sets import FeatureSet
+from edge.models.shapes import single
+from edge.models.storage import MAX_MODEL_MB, model_text
+from training.classifiers.catalogue import Method
+from training.classifiers.problem import Problem
+from training.data.recordings import Recording
+from training.fitted import Fitted
+from training.recipe import Recipe
+from training.sampling import check_classes, draw_balanced, draw_evenly
+from training.staging.night import Night
+from training.staging.selection import find_projection
+from training.staging.smoothing import learn_transitions
+
+PROVENANCE_BYTES = 800  # Kept free for the description that the finished model gets.
+BYTES_PER_NUMBER = 10
+MAX_SHRINK_STEPS = 12
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The standardised rows of a fit, and all that was learned on the way to them."""
+
+    problem: Problem
+    available: int
+    classes: tuple[str, ...]
+    mean: Floats
+    scale: Floats
+    projection: Floats | None
+    transitions: Floats | None
+
+
+def prepare(recordings: Sequence[Recording], recipe: Recipe, max_rows: int) -> Prepared:
+    check_classes(recordings, recipe.scheme)
+    choices = recipe.choices
+    rng = np.random.default_rng(choices.seed)
+    if isinstance(recipe.features, FeatureSet):
+        sample = draw_balanced(recordings, recipe.features, max_rows, recipe.augments, rng)
+    else:
+        sample = draw_evenly(recordings, recipe.scheme, max_rows, rng)
+    present, classes = np.unique(sample.classes, return_inverse=True)
+    if len(present) < 2:
+        raise InputError(f"the {len(classes)} rows drawn hold only one class; raise --max-rows")
+    inputs, projection, transitions = sample.inputs, None, None
+    if choices.selector:
+        projection = find_projection(inputs, classes, choices.selector, choices.keep, choices.seed)
+        inputs = inputs @ projection.T
+    if isinstance(recipe.features, Night):
+        nights = (recipe.scheme.encode(recording.stages) for recording in recordings)
+        transitions = learn_transitions(nights, len(recipe.scheme.classes))[np.ix_(present, present)]
+    mean, spread = single(inputs.mean(axis=0)), inputs.std(axis=0)
+    scale = single(np.where(spread > 1e-6 * np.abs(mean) + 1e-25, spread, 1.0))
+    inputs -= mean
+    inputs /= scale
+    names = tuple(recipe.scheme.classes[index] for index in present)
+    return Prepared(Problem(inputs, classes, sample.subjects, choices.seed), sample.available, names, mean, scale, projection, transitions)
+
+
+def choose_method(prepared: Prepared, recipe: Recipe) -> Method:
+    """The recipe's method, after its grid search if that was asked for."""
+    return recipe.method.tuned(prepared.problem) if recipe.choices.tune else recipe.method
+
+
+def fit(prepared: Prepared, recipe: Recipe, method: Method, max_numbers: int | None = None) -> Fitted:
+    try:
+        predictor = method.fit(replace(prepared.problem, max_numbers=max_numbers))
+    except (ValueError, ZeroDivisionError) as error:  # A setting out of range, or too few rows of a class.
+        raise InputError(f"{recipe.classifier} cannot be fitted: {str(error).splitlines()[0]}") from None
+    scaling = prepared.mean, prepared.scale
+    return Fitted(recipe.features, recipe.scheme, prepared.classes, *scaling, predictor, prepared.projection, prepared.transitions)
+
+
+def size_bytes(fitted: Fitted) -> int:
+    return len(model_text(fitted.to_model(""))) + PROVENANCE_BYTES
+
+
+def fit_within(prepared: Prepared, recipe: Recipe, method: Method) -> Fitted:
+    """Fit, and fit again with fewer numbers until the model file is within the recipe's size."""
+    fitted = fit(prepared, recipe, method)
+    if recipe.choices.max_kb is None:
+        return fitted
+    limit = min(recipe.choices.max_kb, MAX_MODEL_MB * 1000) * 1000
+    numbers = limit / BYTES_PER_NUMBER
+    for step in range(MAX_SHRINK_STEPS):
+        size = size_bytes(fitted)
+        if size <= limit:
+            return fitted
+        if step:
+            numbers *= 0.95**step * limit / size
+        fitted = fit(prepared, recipe, method, 1 if step >= MAX_SHRINK_STEPS - 2 else max(1, int(numbers)))
+    raise InputError(
+        f"{recipe.classifier} cannot be held to {recipe.choices.max_kb:g} kB: its smallest model takes "
+        f"{size_bytes(fitted) / 1000:.1f} kB"
+    )

@@ -1,0 +1,1 @@
+"""Shows figures as text and as self-contained HTML."""

@@ -1,0 +1,60 @@
+"""Builds an HTML page that needs no other file. All text is escaped."""
+
+import base64
+import io
+from collections.abc import Iterable
+from html import escape
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from training.reports.tables import Table
+
+STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; margin: 2em auto; padding: 0 1em;
+       max-width: 1180px }
+h1 { margin-bottom: .2em } h2 { margin-top: 1.6em; border-bottom: 1px solid #d5dae1 }
+img { max-width: 100% } .table { overflow-x: auto; margin: 1.2em 0 }
+table { border-collapse: collapse; font-size: 13.5px; font-variant-numeric: tabular-nums }
+caption { text-align: left; font-weight: 600; padding-bottom: .3em; white-space: nowrap }
+th, td { padding: .25em .8em; border-bottom: 1px solid #e3e7ec; text-align: left; white-space: nowrap }
+thead th { border-bottom-color: #8994a3 } summary { cursor: pointer; font-weight: 600; margin: .6em 0 }
+footer { margin-top: 3em; color: #5b6675; font-size: 13px }
+"""
+
+
+def heading(text: str) -> str:
+    return f"<h2>{escape(text)}</h2>"
+
+
+def paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def table(content: Table) -> str:
+    head = "".join(f"<th>{escape(cell)}</th>" for cell in content.headings)
+    rows = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in content.rows)
+    caption = f"<caption>{escape(content.title)}</caption>"
+    return f'<div class="table"><table>{caption}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
+
+
+def picture(figure: Figure, description: str) -> str:
+    """A figure as an embedded PNG. A palette of 128 colours keeps hundreds of them small."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=100, pil_kwargs={"compress_level": 0})
+    Image.open(full).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(small, format="png")
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}">'
+
+
+def folded(summary: str, parts: Iterable[str], *, opened: bool = False) -> str:
+    return f"<details{' open' * opened}><summary>{escape(summary)}</summary>{''.join(parts)}</details>"
+
+
+def page(title: str, parts: Iterable[str]) -> str:
+    body = "\n".join(parts)
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{STYLE}</style></head>\n<body><h1>{escape(title)}</h1>\n{body}\n"
+        "<footer>nodoff is a research aid, not a certified safety or medical device.</footer></body></html>\n"
+    )

@@ -1,0 +1,120 @@
+"""Lays figures out as tables, for the terminal and for HTML alike."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from edge.text import printable
+from training.evaluation import OUT_OF_BED, Results
+from training.scoring.figures import Figure, Score
+
+Column = Callable[[Score], str]
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def text(self) -> str:
+        lines = [[printable(cell) for cell in row] for row in (self.headings, *self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        body = ("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip() for line in lines)
+        return "\n".join([printable(self.title), *(f"  {line}" for line in body)])
+
+
+def _show(figure: Figure, factor: float, digits: int) -> str:
+    if figure.value is None:
+        return "-"
+    value = f"{factor * figure.value:.{digits}f}"
+    if figure.low is None or figure.high is None:
+        return value
+    return f"{value} ({factor * figure.low:.{digits}f} to {factor * figure.high:.{digits}f})"
+
+
+def _percent(name: str, digits: int = 1) -> Column:
+    return lambda score: _show(score.figures[name], 100, digits)
+
+
+def _plain(name: str, digits: int = 2) -> Column:
+    return lambda score: _show(score.figures[name], 1, digits)
+
+
+def _onsets(score: Score) -> str:
+    return f"{score.counts['onsets_caught']} of {score.counts['onsets']}" if score.counts["onsets"] else "-"
+
+
+WINDOW_COLUMNS: dict[str, Column] = {
+    "TPR %": _percent("tpr"),
+    "TNR %": _percent("tnr"),
+    "kappa": _plain("kappa"),
+    "ROC area": _plain("roc_area", 3),
+    "PR area": _plain("precision_recall_area"),
+    "deeper sleep %": _percent("deep_sleep_tpr", 0),
+}
+ALERT_COLUMNS: dict[str, Column] = {
+    "onsets": _onsets,
+    "caught %": _percent("caught_share", 0),
+    "delay s": _plain("median_delay_s", 0),
+    "wake h": lambda score: f"{score.counts['wake_s'] / 3600:.1f}",
+    "false alerts/h": _plain("false_alerts_per_hour", 1),
+    "wake in alarm %": _percent("wake_in_alarm_share"),
+    "undecided %": _percent("undecided_share"),
+}
+STAGING_COLUMNS: dict[str, Column] = {
+    "accuracy %": _percent("accuracy"),
+    "kappa": _plain("kappa"),
+    "balanced %": _percent("balanced_accuracy"),
+    "precision %": _percent("precision"),
+    "recall %": _percent("recall"),
+    "F1 %": _percent("f1"),
+    "commonest class %": _percent("commonest_class_share"),
+}
+
+
+def _table(title: str, scores: Mapping[str, Score | None], columns: Mapping[str, Column]) -> Table:
+    rows = [[name, *(column(score) for column in columns.values())] for name, score in scores.items() if score]
+    return Table(title, ["", *columns], rows)
+
+
+def score_tables(scores: Mapping[str, Score | None], suffix: str = "") -> list[Table]:
+    """The tables that suit these scores, with a row for each."""
+    known = [score for score in scores.values() if score]
+    if not known:
+        return []
+    if "accuracy" in known[0].figures:
+        return [_table(("Samples" if "rows" in known[0].counts else "Epochs") + suffix, scores, STAGING_COLUMNS)]
+    tables = [_table("Windows: wake against stage 1" + suffix, scores, WINDOW_COLUMNS)]
+    if any(score.counts["wake_s"] for score in known):
+        tables.append(_table("Alerts" + suffix, scores, ALERT_COLUMNS))
+    return tables
+
+
+def _sensitivity_table(results: Results) -> Table:
+    scores = {
+        f"{level}, {OUT_OF_BED if group == 'out_of_bed' else 'all'}": score
+        for level, groups in results.sensitivities.items()
+        for group, score in groups.items()
+    }
+    return _table("Alerts at each sensitivity", scores, ALERT_COLUMNS)
+
+
+def evaluation_tables(results: Results) -> list[Table]:
+    """All but the figures of single subjects."""
+    groups = {**(results.datasets if len(results.datasets) > 1 else {}), OUT_OF_BED: results.out_of_bed}
+    tables = score_tables(groups | {"all": results.overall}) + score_tables({"all": results.samples})
+    if results.sensitivities:
+        tables.append(_sensitivity_table(results))
+    rows = [[name, *map(str, row)] for name, row in zip(results.classes, results.overall.confusion, strict=True)]
+    return [*tables, Table("Confusion: scored (rows) against predicted (columns)", ["", *results.classes], rows)]
+
+
+def comparison_tables(everything: Sequence[Results]) -> list[Table]:
+    """A row for each classifier: over all the data, then in each data set that has stage 1."""
+    tables = score_tables({results.title: results.overall for results in everything})
+    tables += score_tables({results.title: results.samples for results in everything})
+    tables += score_tables({results.title: results.out_of_bed for results in everything}, f", {OUT_OF_BED}")[1:]
+    for name, score in everything[0].datasets.items():
+        if len(everything[0].datasets) > 1 and score.figures["kappa"].value is not None:
+            tables += score_tables({results.title: results.datasets[name] for results in everything}, f", {name}")[:1]
+    return tables

@@ -1,0 +1,87 @@
+"""Chooses the rows that a classifier is fitted to."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge.arrays import Floats, Integers
+from edge.errors import InputError
+from edge.features.sets import FeatureSet
+from training.augmentation import make_stories, recolour
+from training.data.recordings import Recording
+from training.stages import Scheme, Stage
+
+# Each group's pull within its class. Wake has one group for each data set. Stage 1 is what must be caught.
+SLEEP_WEIGHTS = {Stage.S1: 1.0, Stage.S2: 0.2, Stage.S3: 0.12, Stage.S4: 0.12, Stage.REM: 0.06}
+MADE_UP_WEIGHTS = {Stage.W: 2.0, Stage.S1: 2.5}
+FULL_GROUP_ROWS = 1500  # A smaller group pulls less, or a few windows would be drawn over and over.
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Rows in random order, with their classes and subjects, and how many there were to choose from."""
+
+    inputs: Floats
+    classes: Integers
+    subjects: Integers
+    available: int
+
+
+def _scored(recording: Recording) -> Integers:
+    return np.flatnonzero((recording.stages != Stage.UNSCORED) & recording.usable)
+
+
+def check_classes(recordings: Sequence[Recording], scheme: Scheme, what: str = "the data") -> None:
+    """Refuse data in which fewer than two classes have usable rows."""
+    present = {scheme.of_stage[stage] for r in recordings for stage in np.unique(r.stages[_scored(r)])}
+    if len(present) < 2:
+        found = f"only one class, {present.pop()}" if present else "no scored window with a usable signal"
+        raise InputError(f"{what} has {found}; a classifier needs at least two classes, such as wake and sleep")
+
+
+def draw_evenly(recordings: Sequence[Recording], scheme: Scheme, limit: int, rng: np.random.Generator) -> Sample:
+    """Every scored row, or a random subset, with the classes as frequent as they are in the data."""
+    rows = [_scored(recording) for recording in recordings]
+    available = sum(map(len, rows))
+    counts = rng.multivariate_hypergeometric([len(own) for own in rows], min(limit, available))
+    rows = [rng.choice(own, count, replace=False) for own, count in zip(rows, counts, strict=True)]
+    order = rng.permutation(int(counts.sum()))
+    inputs = np.concatenate([r.inputs[own] for r, own in zip(recordings, rows, strict=True)])[order]
+    stages = np.concatenate([r.stages[own] for r, own in zip(recordings, rows, strict=True)])[order]
+    subjects = np.unique([r.entry.subject for r in recordings], return_inverse=True)[1].repeat(counts)[order]
+    return Sample(inputs.astype(np.float64), scheme.encode(stages), subjects, available)
+
+
+def draw_balanced(
+    recordings: Sequence[Recording], features: FeatureSet, limit: int, augment: bool, rng: np.random.Generator
+) -> Sample:
+    """Rows drawn with replacement, half of them wake and half sleep."""
+    # Each part is (subject, group, pull, an array of inputs, rows of that array).
+    parts = []
+    for recording in recordings:
+        scored = _scored(recording)
+        for stage in map(Stage, np.unique(recording.stages[scored])):
+            group = recording.entry.dataset if stage == Stage.W else stage.name
+            rows = scored[recording.stages[scored] == stage]
+            parts.append((recording.entry.subject, (group, stage), SLEEP_WEIGHTS.get(stage, 1.0), recording.inputs, rows))
+    available = sum(len(part[-1]) for part in parts)
+    for story in make_stories(recordings, features, rng) if augment else ():
+        for stage, pull in MADE_UP_WEIGHTS.items():
+            parts.append((story.subject, ("", stage), pull, story.inputs, np.flatnonzero(story.stages == stage)))
+
+    sizes: Counter[tuple[str, Stage]] = Counter()
+    for _, key, _, _, rows in parts:
+        sizes[key] += len(rows)
+    weights = np.array([pull * len(rows) / max(sizes[key], FULL_GROUP_ROWS) for _, key, pull, _, rows in parts])
+    asleep = np.array([key[1] != Stage.W for _, key, *_ in parts])
+    weights /= np.where(asleep, weights[asleep].sum(), weights[~asleep].sum())
+    counts = rng.multinomial(min(limit, max(sizes.total(), 200)), weights / weights.sum())
+    order = rng.permutation(int(counts.sum()))
+    drawn = [source[rng.choice(rows, n)] for (*_, source, rows), n in zip(parts, counts, strict=True) if n]
+    inputs = np.concatenate(drawn, dtype=np.float64)[order]
+    if augment:
+        recolour(inputs, features, rng)
+    subjects = np.unique([part[0] for part in parts], return_inverse=True)[1]
+    return Sample(inputs, asleep.astype(np.int8).repeat(counts)[order], subjects.repeat(counts)[order], available)

@@ -1,0 +1,113 @@
+"""Scores a detector's windows and alerts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logit
+from sklearn.metrics import average_precision_score, roc_auc_score
+
+from edge.alert_rule import ASLEEP, Sensitivity
+from edge.arrays import Flags, Floats
+from training.scoring.alerts import AlertMarks, mark_alerts
+from training.scoring.figures import BLOCK_S, Figure, Score, estimate, kappa, rate_interval, ratio, share_interval
+from training.scoring.outcomes import Outcome
+from training.stages import Stage
+
+COUNTS = (
+    *("true_negatives", "false_positives", "false_negatives", "true_positives", "deep_hits", "deep_windows"),
+    *("onsets", "onsets_caught", "onsets_already_in_alarm", "false_alerts"),
+    *("wake_s", "wake_in_alarm_s", "scored_s", "undecided_s"),
+)
+BINS = 400  # The areas' intervals come from histograms of the log-odds.
+
+
+def alert_marks(outcome: Outcome, sensitivity: Sensitivity) -> AlertMarks:
+    alarm, asleep = outcome.alarms[sensitivity].astype(bool), outcome.states[sensitivity] == ASLEEP
+    return mark_alerts(outcome.recording.timeline, alarm, outcome.recording.step_s, asleep)
+
+
+def _window_rows(outcome: Outcome) -> Flags:
+    return np.asarray(np.isin(outcome.recording.stages, (Stage.W, Stage.S1)) & ~np.isnan(outcome.probabilities) & outcome.tested)
+
+
+def wake_against_stage_one(outcomes: Sequence[Outcome]) -> tuple[Flags, Floats]:
+    """For every tested window of wake or stage 1: whether it is stage 1, and its probability."""
+    rows = [(outcome, _window_rows(outcome)) for outcome in outcomes]
+    truth = np.concatenate([outcome.recording.stages[own] == Stage.S1 for outcome, own in rows])
+    return truth, np.concatenate([outcome.probabilities[own] for outcome, own in rows])
+
+
+def _tally(outcome: Outcome, sensitivity: Sensitivity) -> Floats:
+    recording, p = outcome.recording, outcome.probabilities
+    blocks = (np.arange(len(p)) * recording.step_s // BLOCK_S).astype(int)
+    counts = np.zeros((blocks[-1] + 1, len(COUNTS) + 2 * BINS))
+
+    def add(name: str, rows: object, amount: float = 1.0) -> None:
+        counts[:, COUNTS.index(name)] = amount * np.bincount(blocks[np.asarray(rows)], minlength=len(counts))
+
+    windows, sleepy, stage_one = _window_rows(outcome), p > 0.5, recording.stages == Stage.S1
+    for cell, name in enumerate(COUNTS[:4]):
+        add(name, windows & (2 * stage_one + sleepy == cell))
+    deep = (recording.stages > Stage.S1) & ~np.isnan(p) & outcome.tested
+    add("deep_hits", deep & sleepy)
+    add("deep_windows", deep)
+    bins = np.clip((logit(np.clip(p[windows], 1e-6, 1 - 1e-6)) + 14) * BINS / 28, 0, BINS - 1).astype(int)
+    np.add.at(counts, (blocks[windows], len(COUNTS) + BINS * stage_one[windows] + bins), 1)
+    scored = (recording.timeline != Stage.UNSCORED) & outcome.tested
+    add("scored_s", scored, recording.step_s)
+    add("undecided_s", scored & np.isnan(p), recording.step_s)
+    if outcome.states:
+        marks, wake = alert_marks(outcome, sensitivity), recording.timeline == Stage.W
+        add("onsets", marks.onsets)
+        add("onsets_caught", marks.onsets[marks.delays_s >= 0])
+        add("onsets_already_in_alarm", marks.onsets[marks.delays_s == 0])
+        add("false_alerts", marks.false_alerts)
+        add("wake_s", wake, recording.step_s)
+        add("wake_in_alarm_s", wake & (outcome.alarms[sensitivity] > 0), recording.step_s)
+    return counts
+
+
+def _formulas(totals: Floats) -> dict[str, Floats]:
+    count = dict(zip(COUNTS, totals.T, strict=False))
+    wake, sleep = totals[:, len(COUNTS) : -BINS][:, ::-1], totals[:, -BINS:][:, ::-1]
+    wake_above, sleep_above = wake.cumsum(axis=1), sleep.cumsum(axis=1)
+    pairs = wake_above[:, -1] * sleep_above[:, -1]
+    precision = sleep_above / np.maximum(sleep_above + wake_above, 1)
+    confusion = totals[:, :4].reshape(-1, 2, 2)
+    return {
+        "tpr": ratio(count["true_positives"], confusion[:, 1].sum(axis=1)),
+        "tnr": ratio(count["true_negatives"], confusion[:, 0].sum(axis=1)),
+        "kappa": np.where(pairs > 0, kappa(confusion), np.nan),
+        "roc_area": ratio((wake * (sleep_above - sleep / 2)).sum(axis=1), pairs),
+        "precision_recall_area": ratio((sleep * precision).sum(axis=1), sleep_above[:, -1] * (pairs > 0)),
+        "deep_sleep_tpr": ratio(count["deep_hits"], count["deep_windows"]),
+        "caught_share": ratio(count["onsets_caught"], count["onsets"]),
+        "false_alerts_per_hour": ratio(3600 * count["false_alerts"], count["wake_s"]),
+        "wake_in_alarm_share": ratio(count["wake_in_alarm_s"], count["wake_s"]),
+        "undecided_share": ratio(count["undecided_s"], count["scored_s"]),
+    }
+
+
+def score_detection(
+    outcomes: Sequence[Outcome], sensitivity: Sensitivity = Sensitivity.NORMAL, *, intervals: bool = True
+) -> Score:
+    """The figures of these recordings together."""
+    tallies = [(outcome.recording.entry.subject, _tally(outcome, sensitivity)) for outcome in outcomes]
+    figures = estimate(tallies, _formulas, intervals)
+    totals = np.sum([blocks.sum(axis=0) for _, blocks in tallies], axis=0)
+    counts = {name: round(total) for name, total in zip(COUNTS, totals, strict=False)}
+    if figures["roc_area"].value is not None:
+        truth, p = wake_against_stage_one(outcomes)
+        for name, area in (("roc_area", roc_auc_score), ("precision_recall_area", average_precision_score)):
+            figures[name] = replace(figures[name], value=float(area(truth, p)))
+    # A bootstrap of a handful of events is too narrow, so these also cover the exact interval.
+    if intervals and counts["onsets"]:
+        figures["caught_share"] = figures["caught_share"].widened(*share_interval(counts["onsets_caught"], counts["onsets"]))
+    if intervals and counts["wake_s"]:
+        exact = rate_interval(counts["false_alerts"], counts["wake_s"] / 3600)
+        figures["false_alerts_per_hour"] = figures["false_alerts_per_hour"].widened(*exact)
+    delays_s = [d for outcome in outcomes if outcome.states for d in alert_marks(outcome, sensitivity).delays_s if d >= 0]
+    figures["median_delay_s"] = Figure(float(np.median(delays_s)) if delays_s else None)
+    counts["subjects"] = len({subject for subject, _ in tallies})
+    return Score(figures, counts, totals[:4].reshape(2, 2).astype(int).tolist())

@@ -1,0 +1,64 @@
+"""Scores a stager's epochs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from edge.arrays import Floats, Integers
+from training.scoring.figures import BLOCK_S, Figure, Score, estimate, kappa, ratio
+from training.scoring.outcomes import Outcome
+from training.stages import Scheme
+from training.staging.smoothing import likeliest, vote_shares
+
+
+def scored_epochs(outcome: Outcome, scheme: Scheme) -> Integers:
+    """The scorer's class for each epoch, or -1."""
+    assert outcome.epochs is not None
+    rows = scheme.encode(outcome.recording.stages)
+    return likeliest(vote_shares(rows, len(rows) // len(outcome.epochs), len(scheme.classes)))
+
+
+def _tally(truth: Integers, said: Integers, step_s: float, size: int) -> Floats:
+    """A confusion matrix for each block of time, then the count of scored rows with no decision."""
+    blocks = (np.arange(len(truth)) * step_s // BLOCK_S).astype(int)
+    cells = np.where(said < 0, size * size, truth.astype(int) * size + said) + blocks * (size * size + 1)
+    counts = np.bincount(cells[truth >= 0], minlength=(blocks[-1] + 1) * (size * size + 1))
+    return counts.reshape(-1, size * size + 1).astype(np.float64)
+
+
+def score_staging(outcomes: Sequence[Outcome], scheme: Scheme, *, by_row: bool = False, intervals: bool = True) -> Score:
+    """The figures of epochs, or `by_row` of single samples. Precision, recall and F1 are weighted by class size."""
+    size = len(scheme.classes)
+
+    def formulas(totals: Floats) -> dict[str, Floats]:
+        confusion = totals[:, :-1].reshape(-1, size, size)
+        hits, true, said = np.diagonal(confusion, axis1=1, axis2=2), confusion.sum(axis=2), confusion.sum(axis=1)
+        total, recalls = true.sum(axis=1), ratio(hits, true)
+
+        def weighted(values: Floats) -> Floats:
+            return ratio((np.nan_to_num(values) * true).sum(axis=1), total)
+
+        return {
+            "accuracy": ratio(hits.sum(axis=1), total),
+            "kappa": kappa(confusion),
+            "balanced_accuracy": ratio(np.nansum(recalls, axis=1), (true > 0).sum(axis=1)),
+            "precision": weighted(ratio(hits, said)),
+            "recall": weighted(recalls),
+            "f1": weighted(ratio(2 * hits, true + said)),
+            "undecided_share": ratio(totals[:, -1], totals.sum(axis=1)),
+            **{f"recall_{name}": recalls[:, index] for index, name in enumerate(scheme.classes)},
+        }
+
+    tallies = []
+    for outcome in outcomes:
+        assert outcome.epochs is not None
+        recording = outcome.recording
+        truth = scheme.encode(recording.stages) if by_row else scored_epochs(outcome, scheme)
+        said = likeliest(outcome.probabilities) if by_row else outcome.epochs
+        step_s = recording.step_s * len(recording.stages) / len(truth)
+        tallies.append((recording.entry.subject, _tally(truth, said, step_s, size)))
+    figures = estimate(tallies, formulas, intervals)
+    confusion = np.sum([blocks.sum(axis=0) for _, blocks in tallies], axis=0)[:-1].reshape(size, size)
+    figures["commonest_class_share"] = Figure(float(confusion.sum(axis=1).max() / confusion.sum()) if confusion.any() else None)
+    counts = {"rows" if by_row else "epochs": int(confusion.sum()), "subjects": len({subject for subject, _ in tallies})}
+    return Score(figures, counts, confusion.astype(int).tolist())

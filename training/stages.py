@@ -1,0 +1,79 @@
+"""Sleep stages, and the schemes that group them into classes."""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from edge.arrays import Integers
+from edge.errors import InputError
+
+
+class Stage(IntEnum):
+    """The R&K stages. AASM's N1, N2 and N3 are held as S1, S2 and S3. Unscored time is never wake."""
+
+    UNSCORED = -1
+    W = 0
+    S1 = 1
+    S2 = 2
+    S3 = 3
+    S4 = 4
+    REM = 5
+
+
+_LABELS = {
+    **dict.fromkeys(("w", "wake", "awake", "awa", "wakefulness"), Stage.W),
+    **dict.fromkeys(("r", "rem", "remsleep"), Stage.REM),
+    **{f"{prefix}{n}": Stage(n) for prefix in ("s", "n", "nrem") for n in range(1, 5)},
+    **dict.fromkeys(("?", "unscored", "uns", "unknown", "u", "n/a", "m", "mt", "mvt", "movement"), Stage.UNSCORED),
+    **dict.fromkeys(("movementtime", "art", "artefact", "artifact"), Stage.UNSCORED),
+}
+
+
+def parse_stage(label: str) -> Stage | None:
+    """The stage that a label such as `W`, `n1` or `Sleep stage 2` names. A bare number names none."""
+    text = re.sub(r"[\s_-]+", "", label.casefold())
+    named = re.fullmatch(r"(?:sleep)?stage(.+?)(?:sleep)?", text)
+    if named:
+        text = f"s{named[1]}" if named[1].isdigit() else named[1]
+    return _LABELS.get(text)
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """`of_stage` gives the class of W, S1, S2, S3, S4 and REM."""
+
+    name: str
+    of_stage: tuple[str, ...]
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.of_stage))
+
+    def encode(self, stages: Integers) -> Integers:
+        """Each stage's index in `classes`, or -1 where it is unscored."""
+        return np.array([*map(self.classes.index, self.of_stage), -1], np.int8)[stages]
+
+
+SCHEMES = {
+    name: Scheme(name, tuple(classes.split()))
+    for name, classes in {
+        "rk6": "W S1 S2 S3 S4 REM",
+        "rk5": "W S1 S2 S3+S4 S3+S4 REM",
+        "rk4": "W S1+S2 S1+S2 S3+S4 S3+S4 REM",
+        "rk3": "W NREM NREM NREM NREM REM",
+        "rk2": "W SLEEP SLEEP SLEEP SLEEP SLEEP",
+        "aasm5": "W N1 N2 N3 N3 REM",
+        "aasm4": "W N1+N2 N1+N2 N3 N3 REM",
+        "aasm3": "W NREM NREM NREM NREM REM",
+        "aasm2": "W SLEEP SLEEP SLEEP SLEEP SLEEP",
+    }.items()
+}
+WAKE_OR_SLEEP = SCHEMES["rk2"]
+
+
+def find_scheme(name: str) -> Scheme:
+    if name not in SCHEMES:
+        raise InputError(f"unknown stage scheme {name!r}; choose from {', '.join(SCHEMES)}")
+    return SCHEMES[name]

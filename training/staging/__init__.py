@@ -1,0 +1,1 @@
+"""Features and outputs for staging a whole night."""

@@ -1,0 +1,48 @@
+"""Stages one recording with a stored model, and writes its hypnogram."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import edfio
+
+from edge.arrays import Integers
+from edge.files import replacing, write_text
+from edge.models.model import Model
+from edge.sources.edf import EdfFile
+from training.fitted import Fitted
+from training.staging.feature_set import StagingSet
+
+
+@dataclass(frozen=True)
+class StagedNight:
+    """`epochs` holds an index into `classes` for each epoch, or -1 where there was no signal."""
+
+    channel: str
+    classes: tuple[str, ...]
+    epochs: Integers
+    epoch_s: int
+
+    @property
+    def stages(self) -> list[str]:
+        return [self.classes[index] if index >= 0 else "?" for index in self.epochs]
+
+
+def stage_file(file: EdfFile, channel: str | None, model: Model) -> StagedNight:
+    model.require_staging()
+    fitted = Fitted.from_model(model)
+    features = fitted.features
+    assert isinstance(features, StagingSet)
+    label, rows = features.measure(file, channel)
+    epochs = fitted.stage(fitted.probabilities(features.inputs(rows)))
+    return StagedNight(label, fitted.scheme.classes, epochs, features.epoch_s)
+
+
+def write_hypnogram(night: StagedNight, path: Path) -> None:
+    """EDF+ annotations if the name ends in .edf, and otherwise CSV with a row for each epoch."""
+    rows = [(index * night.epoch_s, night.epoch_s, stage) for index, stage in enumerate(night.stages)]
+    if path.suffix.casefold() != ".edf":
+        write_text(path, "onset,duration,stage\n" + "".join(f"{onset},{length},{stage}\n" for onset, length, stage in rows))
+        return
+    annotations = [edfio.EdfAnnotation(onset, length, f"Sleep stage {'R' if stage == 'REM' else stage}") for onset, length, stage in rows]
+    with replacing(path) as scratch:
+        edfio.Edf([], annotations=annotations).write(scratch)

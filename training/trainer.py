@@ -1,0 +1,173 @@
+"""Trains a recipe: fits it, validates it on folds of its own data, and sets its thresholds from those."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import recall_score
+
+from edge.arrays import Floats
+from edge.errors import InputError
+from edge.models.model import Model
+from edge.models.storage import model_text
+from edge.montage import montage_of
+from training.calibration import choose_rules, shift_for_tpr, shifted, shifted_probabilities
+from training.classifiers.catalogue import Method
+from training.data.recordings import Recording
+from training.fitted import Fitted
+from training.fitting import choose_method, fit, fit_within, prepare, size_bytes
+from training.folds import Fold, Protocol, split
+from training.recipe import Recipe
+from training.sampling import check_classes
+from training.scoring.detection import score_detection
+from training.scoring.outcomes import Outcome
+from training.stages import Stage
+from training.workers import Progress, in_parallel
+
+INNER_FOLDS = 3
+MAX_VALIDATION_ROWS = 50_000  # Of one recording, for a staging model.
+
+
+@dataclass(frozen=True)
+class Trained:
+    """`validation` holds predictions for rows that each fit had not seen; `notes` are for the user."""
+
+    fitted: Fitted
+    method: Method
+    notes: tuple[str, ...]
+    protocol: Protocol | None = None
+    validation: tuple[Outcome, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    full: Fitted
+    compact: Fitted
+    method: Method
+    rows: int
+    available: int
+
+
+def _attempt(recordings: Sequence[Recording], recipe: Recipe) -> _Attempt:
+    prepared = prepare(recordings, recipe, recipe.method.max_rows)
+    method = choose_method(prepared, recipe)
+    fits = fit(prepared, recipe, method), fit_within(prepared, recipe, method)
+    return _Attempt(*fits, method, len(prepared.problem.classes), prepared.available)
+
+
+def _inner_folds(recordings: Sequence[Recording], recipe: Recipe) -> tuple[Protocol | None, list[Fold]]:
+    """Folds by subject if every training side keeps two classes, else by time, else none."""
+    for protocol in (Protocol.SUBJECTS, Protocol.BLOCKS):
+        try:
+            subjects = len({recording.entry.subject for recording in recordings})
+            count = max(2, min(INNER_FOLDS, subjects)) if protocol is Protocol.SUBJECTS else INNER_FOLDS
+            folds = split(recordings, protocol, count, recipe.choices.seed)
+            for fold in folds:
+                check_classes(fold.training, recipe.scheme)
+        except InputError:
+            continue
+        return protocol, folds
+    return None, []
+
+
+def _validate(recordings: Sequence[Recording], folds: Sequence[Fold], fits: Sequence[Fitted], progress: Progress) -> list[Floats]:
+    """Each recording's class probabilities, with every row from the fit that did not see it."""
+
+    def predict(index: int) -> Floats:
+        recording = recordings[index]
+        result = np.full((len(recording.stages), len(fits[0].scheme.classes)), np.nan)
+        stride = 1 if recording.windows else 1 + len(result) // MAX_VALIDATION_ROWS
+        for fold, fitted in zip(folds, fits, strict=True):
+            if index in fold.held_out:
+                rows = fold.held_out[index] & (np.arange(len(result)) % stride == 0)
+                result[rows] = fitted.probabilities(recording.inputs, rows)[rows]
+        return result
+
+    return in_parallel(predict, range(len(recordings)), progress, "validating")
+
+
+def _balanced_accuracy(recordings: Sequence[Recording], probabilities: Sequence[Floats], recipe: Recipe) -> float:
+    stages = np.concatenate([recording.stages for recording in recordings])
+    p = np.concatenate(probabilities)
+    rows = (stages != Stage.UNSCORED) & ~np.isnan(p[:, 0])
+    if recipe.is_live and (stages[rows] == Stage.S1).any():
+        rows &= stages <= Stage.S1
+    truth = recipe.scheme.encode(stages[rows])
+    return float(recall_score(truth, p[rows].argmax(axis=1), labels=np.unique(truth), average="macro"))
+
+
+def _notes(final: _Attempt, recipe: Recipe) -> list[str]:
+    notes = []
+    if recipe.is_live:
+        extra = ", and from made-up onsets" if recipe.augments else ""
+        notes.append(f"subsampled {final.rows:,} rows, half of them sleep, from {final.available:,} scored windows{extra}")
+    elif final.rows < final.available:
+        notes.append(f"subsampled {final.rows:,} of {final.available:,} scored rows (--max-rows)")
+    if recipe.choices.tune:
+        found = ", ".join(f"{name}={final.method.settings[name]}" for name in final.method.grid)
+        notes.append(f"tuned on a tenth of the rows: {found}" if found else f"{recipe.classifier} has no settings to tune")
+    projection = final.full.projection
+    if projection is not None and projection.shape[1] == len(recipe.features.columns) and (projection == 1).sum() == len(projection):
+        notes.append("kept, best first: " + ", ".join(recipe.features.columns[i] for i in projection.argmax(axis=1)))
+    absent = [name for name in recipe.scheme.classes if name not in final.full.classes]
+    if absent:
+        notes.append(f"the data has no {', '.join(absent)}, so the model never says so")
+    return notes
+
+
+def train(recordings: Sequence[Recording], recipe: Recipe, progress: Progress) -> Trained:
+    """Everything, thresholds included, comes from these recordings alone."""
+    check_classes(recordings, recipe.scheme)
+    choices = recipe.choices
+    protocol, folds = _inner_folds(recordings, recipe) if recipe.is_live or choices.max_kb else (None, [])
+    parts = [recordings, *(fold.training for fold in folds)]
+    final, *inner = in_parallel(lambda part: _attempt(part, recipe), parts, progress, f"fitting {recipe.classifier}")
+    fitted, notes = final.compact, _notes(final, recipe)
+    if protocol is None:
+        if recipe.is_live or choices.max_kb:
+            notes.append("the data is too short to validate on, so thresholds are defaults and no accuracy is known")
+        return Trained(fitted, final.method, tuple(notes))
+
+    probabilities = _validate(recordings, folds, [attempt.compact for attempt in inner], progress)
+    if choices.max_kb and size_bytes(final.full) > size_bytes(fitted):
+        full = _validate(recordings, folds, [attempt.full for attempt in inner], progress)
+        before, after = (100 * _balanced_accuracy(recordings, p, recipe) for p in (full, probabilities))
+        notes.append(
+            f"holding the model from {size_bytes(final.full) / 1000:.0f} kB to {choices.max_kb:g} kB cost "
+            f"{before - after:.1f} points of balanced accuracy ({before:.1f} % to {after:.1f} %; {protocol.description})"
+        )
+    elif choices.max_kb:
+        notes.append(f"the model is within {choices.max_kb:g} kB as it is, at no cost in accuracy")
+    if not recipe.is_live:
+        return Trained(fitted, final.method, tuple(notes))
+
+    sleep = [np.ascontiguousarray(p[:, 1]) for p in probabilities]
+    if choices.target_tpr:
+        shift = shift_for_tpr(recordings, sleep, choices.target_tpr)
+        fitted = replace(fitted, predictor=shifted(fitted.predictor, shift))
+        sleep = [shifted_probabilities(p, shift) for p in sleep]
+    fitted = replace(fitted, rules=choose_rules(recordings, sleep))
+    outcomes = tuple(Outcome.of_detector(r, p, fitted.rules) for r, p in zip(recordings, sleep, strict=True))
+    return Trained(fitted, final.method, tuple(notes), protocol, outcomes)
+
+
+def finish_model(name: str, trained: Trained, recordings: Sequence[Recording], recipe: Recipe, credit: str | None) -> Model:
+    """The model, with an account of where it came from."""
+    montages: Counter[Any] = Counter()
+    for recording in recordings:
+        montages[montage_of(recording.channel)] += int((recording.stages > Stage.W).sum())
+    subjects = Counter(dataset for dataset, _ in {(r.entry.dataset, r.entry.subject) for r in recordings})
+    provenance: dict[str, Any] = {"classifier": recipe.classifier, "seed": recipe.choices.seed}
+    provenance |= {"credit": credit} if credit else {}
+    provenance |= {"subjects": dict(sorted(subjects.items())), "settings": dict(trained.method.settings)}
+    if trained.protocol:
+        figures = score_detection(trained.validation, intervals=False).figures
+        values = {key: None if figure.value is None else round(figure.value, 3) for key, figure in figures.items()}
+        provenance["validation"] = {"split": trained.protocol, **values}
+    while True:
+        model = trained.fitted.to_model(name, montages.most_common(1)[0][0], provenance)
+        if not recipe.choices.max_kb or not provenance or len(model_text(model)) <= 1000 * recipe.choices.max_kb:
+            return model
+        provenance.popitem()
