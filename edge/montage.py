@@ -74,4 +74,6 @@ def montage_warning(label: str, fitted_to: Montage | None) -> str | None:
         return None
     if montage is None:
         return f"the montage of {label!r} is unknown; the model was fitted to {fitted_to} channels"
-    return f"the montage of {label!r} is unlike the {fitted_to} channels that the model was fitted to; expect more errors"
+    return (
+        f"the montage of {label!r} is unlike the {fitted_to} channels that the model was fitted to; expect more errors"
+    )

@@ -76,7 +76,9 @@ def _stage_one(wake: Floats, deep: Floats, rng: np.random.Generator) -> Floats:
         return np.asarray(rows + shares * (_stretch(deep, len(rows), rng).mean(axis=0) - rows.mean(axis=0)))
     theta, beta = THETA.copy(), BETA.copy()
     theta[DELTA_BAND], beta[SIGMA_BAND] = rng.uniform(-0.3, 1), rng.uniform(-0.5, 1)
-    rows[:, :BAND_COUNT] += rng.uniform(0.05, 0.45) * theta - rng.uniform(0.05, 0.35) * beta - rng.uniform(0, 0.4) * MUSCLE
+    rows[:, :BAND_COUNT] += (
+        rng.uniform(0.05, 0.45) * theta - rng.uniform(0.05, 0.35) * beta - rng.uniform(0, 0.4) * MUSCLE
+    )
     return rows
 
 

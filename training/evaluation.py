@@ -158,12 +158,20 @@ def cross_validate(
 
     def predict(task: tuple[int, int]) -> Outcome:
         recipe, index = task
-        parts = [(own[recipe], fold.held_out[index]) for fold, own in zip(folds, fits, strict=True) if index in fold.held_out]
+        parts = [
+            (own[recipe], fold.held_out[index]) for fold, own in zip(folds, fits, strict=True) if index in fold.held_out
+        ]
         return predict_outcome(recordings[index], parts, protocol is not Protocol.SHUFFLED)
 
     count = len(recordings)
     outcomes = in_parallel(predict, [(r, i) for r in range(len(recipes)) for i in range(count)], progress, "scoring")
     return [
-        Evaluation(recipe.title, protocol.description, recipe.features, recipe.scheme, outcomes[r * count : (r + 1) * count])
+        Evaluation(
+            recipe.title,
+            protocol.description,
+            recipe.features,
+            recipe.scheme,
+            outcomes[r * count : (r + 1) * count],
+        )
         for r, recipe in enumerate(recipes)
     ]

@@ -14,11 +14,18 @@ from training.staging.psg import Psg, PsgEpoch
 
 AnySet: TypeAlias = FeatureSet | StagingSet
 
-STAGING_SETS: dict[str, type[StagingSet]] = {"night": Night, "imbef": Imbef, "psg": Psg, "psg-epoch": PsgEpoch}
+STAGING_SETS: dict[str, type[StagingSet]] = {
+    "night": Night,
+    "imbef": Imbef,
+    "psg": Psg,
+    "psg-epoch": PsgEpoch,
+}
 
 
 def staging_set(name: str, options: Mapping[str, Any]) -> StagingSet:
     """A staging set with some settings changed."""
+    if name in LIVE_SETS:
+        raise InputError(f"{name} is a live feature set, and has no settings to change")
     if name not in STAGING_SETS:
         raise InputError(f"unknown feature set {name!r}; choose from {', '.join([*LIVE_SETS, *STAGING_SETS])}")
     kind = STAGING_SETS[name]
@@ -26,7 +33,4 @@ def staging_set(name: str, options: Mapping[str, Any]) -> StagingSet:
 
 
 def find_set(name: str, options: Mapping[str, Any]) -> AnySet:
-    if name in LIVE_SETS:
-        with_options({}, options, f"the feature set {name}")
-        return LIVE_SETS[name]
-    return staging_set(name, options)
+    return LIVE_SETS[name] if name in LIVE_SETS and not options else staging_set(name, options)

@@ -31,7 +31,11 @@ def rule_at(on: float) -> AlertRule:
     return AlertRule(round(on, 3), round(max(on - HYSTERESIS, on / 2), 3), round(DROWSY_SHARE * on, 3))
 
 
-DEFAULT_RULES = {Sensitivity.LOW: rule_at(0.85), Sensitivity.NORMAL: rule_at(0.7), Sensitivity.HIGH: rule_at(0.5)}
+DEFAULT_RULES = {
+    Sensitivity.LOW: rule_at(0.85),
+    Sensitivity.NORMAL: rule_at(0.7),
+    Sensitivity.HIGH: rule_at(0.5),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +63,10 @@ class Fitted:
             block = inputs[part].astype(np.float64)
             if self.projection is not None:
                 block = block @ self.projection.T
-            require(block.shape[1] == len(self.mean), f"the model takes {len(self.mean)} inputs, not {block.shape[1]}")
+            require(
+                block.shape[1] == len(self.mean),
+                f"the model takes {len(self.mean)} inputs, not {block.shape[1]}",
+            )
             result[np.ix_(part, self._columns)] = predict(self.predictor, (block - self.mean) / self.scale)
         return result
 
@@ -105,10 +112,19 @@ class Fitted:
             return cls(task.features, WAKE_OR_SLEEP, WAKE_OR_SLEEP.classes, *parts, rules=task.rules)
         try:
             source = Fields(dict(task.features), "features")
-            features, scheme = staging_set(source.text("set"), source.child("settings").value), find_scheme(task.scheme)
-            require(set(task.classes) <= set(scheme.classes), f"its classes are not those of the scheme {scheme.name}")
+            features, scheme = (
+                staging_set(source.text("set"), source.child("settings").value),
+                find_scheme(task.scheme),
+            )
+            require(
+                set(task.classes) <= set(scheme.classes),
+                f"its classes are not those of the scheme {scheme.name}",
+            )
             require(features.epoch_s == task.epoch_s, "it gives two lengths of an epoch")
-            require(not isinstance(features, Psg) or (features.channels and features.rate_hz), "it names no channels or rate")
+            require(
+                not isinstance(features, Psg) or (features.channels and features.rate_hz),
+                "it names no channels or rate",
+            )
             projection = source.numbers("projection") if source.has("projection") else None
             if projection is not None:
                 width = features.inputs(np.ones((1, len(features.columns)))).shape[1]

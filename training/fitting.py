@@ -61,7 +61,15 @@ def prepare(recordings: Sequence[Recording], recipe: Recipe, max_rows: int) -> P
     inputs -= mean
     inputs /= scale
     names = tuple(recipe.scheme.classes[index] for index in present)
-    return Prepared(Problem(inputs, classes, sample.subjects, choices.seed), sample.available, names, mean, scale, projection, transitions)
+    return Prepared(
+        Problem(inputs, classes, sample.subjects, choices.seed),
+        sample.available,
+        names,
+        mean,
+        scale,
+        projection,
+        transitions,
+    )
 
 
 def choose_method(prepared: Prepared, recipe: Recipe) -> Method:
@@ -75,7 +83,15 @@ def fit(prepared: Prepared, recipe: Recipe, method: Method, max_numbers: int | N
     except (ValueError, ZeroDivisionError) as error:  # A setting out of range, or too few rows of a class.
         raise InputError(f"{recipe.classifier} cannot be fitted: {str(error).splitlines()[0]}") from None
     scaling = prepared.mean, prepared.scale
-    return Fitted(recipe.features, recipe.scheme, prepared.classes, *scaling, predictor, prepared.projection, prepared.transitions)
+    return Fitted(
+        recipe.features,
+        recipe.scheme,
+        prepared.classes,
+        *scaling,
+        predictor,
+        prepared.projection,
+        prepared.transitions,
+    )
 
 
 def size_bytes(fitted: Fitted) -> int:

@@ -72,7 +72,9 @@ def _by_dataset(recordings: Sequence[Recording]) -> list[Fold]:
     names = list(dict.fromkeys(recording.entry.dataset for recording in recordings))
     if len(names) < 2:
         raise InputError(f"leaving one data set out needs two or more, and the data has only {names[0]!r}")
-    return [_whole_recordings(f"fold {name}", recordings, [r.entry.dataset == name for r in recordings]) for name in names]
+    return [
+        _whole_recordings(f"fold {name}", recordings, [r.entry.dataset == name for r in recordings]) for name in names
+    ]
 
 
 def _by_row(recordings: Sequence[Recording], count: int, shuffled: bool, rng: np.random.Generator) -> list[Fold]:

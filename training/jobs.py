@@ -52,7 +52,9 @@ def train_model(data: Data, choices: Choices, output: Path, credit: str | None, 
     recipe = make_recipe(choices, entries)
     if not recipe.method.storable:
         others = ", ".join(name for name, method in METHODS.items() if method.storable)
-        raise InputError(f"{recipe.classifier} fits none of the model shapes, so it is for `compare` and `tune` only; train {others}")
+        raise InputError(
+            f"{recipe.classifier} fits none of the model shapes, so it is for `compare` and `tune` only; train {others}"
+        )
     recordings = load_recordings(entries, recipe.features, progress, with_artefacts=recipe.augments)
     trained = train(recordings, recipe, progress)
     save_model(finish_model(output.stem, trained, recordings, recipe, credit), output)
@@ -79,14 +81,19 @@ def validate_recipes(
     return cross_validate(recordings, recipes, folds, plan.protocol, progress, calibrate=calibrate)
 
 
-def recipes_to_compare(entries: Sequence[Entry], choices: Choices, names: Sequence[str], selections: bool) -> list[Recipe]:
+def recipes_to_compare(
+    entries: Sequence[Entry], choices: Choices, names: Sequence[str], selections: bool
+) -> list[Recipe]:
     """The named classifiers, or those of the feature set's paper; with `selections`, each way to select inputs."""
     probe = replace(choices, classifier=None if choices.features or choices.scheme else PAPER_DETECTORS[0], keep=None)
     features = make_recipe(probe, entries).features.name
     defaults = STAGING_CLASSIFIERS.get(features, PAPER_DETECTORS)
     selectors = (None, *Selector) if selections else (choices.selector,)
     return [
-        make_recipe(replace(choices, features=features, classifier=name, selector=way, keep=choices.keep if way else None), entries)
+        make_recipe(
+            replace(choices, features=features, classifier=name, selector=way, keep=choices.keep if way else None),
+            entries,
+        )
         for name in names or (defaults[:1] if selections else defaults)
         for way in selectors
     ]

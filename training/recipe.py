@@ -77,7 +77,13 @@ def _features(choices: Choices, entries: Sequence[Entry]) -> AnySet:
     if name is None and choices.scheme:
         name = "night"
     elif name is None:
-        name = "epoch" if any(e.is_table for e in entries) else "spectrum" if choices.classifier in PAPER_DETECTORS else "bands"
+        name = (
+            "epoch"
+            if any(e.is_table for e in entries)
+            else "spectrum"
+            if choices.classifier in PAPER_DETECTORS
+            else "bands"
+        )
     features = find_set(name, choices.feature_options)
     if isinstance(features, StagingSet) and not entries[0].is_table:
         return features.settled(EdfFile(entries[0].recording), entries[0].channel)
@@ -109,4 +115,10 @@ def make_recipe(choices: Choices, entries: Sequence[Entry]) -> Recipe:
     require(0 <= choices.seed < 2**31, "--seed must be 0 to 2147483647")
     require(choices.selector or not choices.keep, "--keep goes with --select")
     settings = with_options(method.settings, choices.options, f"the classifier {name}")
-    return Recipe(features, name, replace(method, settings=settings, max_rows=choices.max_rows or method.max_rows), scheme, choices)
+    return Recipe(
+        features,
+        name,
+        replace(method, settings=settings, max_rows=choices.max_rows or method.max_rows),
+        scheme,
+        choices,
+    )

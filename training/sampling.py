@@ -65,7 +65,15 @@ def draw_balanced(
         for stage in map(Stage, np.unique(recording.stages[scored])):
             group = recording.entry.dataset if stage == Stage.W else stage.name
             rows = scored[recording.stages[scored] == stage]
-            parts.append((recording.entry.subject, (group, stage), SLEEP_WEIGHTS.get(stage, 1.0), recording.inputs, rows))
+            parts.append(
+                (
+                    recording.entry.subject,
+                    (group, stage),
+                    SLEEP_WEIGHTS.get(stage, 1.0),
+                    recording.inputs,
+                    rows,
+                )
+            )
     available = sum(len(part[-1]) for part in parts)
     for story in make_stories(recordings, features, rng) if augment else ():
         for stage, pull in MADE_UP_WEIGHTS.items():

@@ -72,7 +72,9 @@ def _inner_folds(recordings: Sequence[Recording], recipe: Recipe) -> tuple[Proto
     return None, []
 
 
-def _validate(recordings: Sequence[Recording], folds: Sequence[Fold], fits: Sequence[Fitted], progress: Progress) -> list[Floats]:
+def _validate(
+    recordings: Sequence[Recording], folds: Sequence[Fold], fits: Sequence[Fitted], progress: Progress
+) -> list[Floats]:
     """Each recording's class probabilities, with every row from the fit that did not see it."""
 
     def predict(index: int) -> Floats:
@@ -102,14 +104,22 @@ def _notes(final: _Attempt, recipe: Recipe) -> list[str]:
     notes = []
     if recipe.is_live:
         extra = ", and from made-up onsets" if recipe.augments else ""
-        notes.append(f"subsampled {final.rows:,} rows, half of them sleep, from {final.available:,} scored windows{extra}")
+        notes.append(
+            f"subsampled {final.rows:,} rows, half of them sleep, from {final.available:,} scored windows{extra}"
+        )
     elif final.rows < final.available:
         notes.append(f"subsampled {final.rows:,} of {final.available:,} scored rows (--max-rows)")
     if recipe.choices.tune:
         found = ", ".join(f"{name}={final.method.settings[name]}" for name in final.method.grid)
-        notes.append(f"tuned on a tenth of the rows: {found}" if found else f"{recipe.classifier} has no settings to tune")
+        notes.append(
+            f"tuned on a tenth of the rows: {found}" if found else f"{recipe.classifier} has no settings to tune"
+        )
     projection = final.full.projection
-    if projection is not None and projection.shape[1] == len(recipe.features.columns) and (projection == 1).sum() == len(projection):
+    if (
+        projection is not None
+        and projection.shape[1] == len(recipe.features.columns)
+        and (projection == 1).sum() == len(projection)
+    ):
         notes.append("kept, best first: " + ", ".join(recipe.features.columns[i] for i in projection.argmax(axis=1)))
     absent = [name for name in recipe.scheme.classes if name not in final.full.classes]
     if absent:
@@ -153,7 +163,9 @@ def train(recordings: Sequence[Recording], recipe: Recipe, progress: Progress) -
     return Trained(fitted, final.method, tuple(notes), protocol, outcomes)
 
 
-def finish_model(name: str, trained: Trained, recordings: Sequence[Recording], recipe: Recipe, credit: str | None) -> Model:
+def finish_model(
+    name: str, trained: Trained, recordings: Sequence[Recording], recipe: Recipe, credit: str | None
+) -> Model:
     """The model, with an account of where it came from."""
     montages: Counter[Any] = Counter()
     for recording in recordings:

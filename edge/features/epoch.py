@@ -33,9 +33,7 @@ FRAME_ROOTS = unit_roots(FRAME_SAMPLES)
 FRAME_TAPER = hann(FRAME_SAMPLES)
 BAND_BINS = np.array([(1, 8), (8, 16), (16, 26), (26, 60), (60, 90)])  # Half-hertz bins, both ends included.
 
-EPOCH = np.dtype(
-    [("approximations", "f8", (2, EPOCH_SAMPLES // 2 + 4)), ("spectrum", "f8", FRAME_BINS)], align=True
-)
+EPOCH = np.dtype([("approximations", "f8", (2, EPOCH_SAMPLES // 2 + 4)), ("spectrum", "f8", FRAME_BINS)], align=True)
 
 
 @kernel

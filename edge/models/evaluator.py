@@ -7,7 +7,17 @@ import numpy as np
 
 from edge.arrays import Floats, Integers, Struct
 from edge.compiling import entry_point, kernel
-from edge.models.shapes import MAX_WIDTH, Activation, Classifier, Dense, Kernel, KernelKind, Member, Trees, Vote
+from edge.models.shapes import (
+    MAX_WIDTH,
+    Activation,
+    Classifier,
+    Dense,
+    Kernel,
+    KernelKind,
+    Member,
+    Trees,
+    Vote,
+)
 from edge.resampling import dot
 
 IDENTITY, LOGISTIC, RELU, CLIP, SOFTMAX = range(5)
@@ -56,8 +66,8 @@ def _flatten(member: Member) -> tuple[int, Integers, Floats]:
 
 def assemble(classifier: Classifier, mean: Floats | None = None, scale: Floats | None = None) -> Program:
     """Lay a classifier flat. Without a mean and scale, inputs reach it unchanged."""
-    members, weights = ((classifier,), np.empty(0)) if not isinstance(classifier, Vote) else (
-        classifier.members, classifier.weights
+    members, weights = (
+        ((classifier,), np.empty(0)) if not isinstance(classifier, Vote) else (classifier.members, classifier.weights)
     )
     mean = np.zeros(classifier.inputs) if mean is None else mean
     scale = np.ones(classifier.inputs) if scale is None else scale
@@ -149,7 +159,11 @@ def classify(evaluation: Struct, code: Integers, data: Floats, inputs: Floats, o
         scaled[i] = (inputs[i] - data[i]) * data[width + i]
     total = 0.0
     for member in range(max(voters, 1)):
-        shape, own_code, own_data = code[3 + 3 * member], code[code[4 + 3 * member] :], data[code[5 + 3 * member] :]
+        shape, own_code, own_data = (
+            code[3 + 3 * member],
+            code[code[4 + 3 * member] :],
+            data[code[5 + 3 * member] :],
+        )
         if shape == TREES:
             _trees(own_code, own_data, scaled, outputs)
         elif shape == DENSE:

@@ -87,7 +87,10 @@ class Fields:
             array = np.array(items, np.float64)
         except OverflowError:
             array = np.array(np.inf)
-        require((np.abs(array) <= limit).all(), f"{self._prefix}{key} holds a number that is not finite or too large")
+        require(
+            (np.abs(array) <= limit).all(),
+            f"{self._prefix}{key} holds a number that is not finite or too large",
+        )
         return array
 
     def numbers(self, key: str) -> Floats:
@@ -106,14 +109,24 @@ def _read_member(source: Fields) -> Member:
                 for layer in source.children("layers")
             )
         )
-    require(shape in ("trees", "kernel"), f"unknown shape {shape!r}; choose trees, dense, kernel, or one vote of those")
+    require(
+        shape in ("trees", "kernel"),
+        f"unknown shape {shape!r}; choose trees, dense, kernel, or one vote of those",
+    )
     bias, activation = source.numbers("bias"), source.choice("activation", Activation)
     if shape == "kernel":
         kind, gamma = source.choice("kind", KernelKind), source.number("gamma")
         return Kernel(kind, gamma, source.numbers("vectors"), source.numbers("weights"), bias, activation)
     links = {key: source.indices(key) for key in ("roots", "offsets", "features", "left", "right")}
     thresholds, leaves = source.numbers("thresholds"), source.numbers("leaves")
-    return Trees(source.whole("inputs"), thresholds=thresholds, leaves=leaves, bias=bias, activation=activation, **links)
+    return Trees(
+        source.whole("inputs"),
+        thresholds=thresholds,
+        leaves=leaves,
+        bias=bias,
+        activation=activation,
+        **links,
+    )
 
 
 def _read_classifier(source: Fields) -> Classifier:
@@ -187,7 +200,12 @@ def _plain(value: Any) -> Any:
 
 def to_document(model: Model) -> dict[str, Any]:
     """The JSON document, with the short parts first."""
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": model.name, "montage": model.montage}
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": model.name,
+        "montage": model.montage,
+    }
     document["provenance"] = dict(model.provenance)
     task = model.task
     if isinstance(task, Detection):
@@ -196,7 +214,9 @@ def to_document(model: Model) -> dict[str, Any]:
         document["alert"] = {level: asdict(rule) for level, rule in task.rules.items()}
     else:
         document["features"] = dict(task.features)
-        document["staging"] = {key: _plain(getattr(task, key)) for key in ("scheme", "classes", "epoch_s", "transitions")}
+        document["staging"] = {
+            key: _plain(getattr(task, key)) for key in ("scheme", "classes", "epoch_s", "transitions")
+        }
     document["scaling"] = {"mean": _plain(model.mean), "scale": _plain(model.scale)}
     document["classifier"] = _plain(model.classifier)
     return document

@@ -122,7 +122,9 @@ def _parse(path: Path, fixed: bytes, table: bytes, size: int) -> Header:
         raise InputError(f"its header is damaged: the duration of a record is {_text(fixed[244:252])!r}")
     record_bytes = sample_bytes * sum(signal.samples for signal in everything)
     if not 0 < record_bytes <= MAX_RECORD_MB * 1e6:
-        raise InputError(f"its header claims records of {record_bytes} bytes; the limit is 1 byte to {MAX_RECORD_MB} MB")
+        raise InputError(
+            f"its header claims records of {record_bytes} bytes; the limit is 1 byte to {MAX_RECORD_MB} MB"
+        )
     header_bytes = 256 * (count + 1)
     claimed = _text(fixed[RECORD_COUNT_AT : RECORD_COUNT_AT + 8])
     records = _count_records(path, claimed, size - header_bytes, record_bytes)

@@ -82,13 +82,22 @@ METHODS: dict[str, Method] = {
     ),
     "tree": Method(trees.fit_tree, 100_000, {"max_depth": 8, "min_samples_leaf": 20}, _TREE_GRID),
     "forest": Method(
-        trees.fit_forest, 60_000, {"n_estimators": 40, "max_depth": 6, "min_samples_leaf": 20, **_SPLITS}, _TREE_GRID
+        trees.fit_forest,
+        60_000,
+        {"n_estimators": 40, "max_depth": 6, "min_samples_leaf": 20, **_SPLITS},
+        _TREE_GRID,
     ),
     "extra-trees": Method(
-        trees.fit_extra_trees, 60_000, {"n_estimators": 40, "max_depth": 8, "min_samples_leaf": 20, **_SPLITS}, _TREE_GRID
+        trees.fit_extra_trees,
+        60_000,
+        {"n_estimators": 40, "max_depth": 8, "min_samples_leaf": 20, **_SPLITS},
+        _TREE_GRID,
     ),
     "bagged-trees": Method(
-        trees.fit_forest, 30_000, {"n_estimators": 30, "max_depth": 0, "min_samples_leaf": 1, "max_features": 1.0}, _TREE_GRID
+        trees.fit_forest,
+        30_000,
+        {"n_estimators": 30, "max_depth": 0, "min_samples_leaf": 1, "max_features": 1.0},
+        _TREE_GRID,
     ),
     "boosted": Method(
         trees.fit_boosted,
@@ -96,7 +105,9 @@ METHODS: dict[str, Method] = {
         {"n_estimators": 60, "max_depth": 4, "learning_rate": 0.15, "max_features": "sqrt"},
         _BOOST_GRID,
     ),
-    "xgboost": Method(trees.fit_xgboost, 100_000, {"n_estimators": 40, "max_depth": 5, "learning_rate": 0.15}, _BOOST_GRID),
+    "xgboost": Method(
+        trees.fit_xgboost, 100_000, {"n_estimators": 40, "max_depth": 5, "learning_rate": 0.15}, _BOOST_GRID
+    ),
     "adaboost": Method(trees.fit_adaboost, 20_000, {"n_estimators": 50, "max_depth": 1}),
     "rusboost": Method(trees.fit_rusboost, 30_000, {"n_estimators": 30, "max_leaf_nodes": 21, "learning_rate": 0.1}),
     "logistic": Method(networks.fit_logistic, 100_000, {"C": 1.0}, {"C": (0.001, 0.03, 1.0)}),
@@ -106,13 +117,22 @@ METHODS: dict[str, Method] = {
     "quadratic-svm": Method(kernels.fit_quadratic_svm, 8000, {"gamma": 0.0, "cost": 1.0}, {"cost": (0.1, 1.0, 10.0)}),
     "slp": Method(networks.fit_slp, 20_000, SWARM, two_classes_only=True),
     "mlp": Method(networks.fit_mlp, 20_000, {"hidden1": 46, "hidden2": 10, "steps": 200}, two_classes_only=True),
-    "svm-regression": Method(kernels.fit_regression_svm, 8000, {**_SVM, "epsilon": 0.1}, _SVM_GRID, two_classes_only=True),
+    "svm-regression": Method(
+        kernels.fit_regression_svm, 8000, {**_SVM, "epsilon": 0.1}, _SVM_GRID, two_classes_only=True
+    ),
     "svm-weighted": Method(
-        kernels.fit_weighted_svm, 8000, {**_SVM, "wake_weight": 0.2, "sleep_weight": 1.0}, _SVM_GRID, two_classes_only=True
+        kernels.fit_weighted_svm,
+        8000,
+        {**_SVM, "wake_weight": 0.2, "sleep_weight": 1.0},
+        _SVM_GRID,
+        two_classes_only=True,
     ),
     "vote": Method(lambda problem, _: votes.fit_majority(problem, _voters()), 100_000, two_classes_only=True),
     "weighted-vote": Method(
-        lambda problem, settings: votes.fit_weighted(problem, _voters(), settings), 100_000, SWARM, two_classes_only=True
+        lambda problem, settings: votes.fit_weighted(problem, _voters(), settings),
+        100_000,
+        SWARM,
+        two_classes_only=True,
     ),
     "qda": _unstorable(QuadraticDiscriminantAnalysis, 200_000, {"solver": "eigen", "shrinkage": 0.1}),
     "naive-bayes": _unstorable(GaussianNB, 200_000, {}),

@@ -62,7 +62,9 @@ def _fit_classifying(problem: Problem, settings: Settings, **options: Any) -> Ke
     if key not in problem.fits:
         labels = range(problem.class_count) if problem.outputs > 1 else [1]
         machines = [
-            SVC(gamma=_gamma(problem, settings), C=settings["cost"], **options).fit(problem.inputs, problem.classes == label)
+            SVC(gamma=_gamma(problem, settings), C=settings["cost"], **options).fit(
+                problem.inputs, problem.classes == label
+            )
             for label in labels
         ]
         problem.fits[key] = from_machines(machines, problem.inputs, MARGIN_TO_LOGIT, link(problem.outputs))

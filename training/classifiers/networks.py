@@ -104,7 +104,9 @@ def fit_mlp(problem: Problem, settings: Settings) -> Dense:
     rng = np.random.default_rng(problem.seed)
     start = [rng.normal(0, before**-0.5, (before + 1) * after) for before, after in itertools.pairwise(widths)]
     inputs, targets = problem.inputs.astype(np.float32), problem.classes.astype(np.float32)
-    weights = rprop(lambda w: squared_error_gradient(w, widths, inputs, targets), np.concatenate(start), settings["steps"])
+    weights = rprop(
+        lambda w: squared_error_gradient(w, widths, inputs, targets), np.concatenate(start), settings["steps"]
+    )
     return Dense(tuple(Layer(single(m[:-1].T), single(m[-1]), Activation.LOGISTIC) for m in unpack(weights, widths)))
 
 

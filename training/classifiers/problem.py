@@ -37,7 +37,9 @@ class Problem:
         return self.class_count if self.class_count > 2 else 1
 
     def subset(self, rows: Flags | Integers) -> "Problem":
-        return replace(self, inputs=self.inputs[rows], classes=self.classes[rows], subjects=self.subjects[rows], fits={})
+        return replace(
+            self, inputs=self.inputs[rows], classes=self.classes[rows], subjects=self.subjects[rows], fits={}
+        )
 
     def first(self, count: int) -> "Problem":
         """About `count` rows, with a few of any class that they would lack. The same object on every call."""

@@ -37,7 +37,16 @@ def join(trees: Sequence[Tree], inputs: int, bias: Any, activation: Activation) 
     features, thresholds, left, right, values = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     offsets = np.array([tree.offset for tree in trees])
     return Trees(
-        inputs, np.array(roots), offsets, features, thresholds, left, right, single(values), single(bias), activation
+        inputs,
+        np.array(roots),
+        offsets,
+        features,
+        thresholds,
+        left,
+        right,
+        single(values),
+        single(bias),
+        activation,
     )
 
 

@@ -44,7 +44,10 @@ def fit_weighted(problem: Problem, fits: Sequence[Fit], settings: Settings) -> V
     """The weights come from subjects held out of a first fit; the members are then fitted to all rows."""
     if "held out" not in problem.fits:
         held_out = problem.held_out(HELD_OUT_SHARE)
-        problem.fits["held out"] = problem.subset(~held_out), problem.subset(held_out).first(MAX_HELD_OUT_ROWS)
+        problem.fits["held out"] = (
+            problem.subset(~held_out),
+            problem.subset(held_out).first(MAX_HELD_OUT_ROWS),
+        )
     training, testing = problem.fits["held out"]
     trial = _members(replace(training, max_numbers=problem.max_numbers), fits)
     says = np.column_stack([predict(member, testing.inputs)[:, 1] > 0.5 for member in trial])

@@ -18,11 +18,10 @@ from training.artefacts import disturb
 from training.data.entry import Entry
 from training.data.hypnogram_formats import read_hypnogram
 from training.data.tables import read_table
+from training.feature_sets import AnySet
 from training.stages import Stage
 from training.staging.night import Night
-from training.feature_sets import AnySet
 from training.workers import Progress, in_parallel
-
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +88,9 @@ def _load_signal(entry: Entry, features: AnySet, with_artefacts: bool) -> Record
     if hypnogram.ends_s[-1] > 1.25 * ends_s[-1] + 60:
         warnings.warn(f"{entry.hypnogram} is far longer than its recording: {spans}", InputWarning, stacklevel=2)
     stages = timeline if window_s == step_s else hypnogram.at(np.maximum(ends_s - window_s / 2, ends_s / 2))
-    return Recording(entry, channel, step_s, inputs.astype(np.float32, copy=False), stages, timeline, windows, disturbed)
+    return Recording(
+        entry, channel, step_s, inputs.astype(np.float32, copy=False), stages, timeline, windows, disturbed
+    )
 
 
 def load_recordings(

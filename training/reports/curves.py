@@ -63,7 +63,12 @@ def detector_curves(evaluations: Sequence[Evaluation]) -> Figure:
     _finish(roc, "ROC: wake against stage 1", "false positive rate", "true positive rate")
     _finish(precision_recall, "Precision-recall", "recall", "precision")
     wake = "out-of-bed wake" if out_of_bed else "wake"
-    _finish(alerts, "Onsets caught against false alerts", f"false alerts per hour of {wake}", "share of onsets caught")
+    _finish(
+        alerts,
+        "Onsets caught against false alerts",
+        f"false alerts per hour of {wake}",
+        "share of onsets caught",
+    )
     return figure
 
 

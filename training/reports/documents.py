@@ -31,15 +31,24 @@ def _timeline(outcome: Outcome, evaluation: Evaluation) -> Timeline:
     recording = outcome.recording
     entry = recording.entry
     if entry.is_table and recording.windows:
-        spectrogram: Spectrogram | None = Spectrogram(np.log10(recording.windows.features[:, 6:11] + 1e-6), COLUMNS[6:11])
+        spectrogram: Spectrogram | None = Spectrogram(
+            np.log10(recording.windows.features[:, 6:11] + 1e-6), COLUMNS[6:11]
+        )
     else:
         spectrogram = file_spectrogram(EdfFile(entry.recording), entry.channel)
-    head = f"{entry.recording.name}, {recording.channel}", len(recording.stages) * recording.step_s, spectrogram
+    head = (
+        f"{entry.recording.name}, {recording.channel}",
+        len(recording.stages) * recording.step_s,
+        spectrogram,
+    )
     if outcome.epochs is None:
         states = outcome.states.get(evaluation.sensitivity)
         return Timeline(*head, {"scored": (STAGE_NAMES, recording.timeline)}, outcome.probabilities, states)
     names = evaluation.scheme.classes
-    return Timeline(*head, {"scored": (names, scored_epochs(outcome, evaluation.scheme)), "staged": (names, outcome.epochs)})
+    return Timeline(
+        *head,
+        {"scored": (names, scored_epochs(outcome, evaluation.scheme)), "staged": (names, outcome.epochs)},
+    )
 
 
 def _recording_sections(evaluation: Evaluation, results: Results, progress: Progress) -> list[str]:
@@ -72,7 +81,9 @@ def evaluation_report(evaluations: Sequence[Evaluation], everything: Sequence[Re
     return page.page("nodoff comparison" if len(everything) > 1 else f"nodoff evaluation: {first.title}", parts)
 
 
-def detection_report(file: EdfFile, channel: str | None, setup: str, events: Sequence[Event], hypnogram: Path | None) -> str:
+def detection_report(
+    file: EdfFile, channel: str | None, setup: str, events: Sequence[Event], hypnogram: Path | None
+) -> str:
     """The timeline of one run of the detector, with a scorer's stages if there are any."""
     windows = [event for event in events if event.kind is EventKind.WINDOW]
     p = np.array([np.nan if event.p is None else event.p for event in windows])
@@ -80,13 +91,30 @@ def detection_report(file: EdfFile, channel: str | None, setup: str, events: Seq
     scored = {"scored": (STAGE_NAMES, read_hypnogram(hypnogram).at(np.arange(len(p)) + 0.5))} if hypnogram else {}
     figure = draw_timeline(Timeline(file.path.name, len(p), file_spectrogram(file, channel), scored, p, states))
     rows = [[clock(event.t), event.kind, event.reason or ""] for event in events if event.kind is not EventKind.WINDOW]
-    changes = page.table(Table("Changes", ["time", "event", "reason"], rows)) if rows else page.paragraph("No alerts or faults.")
-    parts = [page.paragraph(setup), page.picture(figure, "Spectrogram, probability of sleep and alerts"), changes]
+    changes = (
+        page.table(Table("Changes", ["time", "event", "reason"], rows))
+        if rows
+        else page.paragraph("No alerts or faults.")
+    )
+    parts = [
+        page.paragraph(setup),
+        page.picture(figure, "Spectrogram, probability of sleep and alerts"),
+        changes,
+    ]
     return page.page(f"nodoff detection: {file.path.name}", parts)
 
 
-def night_report(file: EdfFile, channel: str | None, setup: str, night: StagedNight, statistics: Table) -> str:
+def night_report(file: EdfFile, setup: str, night: StagedNight, statistics: Table) -> str:
     staged = {"staged": (night.classes, night.epochs)}
-    timeline = Timeline(file.path.name, len(night.epochs) * night.epoch_s, file_spectrogram(file, channel), staged)
-    parts = [page.paragraph(setup), page.picture(draw_timeline(timeline), "Spectrogram and hypnogram"), page.table(statistics)]
+    timeline = Timeline(
+        file.path.name,
+        len(night.epochs) * night.epoch_s,
+        file_spectrogram(file, night.wanted_channel),
+        staged,
+    )
+    parts = [
+        page.paragraph(setup),
+        page.picture(draw_timeline(timeline), "Spectrogram and hypnogram"),
+        page.table(statistics),
+    ]
     return page.page(f"nodoff staging: {file.path.name}", parts)

@@ -43,7 +43,9 @@ def picture(figure: Figure, description: str) -> str:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=100, pil_kwargs={"compress_level": 0})
     Image.open(full).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(small, format="png")
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}">'
+    return (
+        f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}">'
+    )
 
 
 def folded(summary: str, parts: Iterable[str], *, opened: bool = False) -> str:

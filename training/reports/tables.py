@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from edge.text import printable
 from training.evaluation import OUT_OF_BED, Results
+from training.scoring.alerts import is_out_of_bed
+from training.scoring.detection import score_detection
 from training.scoring.figures import Figure, Score
+from training.trainer import Trained
 
 Column = Callable[[Score], str]
 
@@ -19,7 +22,9 @@ class Table:
     def text(self) -> str:
         lines = [[printable(cell) for cell in row] for row in (self.headings, *self.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        body = ("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip() for line in lines)
+        body = (
+            "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip() for line in lines
+        )
         return "\n".join([printable(self.title), *(f"  {line}" for line in body)])
 
 
@@ -106,7 +111,10 @@ def evaluation_tables(results: Results) -> list[Table]:
     if results.sensitivities:
         tables.append(_sensitivity_table(results))
     rows = [[name, *map(str, row)] for name, row in zip(results.classes, results.overall.confusion, strict=True)]
-    return [*tables, Table("Confusion: scored (rows) against predicted (columns)", ["", *results.classes], rows)]
+    return [
+        *tables,
+        Table("Confusion: scored (rows) against predicted (columns)", ["", *results.classes], rows),
+    ]
 
 
 def comparison_tables(everything: Sequence[Results]) -> list[Table]:
@@ -118,3 +126,31 @@ def comparison_tables(everything: Sequence[Results]) -> list[Table]:
         if len(everything[0].datasets) > 1 and score.figures["kappa"].value is not None:
             tables += score_tables({results.title: results.datasets[name] for results in everything}, f", {name}")[:1]
     return tables
+
+
+def results_text(everything: Sequence[Results], side_by_side: bool) -> str:
+    first = everything[0]
+    title = "" if side_by_side else f"{printable(first.title)} on "
+    head = f"{title}feature set {first.features}; {first.protocol}. Brackets give 95 % intervals."
+    tables = comparison_tables(everything) if side_by_side else evaluation_tables(first)
+    tail = [] if side_by_side else ["--json and --report also give each subject's figures."]
+    return "\n\n".join([head, *(table.text() for table in tables), *tail])
+
+
+def training_text(trained: Trained) -> str:
+    """What a fit did, and how it validated."""
+    parts = [printable(note) for note in trained.notes]
+    if trained.protocol:
+        wake = [outcome for outcome in trained.validation if is_out_of_bed(outcome.recording)]
+        scores = {
+            OUT_OF_BED: score_detection(wake) if wake else None,
+            "all": score_detection(trained.validation),
+        }
+        parts.append(
+            "alert thresholds: " + ", ".join(f"{level} {rule.on:.2f}" for level, rule in trained.fitted.rules.items())
+        )
+        parts.append(
+            f"\nValidation, {trained.protocol.description}. The thresholds were set on these same predictions."
+        )
+        parts += (table.text() for table in score_tables(scores))
+    return "\n".join(parts)

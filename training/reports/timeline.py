@@ -66,7 +66,13 @@ def _draw_hypnogram(axes: Axes, names: Sequence[str], classes: Integers, end: fl
     heights = np.append(np.argsort(order), np.nan)[classes]
     starts = np.flatnonzero(np.diff(classes, prepend=-2))
     times = np.append(starts, len(classes)) * end / len(classes)
-    axes.plot(times, np.append(heights[starts], heights[-1]), drawstyle="steps-post", color=LINE_COLOUR, linewidth=1.1)
+    axes.plot(
+        times,
+        np.append(heights[starts], heights[-1]),
+        drawstyle="steps-post",
+        color=LINE_COLOUR,
+        linewidth=1.1,
+    )
     axes.set_yticks(range(len(names)), [names[index] for index in order])
     axes.set_ylim(len(names) - 0.5, -0.5)
 
@@ -78,14 +84,21 @@ def _shade(axes: Axes, rows: Flags, end: float, colour: str, label: str) -> None
 
 
 def draw_timeline(timeline: Timeline) -> Figure:
-    unit, unit_s = next((u, s) for u, s in (("hours", 3600), ("minutes", 60), ("seconds", 1)) if s == 1 or timeline.duration_s > 3 * s)
+    unit, unit_s = next(
+        (u, s) for u, s in (("hours", 3600), ("minutes", 60), ("seconds", 1)) if s == 1 or timeline.duration_s > 3 * s
+    )
     end = timeline.duration_s / unit_s
     count = bool(timeline.spectrogram) + len(timeline.hypnograms) + (timeline.probabilities is not None)
     height = 0.8 + 1.1 * count
     figure = Figure(figsize=(11.8, height))
     figure.subplots_adjust(left=0.075, right=0.99, bottom=0.5 / height, top=1 - 0.3 / height, hspace=0.12)
     panels = list(figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
-    panels[0].set_title(timeline.title.encode("latin-1", "replace").decode("latin-1"), loc="left", fontsize=10, parse_math=False)
+    panels[0].set_title(
+        timeline.title.encode("latin-1", "replace").decode("latin-1"),
+        loc="left",
+        fontsize=10,
+        parse_math=False,
+    )
     panels[-1].set(xlabel=unit, xlim=(0, end))
     if timeline.spectrogram:
         _draw_spectrogram(panels.pop(0), timeline.spectrogram, end)

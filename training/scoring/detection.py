@@ -10,7 +10,16 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from edge.alert_rule import ASLEEP, Sensitivity
 from edge.arrays import Flags, Floats
 from training.scoring.alerts import AlertMarks, mark_alerts
-from training.scoring.figures import BLOCK_S, Figure, Score, estimate, kappa, rate_interval, ratio, share_interval
+from training.scoring.figures import (
+    BLOCK_S,
+    Figure,
+    Score,
+    estimate,
+    kappa,
+    rate_interval,
+    ratio,
+    share_interval,
+)
 from training.scoring.outcomes import Outcome
 from training.stages import Stage
 
@@ -28,7 +37,9 @@ def alert_marks(outcome: Outcome, sensitivity: Sensitivity) -> AlertMarks:
 
 
 def _window_rows(outcome: Outcome) -> Flags:
-    return np.asarray(np.isin(outcome.recording.stages, (Stage.W, Stage.S1)) & ~np.isnan(outcome.probabilities) & outcome.tested)
+    return np.asarray(
+        np.isin(outcome.recording.stages, (Stage.W, Stage.S1)) & ~np.isnan(outcome.probabilities) & outcome.tested
+    )
 
 
 def wake_against_stage_one(outcomes: Sequence[Outcome]) -> tuple[Flags, Floats]:
@@ -103,11 +114,15 @@ def score_detection(
             figures[name] = replace(figures[name], value=float(area(truth, p)))
     # A bootstrap of a handful of events is too narrow, so these also cover the exact interval.
     if intervals and counts["onsets"]:
-        figures["caught_share"] = figures["caught_share"].widened(*share_interval(counts["onsets_caught"], counts["onsets"]))
+        figures["caught_share"] = figures["caught_share"].widened(
+            *share_interval(counts["onsets_caught"], counts["onsets"])
+        )
     if intervals and counts["wake_s"]:
         exact = rate_interval(counts["false_alerts"], counts["wake_s"] / 3600)
         figures["false_alerts_per_hour"] = figures["false_alerts_per_hour"].widened(*exact)
-    delays_s = [d for outcome in outcomes if outcome.states for d in alert_marks(outcome, sensitivity).delays_s if d >= 0]
+    delays_s = [
+        d for outcome in outcomes if outcome.states for d in alert_marks(outcome, sensitivity).delays_s if d >= 0
+    ]
     figures["median_delay_s"] = Figure(float(np.median(delays_s)) if delays_s else None)
     counts["subjects"] = len({subject for subject, _ in tallies})
     return Score(figures, counts, totals[:4].reshape(2, 2).astype(int).tolist())

@@ -26,13 +26,19 @@ def _tally(truth: Integers, said: Integers, step_s: float, size: int) -> Floats:
     return counts.reshape(-1, size * size + 1).astype(np.float64)
 
 
-def score_staging(outcomes: Sequence[Outcome], scheme: Scheme, *, by_row: bool = False, intervals: bool = True) -> Score:
+def score_staging(
+    outcomes: Sequence[Outcome], scheme: Scheme, *, by_row: bool = False, intervals: bool = True
+) -> Score:
     """The figures of epochs, or `by_row` of single samples. Precision, recall and F1 are weighted by class size."""
     size = len(scheme.classes)
 
     def formulas(totals: Floats) -> dict[str, Floats]:
         confusion = totals[:, :-1].reshape(-1, size, size)
-        hits, true, said = np.diagonal(confusion, axis1=1, axis2=2), confusion.sum(axis=2), confusion.sum(axis=1)
+        hits, true, said = (
+            np.diagonal(confusion, axis1=1, axis2=2),
+            confusion.sum(axis=2),
+            confusion.sum(axis=1),
+        )
         total, recalls = true.sum(axis=1), ratio(hits, true)
 
         def weighted(values: Floats) -> Floats:
@@ -59,6 +65,11 @@ def score_staging(outcomes: Sequence[Outcome], scheme: Scheme, *, by_row: bool =
         tallies.append((recording.entry.subject, _tally(truth, said, step_s, size)))
     figures = estimate(tallies, formulas, intervals)
     confusion = np.sum([blocks.sum(axis=0) for _, blocks in tallies], axis=0)[:-1].reshape(size, size)
-    figures["commonest_class_share"] = Figure(float(confusion.sum(axis=1).max() / confusion.sum()) if confusion.any() else None)
-    counts = {"rows" if by_row else "epochs": int(confusion.sum()), "subjects": len({subject for subject, _ in tallies})}
+    figures["commonest_class_share"] = Figure(
+        float(confusion.sum(axis=1).max() / confusion.sum()) if confusion.any() else None
+    )
+    counts = {
+        "rows" if by_row else "epochs": int(confusion.sum()),
+        "subjects": len({subject for subject, _ in tallies}),
+    }
     return Score(figures, counts, confusion.astype(int).tolist())

@@ -45,14 +45,20 @@ class Imbef(StagingSet):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_rate(self.rate_hz, "imbef's rate_hz")
-        require(self.low_pass_hz == 0 or 1 <= self.low_pass_hz < self.rate_hz / 2, "low_pass_hz must be 0, or 1 Hz to under half of rate_hz")
+        require(
+            self.low_pass_hz == 0 or 1 <= self.low_pass_hz < self.rate_hz / 2,
+            "low_pass_hz must be 0, or 1 Hz to under half of rate_hz",
+        )
         for wavelet in (self.energy_wavelet, self.model_wavelet):
             known = wavelet in pywt.wavelist(kind="discrete")
             require(known, f"unknown wavelet {wavelet!r}; use a PyWavelets name such as db4, sym8, coif1 or dmey")
         require(1 <= self.energy_level <= 8, "energy_level must be 1 to 8")
         require(0 <= self.model_level <= 3, "model_level must be 0 to 3")
         require(1 <= self.order <= 20, "order must be 1 to 20")
-        require(self.horizon == 0 or self.order < self.horizon <= 60, "horizon must be above the order, and at most 60")
+        require(
+            self.horizon == 0 or self.order < self.horizon <= 60,
+            "horizon must be above the order, and at most 60",
+        )
         require(len(self.columns) <= MAX_WIDTH, f"these settings give more than {MAX_WIDTH} features")
 
     @property
@@ -77,7 +83,9 @@ class Imbef(StagingSet):
         ratio = Fraction(self.rate_hz / selection.rate_hz).limit_denominator(2048)
         samples = signal.resample_poly(samples, ratio.numerator, ratio.denominator)
         if self.low_pass_hz:
-            samples = signal.sosfiltfilt(signal.butter(FILTER_ORDER, self.low_pass_hz, fs=self.rate_hz, output="sos"), samples)
+            samples = signal.sosfiltfilt(
+                signal.butter(FILTER_ORDER, self.low_pass_hz, fs=self.rate_hz, output="sos"), samples
+            )
         return selection.label, np.resize(samples, (count, self.epoch_s * self.rate_hz)) * present[:, None]
 
     def energies(self, epochs: Floats) -> Floats:

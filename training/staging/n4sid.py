@@ -64,7 +64,12 @@ def identify(signals: Floats, order: int, horizon: int) -> StateSpace:
     live = spread > 1e-9 * np.abs(signals).max(axis=1) + 1e-100
     spread = np.where(live, spread, 1.0)
     covariance = _lagged_covariance(centred / spread[:, None], 2 * horizon) + RIDGE * np.eye(2 * horizon)
-    past, future, later_past, now = slice(horizon), slice(horizon, None), slice(1, horizon + 1), slice(horizon, horizon + 1)
+    past, future, later_past, now = (
+        slice(horizon),
+        slice(horizon, None),
+        slice(1, horizon + 1),
+        slice(horizon, horizon + 1),
+    )
 
     # The states are the directions of the past that best predict the future, scaled to unit variance.
     whiten = np.linalg.inv(np.linalg.cholesky(covariance[:, past, past]))
@@ -77,4 +82,6 @@ def identify(signals: Floats, order: int, horizon: int) -> StateSpace:
     innovation = np.maximum(covariance[:, now, now] - b @ _transposed(b), RIDGE)
     k = (to_state @ covariance[:, later_past, now] - a @ _transposed(b)) / innovation
     model = _fix_basis(a, b, k)
-    return StateSpace(model.a * live[:, None, None], model.b * (live * spread)[:, None], model.k * (live / spread)[:, None])
+    return StateSpace(
+        model.a * live[:, None, None], model.b * (live * spread)[:, None], model.k * (live / spread)[:, None]
+    )

@@ -31,7 +31,10 @@ class Psg(StagingSet):
         super().__post_init__()
         require(0 <= self.rate_hz <= MAX_RATE_HZ, f"rate_hz is {self.rate_hz}, and the limit is {MAX_RATE_HZ}")
         for channel in self.channels:
-            require(not LABEL_SIGNAL.search(channel), f"the signal {channel!r} holds labels, and cannot be an input")
+            require(
+                not LABEL_SIGNAL.search(channel),
+                f"the signal {channel!r} holds labels, and cannot be an input",
+            )
 
     @property
     def step_s(self) -> float:
@@ -105,5 +108,7 @@ class PsgEpoch(Psg):
             hz, power = welch(epochs, self.rate_hz, nperseg=4 * self.rate_hz)
             total = power.sum(axis=1) + 1e-30
             columns += [epochs.mean(axis=1), np.log10(total) / 2]
-            columns += [np.log10(power[:, (hz >= low) & (hz < high)].sum(axis=1) / total + 1e-9) for low, high in BANDS_HZ]
+            columns += [
+                np.log10(power[:, (hz >= low) & (hz < high)].sum(axis=1) / total + 1e-9) for low, high in BANDS_HZ
+            ]
         return label, np.column_stack(columns)

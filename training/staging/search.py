@@ -4,7 +4,7 @@ import functools
 import hashlib
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +51,12 @@ class Trial:
         energies = f", energies {features.energy_wavelet} level {features.energy_level}" if self.with_energies else ""
         return f"{self.classifier}, models {features.model_wavelet} order {features.order}{energies}"
 
+    @property
+    def flags(self) -> str:
+        changed = {name: value for name, value in asdict(self.features).items() if value != getattr(Imbef, name)}
+        options = "".join(f" --feature-option {name}={value}" for name, value in changed.items())
+        return f"--features imbef --classifier {self.classifier}{options}"
+
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
@@ -59,16 +65,34 @@ def _digest(*parts: object) -> str:
 def _identity(entry: Entry) -> object:
     """Changes when an entry or one of its files does."""
     files = [path.stat() for path in (entry.recording, entry.hypnogram) if path]
-    return entry.recording.resolve(), entry.subject, entry.channel, entry.codes, [(f.st_size, f.st_mtime_ns) for f in files]
+    return (
+        entry.recording.resolve(),
+        entry.subject,
+        entry.channel,
+        entry.codes,
+        [(f.st_size, f.st_mtime_ns) for f in files],
+    )
 
 
 class Search:
     """Scores trials by cross-validated accuracy."""
 
     def __init__(
-        self, entries: Sequence[Entry], choices: Choices, protocol: Protocol, folds: int | None, cache: Path, progress: Progress
+        self,
+        entries: Sequence[Entry],
+        choices: Choices,
+        protocol: Protocol,
+        folds: int | None,
+        cache: Path,
+        progress: Progress,
     ) -> None:
-        self._entries, self._protocol, self._folds, self._cache, self._progress = entries, protocol, folds, cache, progress
+        self._entries, self._protocol, self._folds, self._cache, self._progress = (
+            entries,
+            protocol,
+            folds,
+            cache,
+            progress,
+        )
         self._choices = replace(choices, features="imbef")
         features = make_recipe(self._choices, entries).features
         assert isinstance(features, Imbef)
@@ -107,7 +131,10 @@ class Search:
         try:
             accuracy, source = float(json.loads(path.read_text())), " (resumed from the cache)"
         except (OSError, ValueError, TypeError):
-            recipe = replace(make_recipe(replace(self._choices, classifier=trial.classifier), self._entries), features=trial.features)
+            recipe = replace(
+                make_recipe(replace(self._choices, classifier=trial.classifier), self._entries),
+                features=trial.features,
+            )
             recordings = in_parallel(lambda recording: self._with_inputs(recording, trial), self._recordings, quiet, "")
             folds = split(recordings, self._protocol, self._folds, self._choices.seed)
             (evaluation,) = cross_validate(recordings, [recipe], folds, self._protocol, quiet, calibrate=False)
@@ -120,10 +147,16 @@ class Search:
     def run(self, space: Space) -> tuple[Trial, float]:
         """The best classifier, then the models' wavelet and order, then the energies' wavelet and level."""
         start = self._start
-        models = [replace(start, model_wavelet=wavelet, order=order) for wavelet in space.wavelets for order in space.orders]
+        models = [
+            replace(start, model_wavelet=wavelet, order=order) for wavelet in space.wavelets for order in space.orders
+        ]
         for name in space.classifiers:  # Every candidate is checked before any is run.
             make_recipe(replace(self._choices, classifier=name), self._entries)
-        energies = [replace(start, energy_wavelet=wavelet, energy_level=level) for wavelet in space.wavelets for level in space.levels]
+        energies = [
+            replace(start, energy_wavelet=wavelet, energy_level=level)
+            for wavelet in space.wavelets
+            for level in space.levels
+        ]
 
         self._progress("step 1 of 3: the classifier")
         best = max((Trial(name, start) for name in space.classifiers), key=self.accuracy)
@@ -131,5 +164,7 @@ class Search:
         best = max((replace(best, features=features) for features in models), key=self.accuracy)
         self._progress("step 3 of 3: the energies' wavelet and level")
         chosen = (replace(f, model_wavelet=best.features.model_wavelet, order=best.features.order) for f in energies)
-        scores = {trial: self.accuracy(trial) for trial in (Trial(best.classifier, features, True) for features in chosen)}
+        scores = {
+            trial: self.accuracy(trial) for trial in (Trial(best.classifier, features, True) for features in chosen)
+        }
         return max(scores.items(), key=lambda item: item[1])

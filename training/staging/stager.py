@@ -1,13 +1,17 @@
 """Stages one recording with a stored model, and writes its hypnogram."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import edfio
 
 from edge.arrays import Integers
+from edge.errors import InputWarning
 from edge.files import replacing, write_text
 from edge.models.model import Model
+from edge.montage import Montage, montage_of, montage_warning, preference
+from edge.resampling import MIN_RATE_HZ
 from edge.sources.edf import EdfFile
 from training.fitted import Fitted
 from training.staging.feature_set import StagingSet
@@ -21,10 +25,17 @@ class StagedNight:
     classes: tuple[str, ...]
     epochs: Integers
     epoch_s: int
+    wanted_channel: str | None = None
 
     @property
     def stages(self) -> list[str]:
         return [self.classes[index] if index >= 0 else "?" for index in self.epochs]
+
+
+def _channel_like(file: EdfFile, montage: Montage) -> str | None:
+    """The index of the best channel that is like those a model was fitted to, if there is one."""
+    alike = [i for i, c in enumerate(file.channels) if montage_of(c.label) is montage and c.rate_hz >= MIN_RATE_HZ]
+    return str(min(alike, key=lambda index: preference(file.channels[index].label) or 0)) if alike else None
 
 
 def stage_file(file: EdfFile, channel: str | None, model: Model) -> StagedNight:
@@ -32,17 +43,27 @@ def stage_file(file: EdfFile, channel: str | None, model: Model) -> StagedNight:
     fitted = Fitted.from_model(model)
     features = fitted.features
     assert isinstance(features, StagingSet)
+    if channel is None and model.montage:
+        channel = _channel_like(file, model.montage)
     label, rows = features.measure(file, channel)
+    if warning := montage_warning(label, model.montage):
+        warnings.warn(warning, InputWarning, stacklevel=2)
     epochs = fitted.stage(fitted.probabilities(features.inputs(rows)))
-    return StagedNight(label, fitted.scheme.classes, epochs, features.epoch_s)
+    return StagedNight(label, fitted.scheme.classes, epochs, features.epoch_s, channel)
 
 
 def write_hypnogram(night: StagedNight, path: Path) -> None:
     """EDF+ annotations if the name ends in .edf, and otherwise CSV with a row for each epoch."""
     rows = [(index * night.epoch_s, night.epoch_s, stage) for index, stage in enumerate(night.stages)]
     if path.suffix.casefold() != ".edf":
-        write_text(path, "onset,duration,stage\n" + "".join(f"{onset},{length},{stage}\n" for onset, length, stage in rows))
+        write_text(
+            path,
+            "onset,duration,stage\n" + "".join(f"{onset},{length},{stage}\n" for onset, length, stage in rows),
+        )
         return
-    annotations = [edfio.EdfAnnotation(onset, length, f"Sleep stage {'R' if stage == 'REM' else stage}") for onset, length, stage in rows]
+    annotations = [
+        edfio.EdfAnnotation(onset, length, f"Sleep stage {'R' if stage == 'REM' else stage}")
+        for onset, length, stage in rows
+    ]
     with replacing(path) as scratch:
         edfio.Edf([], annotations=annotations).write(scratch)

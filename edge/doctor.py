@@ -1,0 +1,79 @@
+"""Checks that this machine can run a drive, and says how to mend what it cannot."""
+
+import os
+import sys
+import warnings
+from dataclasses import dataclass
+
+from edge.compiling import cache_folder
+from edge.errors import InputError
+from edge.outputs import buzzer
+from edge.outputs.alarm import Beep
+from edge.outputs.speaker import play_sound
+from edge.sources.lsl import load_pylsl, own_settings
+from edge.startup import Notify, compile_detector
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`mend` is None when all is well. A drive cannot start without an `essential` part."""
+
+    part: str
+    detail: str
+    mend: str | None = None
+    essential: bool = False
+
+
+def check_liblsl() -> Finding:
+    try:
+        pylsl = load_pylsl()
+    except InputError as error:
+        detail, _, mend = str(error).partition(": ")
+        return Finding("liblsl", detail, mend, essential=True)
+    name = f"nodoff-doctor-{os.getpid()}"
+    try:
+        outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Test", 1, 0, "float32", name))
+        found = pylsl.resolve_byprop("name", outlet.get_info().name(), timeout=3)
+    except RuntimeError:
+        found = []
+    version = "version {}.{}".format(*divmod(pylsl.library_version(), 100))
+    if not found:
+        mend = f"allow UDP and TCP ports 16571 to 16604 on loopback, and check {own_settings() or 'any lsl_api.cfg'}"
+        return Finding("liblsl", f"{version} cannot find a stream of its own", mend, essential=True)
+    return Finding("liblsl", f"{version}; discovery follows {own_settings() or 'the default: this machine only'}")
+
+
+def check_sound() -> Finding:
+    player = play_sound((Beep(440, 0.05, 0.05, 0.0),))
+    if player:
+        return Finding("sound", f"plays through {player}; hear it with `nodoff monitor --test-alarm`")
+    mend = "connect a speaker" + (
+        ", and install a player: sudo apt install alsa-utils" if sys.platform == "linux" else ""
+    )
+    return Finding("sound", "no player works, so alarms use the terminal bell", mend)
+
+
+def check_gpio() -> Finding:
+    try:
+        import gpiozero
+    except ImportError:
+        return Finding("GPIO", "gpiozero is not installed; only --gpio needs it", buzzer.MEND)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            gpiozero.Device.ensure_pin_factory()
+    except (gpiozero.GPIOZeroError, OSError):
+        return Finding("GPIO", "no pins can be reached; only --gpio needs them", buzzer.MEND)
+    return Finding("GPIO", f"pins are reached through {type(gpiozero.Device.pin_factory).__name__}")
+
+
+def check_cache(notify: Notify) -> Finding:
+    folder = cache_folder()
+    if folder is None:
+        mend = "set NUMBA_CACHE_DIR to a folder that you can write"
+        return Finding("compile cache", "no folder can be written, so every start compiles again", mend)
+    compile_detector(notify)
+    return Finding("compile cache", f"ready in {folder}")
+
+
+def examine(notify: Notify) -> list[Finding]:
+    return [check_liblsl(), check_sound(), check_gpio(), check_cache(notify)]

@@ -1,0 +1,43 @@
+"""The live loop: pull, process, emit."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Protocol
+
+from edge.detector import Detector
+from edge.events import State
+from edge.outputs.dispatch import Dispatcher, Update
+from edge.outputs.summary import Summary
+from edge.quality import MISSING, REASONS
+from edge.sources.stream import Chunk
+
+
+class Source(Protocol):
+    def pull(self, wanted: int) -> Chunk: ...
+
+
+def run_loop(
+    source: Source,
+    detector: Detector,
+    outputs: Dispatcher,
+    summary: Summary,
+    duration_s: float | None,
+    stopped: Callable[[], bool],
+) -> None:
+    """Run until `duration_s` of signal has passed, the reader has gone, or `stopped` says so."""
+    remaining = math.inf if duration_s is None else math.ceil(duration_s * detector.sample_rate - 1e-6)
+    cause: str | None = None
+    while remaining > 0 and not (stopped() or outputs.reader_gone):
+        chunk = source.pull(int(min(detector.samples_to_decision(), remaining)))
+        samples = chunk.samples if len(chunk.samples) <= remaining else chunk.samples[: int(remaining)]
+        remaining -= len(samples)
+        events = detector.push(samples)
+        if chunk.reason and cause and chunk.reason.split(":")[0] != cause.split(":")[0]:
+            outputs.notify(f"warning: {chunk.reason}")
+        cause = chunk.reason or cause
+        if cause and events:  # The detector sees only that samples are missing; the source knows why.
+            events = [replace(event, reason=cause) if event.reason == REASONS[MISSING] else event for event in events]
+            cause = cause if events[-1].state is State.NO_SIGNAL else None
+        summary.add(events)
+        outputs.send(Update(samples, events, detector.alarm, detector.window() if events else None))

@@ -1,0 +1,115 @@
+"""Decides what an alarm should sound like now, and keeps one voice sounding it."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+from edge.events import EventKind, State
+from edge.outputs.dispatch import Output, Update
+
+ESCALATE_S = 4.0
+SNOOZE_S = 60.0
+
+
+@dataclass(frozen=True)
+class Beep:
+    hz: float
+    sound_s: float
+    rest_s: float
+    volume: float
+
+
+Pattern: TypeAlias = tuple[Beep, ...]
+
+# An alert is quick and high, and gets quicker, higher and louder. A lost signal is two long, low, falling notes.
+ALERT_PATTERNS: tuple[Pattern, ...] = (
+    (Beep(880, 0.2, 0.3, 0.6),) * 2,
+    (Beep(1320, 0.14, 0.11, 0.8),) * 4,
+    (Beep(1760, 0.08, 0.04, 1.0), Beep(2350, 0.08, 0.04, 1.0)) * 4,
+)
+FAULT_PATTERN: Pattern = (Beep(520, 0.6, 0.1, 1.0), Beep(350, 0.6, 1.0, 1.0))
+
+
+class Voice(Protocol):
+    name: str
+
+    def play(self, pattern: Pattern) -> None:
+        """Sound the pattern once, and return when it has ended."""
+
+    def close(self) -> None: ...
+
+
+class Alarm(Output):
+    """Sounds until the driver wakes or the signal returns. A key press silences it for a minute."""
+
+    vital = True
+
+    def __init__(self, voice: Voice, notify: Callable[[str], None]) -> None:
+        self.name = voice.name
+        self._voice, self._notify = voice, notify
+        self._changed = threading.Condition()
+        self._alert_since: float | None = None
+        self._fault = self._closed = False
+        self._owed: Pattern | None = None  # Even a change that is over at once is heard once.
+        self._silent_until = 0.0
+        self._thread = threading.Thread(target=self._sound, name=voice.name, daemon=True)
+        self._thread.start()
+
+    def handle(self, update: Update) -> None:
+        with self._changed:
+            if any(notice.loud for notice in update.notices):
+                self._owed = self._owed or FAULT_PATTERN
+            for event in update.events:
+                self._fault = event.state is State.NO_SIGNAL
+                if event.kind is EventKind.ALERT:
+                    self._alert_since, self._silent_until, self._owed = (
+                        time.monotonic(),
+                        0.0,
+                        ALERT_PATTERNS[0],
+                    )
+                elif event.kind is EventKind.CLEAR:
+                    self._alert_since = None
+                elif event.kind is EventKind.FAULT:
+                    self._silent_until, self._owed = 0.0, self._owed or FAULT_PATTERN
+            if self._owed or self._fault or self._alert_since is not None:
+                self._changed.notify()
+
+    def silence(self) -> None:
+        with self._changed:
+            self._silent_until, self._owed = time.monotonic() + SNOOZE_S, None
+
+    def _next(self) -> Pattern | None:
+        """Wait for something to sound. None once the alarm is closed."""
+        with self._changed:
+            while True:
+                now = time.monotonic()
+                if self._owed:
+                    pattern, self._owed = self._owed, None
+                    return pattern
+                if self._closed:
+                    return None
+                if now >= self._silent_until and self._alert_since is not None:
+                    return ALERT_PATTERNS[min(int((now - self._alert_since) / ESCALATE_S), len(ALERT_PATTERNS) - 1)]
+                if now >= self._silent_until and self._fault:
+                    return FAULT_PATTERN
+                self._changed.wait()
+
+    def _sound(self) -> None:
+        reported = False
+        while pattern := self._next():
+            try:
+                self._voice.play(pattern)
+            except Exception as error:  # A device may come back, so keep trying.
+                if not reported:
+                    self._notify(f"warning: {self.name} failed: {error}; monitoring goes on")
+                reported = True
+                time.sleep(1)
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
+        self._thread.join(3)
+        self._voice.close()

@@ -1,0 +1,138 @@
+"""Hands each update to every output through that output's own thread and queue."""
+
+import queue
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edge.arrays import Floats
+from edge.events import Event
+
+HANG_S = 5.0
+MAX_QUEUED = 4000
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the user should hear of. A `loud` one is also sounded."""
+
+    text: str
+    loud: bool = False
+
+
+@dataclass(frozen=True)
+class Update:
+    """One turn of the loop. `window` is the latest conditioned signal, where there are events."""
+
+    samples: Floats
+    events: Sequence[Event] = ()
+    alarm: bool = False
+    window: Floats | None = None
+    notices: Sequence[Notice] = ()
+
+
+class Output(ABC):
+    """Any exception from `handle` stops this output alone. `vital` ones are missed loudly."""
+
+    name: str
+    vital = False
+    wants_samples = False
+
+    @abstractmethod
+    def handle(self, update: Update) -> None: ...
+
+    def close(self) -> None:  # noqa: B027 - most outputs have nothing to release.
+        """Finish, in the output's own thread. It is called after a failure too."""
+
+
+class ReaderGone(Exception):
+    """Raised by an output to end the whole run cleanly, as when a pipe is closed."""
+
+
+class _Worker(threading.Thread):
+    def __init__(self, output: Output, dispatcher: "Dispatcher") -> None:
+        super().__init__(name=output.name, daemon=True)
+        self.output, self._dispatcher = output, dispatcher
+        self.updates: queue.SimpleQueue[Update | None] = queue.SimpleQueue()
+        self.busy_since: float | None = None
+        self.hang_reported = self.stopped = False
+
+    def stop(self, cause: str) -> None:
+        if not self.stopped:
+            self.stopped = True
+            self._dispatcher.notify(
+                f"warning: {self.output.name} has stopped: {cause}; monitoring goes on", self.output.vital
+            )
+
+    def run(self) -> None:
+        while True:
+            update = self.updates.get()
+            self.busy_since = time.monotonic()
+            try:
+                if update is None or self.stopped:
+                    return self.output.close()
+                self.output.handle(update)
+            except ReaderGone:
+                self._dispatcher.reader_gone = self.stopped = True
+            except Exception as error:  # Whatever an output does, the driver's alarm must go on.
+                closing = update is None or self.stopped
+                self.stop(getattr(error, "strerror", None) or str(error) or type(error).__name__)
+                if closing:
+                    return None
+                self.updates.put(None)
+            self.busy_since = None
+
+    @property
+    def hangs(self) -> bool:
+        since = self.busy_since
+        return since is not None and time.monotonic() - since > HANG_S
+
+
+class Dispatcher:
+    """Never waits for an output, until it is closed."""
+
+    def __init__(self) -> None:
+        self._workers: list[_Worker] = []
+        self._notices: queue.SimpleQueue[Notice] = queue.SimpleQueue()
+        self.reader_gone = False
+
+    def add(self, output: Output) -> None:
+        self._workers.append(_Worker(output, self))
+        self._workers[-1].start()
+
+    def notify(self, text: str, loud: bool = False) -> None:
+        """Queue a notice for the next update. Any thread may call this."""
+        self._notices.put(Notice(text, loud))
+
+    def _take_notices(self) -> list[Notice]:
+        return [self._notices.get() for _ in range(self._notices.qsize())]
+
+    def send(self, update: Update) -> None:
+        if not self._notices.empty():
+            update = replace(update, notices=self._take_notices())
+        for worker in self._workers:
+            if worker.stopped:
+                continue
+            if worker.hangs and not worker.hang_reported:
+                worker.hang_reported = True
+                self.notify(f"warning: {worker.output.name} hangs; monitoring goes on", worker.output.vital)
+            if worker.updates.qsize() >= MAX_QUEUED:
+                worker.stop("it has fallen too far behind")
+            elif update.events or update.notices or (worker.output.wants_samples and len(update.samples)):
+                worker.updates.put(update)
+
+    def close(self) -> list[Notice]:
+        """Let every output finish unless it hangs. Returns the notices that no output has shown."""
+        self.send(Update(np.empty(0)))
+        for worker in self._workers:
+            worker.updates.put(None)
+        for worker in self._workers:
+            while worker.is_alive() and not worker.hangs:
+                worker.join(0.05)
+            if worker.is_alive():
+                self.notify(f"warning: {worker.output.name} hung, and did not finish")
+        return self._take_notices()

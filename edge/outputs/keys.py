@@ -1,0 +1,73 @@
+"""Notices key presses in the terminal."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+POLL_S = 0.5
+
+if sys.platform == "win32":
+    import msvcrt
+    import time
+
+    @contextmanager
+    def _keyboard() -> Iterator[Callable[[], bool] | None]:
+        def pressed() -> bool:
+            time.sleep(0.1)
+            return bool(msvcrt.kbhit() and msvcrt.getch())
+
+        yield pressed
+
+else:
+    import select
+    import termios
+    import tty
+
+    @contextmanager
+    def _keyboard() -> Iterator[Callable[[], bool] | None]:
+        """A function that waits briefly for a key. A background job must leave the terminal alone."""
+        in_background = False
+        with suppress(OSError):
+            in_background = os.tcgetpgrp(0) != os.getpgrp()
+        if in_background:
+            yield None
+            return
+
+        def pressed() -> bool:
+            if not select.select([0], [], [], POLL_S)[0]:
+                return False
+            if not os.read(0, 64):
+                raise OSError("the terminal has closed")
+            return True
+
+        saved = termios.tcgetattr(0)
+        tty.setcbreak(0)
+        try:
+            yield pressed
+        finally:
+            with suppress(termios.error):
+                termios.tcsetattr(0, termios.TCSANOW, saved)
+
+
+@contextmanager
+def on_key(action: Callable[[], None]) -> Iterator[None]:
+    """Call `action` from another thread at each key press, if standard input is a terminal."""
+    if not os.isatty(0):
+        yield
+        return
+    done = threading.Event()
+    with _keyboard() as pressed:
+
+        def watch() -> None:
+            with suppress(OSError):
+                while pressed and not done.is_set():
+                    if pressed():
+                        action()
+
+        threading.Thread(target=watch, name="keys", daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()

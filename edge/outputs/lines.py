@@ -1,0 +1,43 @@
+"""Events and notices as lines of text."""
+
+import os
+from collections.abc import Callable
+
+from edge.events import Event, EventKind
+from edge.outputs.dispatch import Output, ReaderGone, Update
+from edge.text import clock, printable
+
+STDOUT, STDERR = 1, 2
+
+
+def plain_line(event: Event) -> str:
+    kind = "" if event.kind is EventKind.WINDOW else event.kind.upper()
+    detail = event.reason or ("" if event.p is None else f"p={event.p:.2f}")
+    return f"{clock(event.t):>8}  {kind:7}  {event.state:10}  {detail}".rstrip()
+
+
+def write(descriptor: int, text: str) -> None:
+    """Write past Python's buffers, whose lock a hung thread would hold while the interpreter exits."""
+    data = text.encode(errors="replace")
+    while data:
+        data = data[os.write(descriptor, data) :]
+
+
+class EventLines(Output):
+    name = "standard output"
+
+    def __init__(self, to_line: Callable[[Event], str]) -> None:
+        self._to_line = to_line
+
+    def handle(self, update: Update) -> None:
+        try:
+            write(STDOUT, "".join(self._to_line(event) + "\n" for event in update.events))
+        except BrokenPipeError:
+            raise ReaderGone from None
+
+
+class NoticeLines(Output):
+    name = "standard error"
+
+    def handle(self, update: Update) -> None:
+        write(STDERR, "".join(printable(notice.text) + "\n" for notice in update.notices))

@@ -1,0 +1,33 @@
+"""Publishes alerts and faults as an LSL marker stream, for other tools."""
+
+import os
+import time
+
+from edge.events import EventKind
+from edge.outputs.dispatch import Output, Update
+from edge.sources.lsl import load_pylsl
+
+LINGER_S = 0.5  # liblsl drops what it has not yet sent when an outlet closes.
+
+
+class Markers(Output):
+    """Each marker is `alert`, `clear`, `fault` or `recover`."""
+
+    name = "the marker stream"
+
+    def __init__(self, stream_name: str) -> None:
+        pylsl = load_pylsl()
+        info = pylsl.StreamInfo(
+            stream_name, "Markers", 1, pylsl.IRREGULAR_RATE, "string", f"nodoff-markers-{os.getpid()}"
+        )
+        self._outlet = pylsl.StreamOutlet(info)
+
+    def handle(self, update: Update) -> None:
+        for event in update.events:
+            if event.kind is not EventKind.WINDOW:
+                self._outlet.push_sample([event.kind.value])
+
+    def close(self) -> None:
+        if self._outlet.have_consumers():
+            time.sleep(LINGER_S)
+        self._outlet = None

@@ -1,0 +1,70 @@
+"""Keeps a drive's EEG and events on disk."""
+
+import itertools
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+
+from edge.errors import InputError
+from edge.events import EventKind
+from edge.outputs.bdf_writer import BdfWriter
+from edge.outputs.dispatch import Output, Update
+from edge.sources.channels import Selection
+
+SYNC_S = 5.0
+
+
+def check_folder(folder: Path) -> None:
+    """Make the folder, and refuse one that cannot be written, before the drive starts."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot record into {folder}: {error.strerror}") from None
+
+
+class Recorder(Output):
+    """Writes drive-DATE-TIME.bdf and drive-DATE-TIME.jsonl, and never over an earlier drive."""
+
+    name = "the recording"
+    vital = wants_samples = True
+
+    def __init__(self, folder: Path, selection: Selection, notify: Callable[[str], None]) -> None:
+        self._selection, self._notify = selection, notify
+        self._start = datetime.now()
+        stems = (f"drive-{self._start:%Y%m%d-%H%M%S}" + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
+        self.path = folder / f"{next(stem for stem in stems if not any(folder.glob(stem + '.*')))}.bdf"
+        self._writer: BdfWriter | None = None
+        self._synced = time.monotonic()
+
+    def handle(self, update: Update) -> None:
+        if self._writer is None:
+            self._writer = BdfWriter(self.path, self._selection, self._start)
+        for event in update.events:
+            if event.kind is not EventKind.WINDOW:
+                self._writer.annotate(event.t, event.kind)
+        clipped_before = self._writer.clipped
+        self._writer.append(update.samples)
+        if self._writer.clipped and not clipped_before:
+            self._notify("warning: some samples exceed the recording's range, and are stored at its limit")
+        if update.events:
+            self._append_lines("".join(event.to_json() + "\n" for event in update.events).encode())
+        if time.monotonic() - self._synced > SYNC_S:
+            self._writer.sync()
+            self._synced = time.monotonic()
+
+    def _append_lines(self, data: bytes) -> None:
+        with self.path.with_suffix(".jsonl").open("ab", buffering=0) as file:
+            end = file.tell()
+            try:
+                while data:
+                    data = data[file.write(data) :]
+            except OSError:
+                file.truncate(end)
+                raise
+
+    def close(self) -> None:
+        if self._writer:
+            self._writer.close()

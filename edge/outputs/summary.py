@@ -1,0 +1,42 @@
+"""What a drive amounted to."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from edge.events import Event, EventKind, State
+from edge.text import clock
+
+LISTED_ALERTS = 12
+
+
+class Summary:
+    """Counts events in constant memory."""
+
+    def __init__(self) -> None:
+        self.seconds: Counter[State] = Counter()
+        self.changes: Counter[EventKind] = Counter()
+        self._alerts_s: list[float] = []
+
+    def add(self, events: Iterable[Event]) -> None:
+        for event in events:
+            if event.kind is EventKind.WINDOW:
+                self.seconds[event.state] += 1
+                continue
+            self.changes[event.kind] += 1
+            if event.kind is EventKind.ALERT and len(self._alerts_s) < LISTED_ALERTS:
+                self._alerts_s.append(event.t)
+
+    def text(self) -> str:
+        total, alerts = self.seconds.total(), self.changes[EventKind.ALERT]
+        times = f", at {', '.join(map(clock, self._alerts_s))}" if alerts else ""
+        lines = [
+            f"Summary: {clock(total)} monitored",
+            *(
+                f"  {state:10}  {clock(self.seconds[state])}  {100 * self.seconds[state] / total:3.0f} %"
+                for state in State
+                if self.seconds[state]
+            ),
+            f"  alerts: {alerts}{times}{' and later' if alerts > LISTED_ALERTS else ''}",
+            f"  signal faults: {self.changes[EventKind.FAULT]}",
+        ]
+        return "\n".join(lines)

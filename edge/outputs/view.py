@@ -1,0 +1,147 @@
+"""The live view in a terminal."""
+
+import math
+import time
+from collections import deque
+
+import numpy as np
+from rich.console import Console, RenderableType
+from rich.live import Live
+from rich.panel import Panel
+from rich.table import Table
+from rich.text import Text
+
+from edge.arrays import Floats
+from edge.events import Event, EventKind, State
+from edge.features.fft import WINDOW_TAPER
+from edge.outputs.dispatch import Output, Update
+from edge.outputs.lines import plain_line
+from edge.quality import WINDOW_S
+from edge.text import clock, printable
+
+HISTORY_S = 180
+CHART_ROWS = 5
+RECENT_CHANGES = 4
+MIN_REDRAW_S = 0.1
+BANDS_HZ = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30)}
+COLOURS = {
+    State.WARMING_UP: "blue",
+    State.AWAKE: "green",
+    State.DROWSY: "yellow",
+    State.ASLEEP: "red",
+    State.NO_SIGNAL: "magenta",
+}
+BANNERS = {
+    State.ASLEEP: "ASLEEP: WAKE UP AND PULL OVER",
+    State.NO_SIGNAL: "NO SIGNAL: YOU ARE NOT BEING MONITORED",
+}
+
+
+def band_shares(window: Floats) -> dict[str, float]:
+    power = np.abs(np.fft.rfft((window - window.mean()) * WINDOW_TAPER)) ** 2
+    powers = {name: float(power[WINDOW_S * low : WINDOW_S * high].sum()) for name, (low, high) in BANDS_HZ.items()}
+    return {name: value / (sum(powers.values()) or 1) for name, value in powers.items()}
+
+
+class LiveView(Output):
+    """State, probability over the last minutes, band powers, signal quality and recent alerts."""
+
+    name = "the live view"
+
+    def __init__(self, title: str, threshold: float, console: Console | None = None) -> None:
+        self._title, self._threshold = printable(title), threshold
+        self._console = console or Console()
+        self._blocks = " ▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "  ..::||#"
+        self._live = Live(console=self._console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False)
+        self._windows: deque[Event] = deque([Event(EventKind.WINDOW, 0, State.WARMING_UP, None)], HISTORY_S)
+        self._changes: deque[Event] = deque(maxlen=RECENT_CHANGES)
+        self._shares: dict[str, float] = {}
+        self._warning = ""
+        self._alarm = False
+        self._drawn = -math.inf
+        self._live.start()
+        self._draw()
+
+    def handle(self, update: Update) -> None:
+        for event in update.events:
+            (self._windows if event.kind is EventKind.WINDOW else self._changes).append(event)
+        for notice in update.notices:
+            self._console.print(Text(printable(notice.text), "bold red" if notice.loud else "yellow"))
+            self._warning = printable(notice.text) if notice.loud else self._warning
+        if update.window is not None:
+            self._alarm = update.alarm
+            self._shares = band_shares(update.window) if self._windows[-1].p is not None else {}
+        if time.monotonic() - self._drawn >= MIN_REDRAW_S or len(update.events) != 1:
+            self._draw()
+
+    def close(self) -> None:
+        self._draw()
+        self._live.stop()
+
+    def _draw(self) -> None:
+        self._live.update(self.render(), refresh=True)
+        self._drawn = time.monotonic()
+
+    def _chart(self, width: int) -> Text:
+        step = math.ceil(HISTORY_S / width)
+        columns = HISTORY_S // step
+        windows = [event for event in self._windows if event.t % step == 0][-columns:]
+        chart = Text(no_wrap=True)
+        for row in reversed(range(CHART_ROWS)):
+            chart.append({CHART_ROWS - 1: "1 ", 0: "0 "}.get(row, "  ") + " " * (columns - len(windows)), "dim")
+            start = 0
+            for end in range(1, len(windows) + 1):  # One span for each run of a state keeps drawing cheap.
+                if end == len(windows) or windows[end].state is not windows[start].state:
+                    chart.append(
+                        "".join(self._cell(event, row) for event in windows[start:end]),
+                        COLOURS[windows[start].state],
+                    )
+                    start = end
+            chart.append("\n")
+        return chart.append("  " + f"-{HISTORY_S // 60} min".ljust(columns - 3) + "now", "dim")
+
+    def _cell(self, event: Event, row: int) -> str:
+        if event.p is None:
+            return "x" if row == 0 and event.state is State.NO_SIGNAL else " "
+        return self._blocks[min(8, max(row == 0, round(8 * (event.p * CHART_ROWS - row))))]
+
+    def render(self) -> RenderableType:
+        latest = self._windows[-1]
+        colour, width = COLOURS[latest.state], max(20, min(self._console.width, 80) - 16)
+        banner = BANNERS.get(latest.state, latest.state.replace("_", " ").upper())
+        if self._alarm and latest.state is State.NO_SIGNAL:
+            banner = "NO SIGNAL, AND THE ALERT STILL STANDS"
+        p = "-" if latest.p is None else f"{latest.p:.2f}"
+        bars = (
+            f"{name:5} {share:4.0%} {self._blocks[-1] * round(share * (width - 12))}"
+            for name, share in self._shares.items()
+        )
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(style="bold", no_wrap=True)
+        grid.add_column()
+        grid.add_row(
+            "state",
+            Text(f" {banner} ", f"bold reverse {colour}").append(f"  {clock(latest.t)}", "not reverse default"),
+        )
+        grid.add_row(
+            "signal",
+            Text(
+                latest.reason or ("good" if latest.p is not None else "not judged yet"),
+                "magenta" if latest.reason else "",
+            ),
+        )
+        grid.add_row("sleep", Text(f"probability {p}, alert from {self._threshold:.2f}"))
+        grid.add_row("", self._chart(width - 2))
+        grid.add_row("bands", Text("\n".join(bars) or "-\n\n\n", "cyan", no_wrap=True))
+        changes = "\n".join(plain_line(event).strip() for event in reversed(self._changes))
+        grid.add_row("alerts", Text(changes or "none so far", no_wrap=True, overflow="ellipsis"))
+        if self._warning:
+            grid.add_row("warning", Text(self._warning, "bold red"))
+        footer = "any key silences the alarm; Ctrl-C ends"
+        return Panel(
+            grid,
+            title=Text(self._title),
+            subtitle=footer,
+            border_style=colour,
+            width=min(self._console.width, 80),
+        )

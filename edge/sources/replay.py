@@ -1,0 +1,79 @@
+"""Plays samples as an LSL stream, paced against the clock so that it never drifts."""
+
+import os
+import time
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from edge.arrays import Floats
+from edge.errors import InputError
+from edge.sources.channels import Channel, select_channel
+from edge.sources.edf import FLAG_TRANSDUCER, EdfFile
+from edge.sources.lsl import load_pylsl
+
+TICK_S = 0.04
+LINGER_S = 1.5  # liblsl drops what it has not yet sent when an outlet closes.
+UNIT_NAMES = {1.0: "microvolts", 1e3: "millivolts", 1e6: "volts"}
+
+
+class Player:
+    """An outlet for channels of one rate. Its description declares the speed, for the monitor's rate check."""
+
+    def __init__(self, name: str, channels: Sequence[Channel], speed: float = 1.0) -> None:
+        if not name.strip():
+            raise InputError("a stream's name cannot be empty")
+        self._pylsl = load_pylsl()
+        rate_hz = channels[0].rate_hz
+        self._per_second = rate_hz * speed
+        info = self._pylsl.StreamInfo(name, "EEG", len(channels), rate_hz, "double64", f"nodoff-{os.getpid()}")
+        described = info.desc().append_child("channels")
+        for channel in channels:
+            element = described.append_child("channel")
+            element.append_child_value("label", channel.label)
+            element.append_child_value("unit", UNIT_NAMES.get(channel.microvolts or 0, channel.unit))
+        info.desc().append_child("nodoff").append_child_value("speed", repr(speed))
+        self._outlet = self._pylsl.StreamOutlet(info, max_buffered=int(min(3600, max(360, 30 * speed))))
+
+    def wait_for_consumer(self) -> None:
+        while not self._outlet.wait_for_consumers(0.2):
+            pass
+
+    def play(self, blocks: Iterable[Floats]) -> None:
+        """Send blocks of samples x channels. Each sample leaves when its own time has come."""
+        start, sent = self._pylsl.local_clock(), 0
+        step = max(1, int(TICK_S * self._per_second))
+        for block in blocks:
+            for first in range(0, len(block), step):
+                chunk = np.ascontiguousarray(block[first : first + step])
+                stamps = start + (sent + 1 + np.arange(len(chunk))) / self._per_second
+                time.sleep(max(0.0, stamps[-1] - self._pylsl.local_clock()))
+                self._outlet.push_chunk(chunk, stamps.tolist())
+                sent += len(chunk)
+        deadline = time.monotonic() + LINGER_S
+        while self._outlet.have_consumers() and time.monotonic() < deadline:
+            time.sleep(0.1)
+
+
+def playable_channels(file: EdfFile, wanted: str | None) -> list[int]:
+    """A stream has one rate: that of the wanted channel, or else of the EEG, or else the highest."""
+    usable = [i for i, s in enumerate(file.header.signals) if s.gain and s.samples and s.transducer != FLAG_TRANSDUCER]
+    if not usable or not file.header.record_count:
+        raise InputError(f"{file.path} has no signal to play")
+    try:
+        rate_hz = select_channel(file.channels, wanted).rate_hz
+    except InputError:
+        if wanted is not None:
+            raise
+        rate_hz = max(file.channels[index].rate_hz for index in usable)
+    indices = [index for index in usable if file.channels[index].rate_hz == rate_hz]
+    if not indices:
+        raise InputError(f"{file.path} has no signal with a scale at {rate_hz:g} Hz; choose another with --channel")
+    return indices
+
+
+def file_blocks(file: EdfFile, indices: Sequence[int], loop: bool) -> Iterator[Floats]:
+    while True:
+        yield from map(np.column_stack, file.channel_blocks(indices))
+        if not loop:
+            return

@@ -1,0 +1,77 @@
+"""Arguments that several commands share, and how commands talk to the user."""
+
+import argparse
+import math
+import sys
+
+from edge.text import printable
+
+
+def say(message: str) -> None:
+    """Messages go to standard error, which leaves standard output to results."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
+def count(text: str) -> int:
+    if text.isascii() and text.isdigit() and int(text) > 0:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+
+
+def add_channel(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--channel", metavar="C", help="a label, an index from 0, or a derivation such as Fpz-Cz")
+
+
+def add_sensitivity(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sensitivity",
+        choices=("low", "normal", "high"),
+        default="normal",
+        help="high catches more onsets and raises more false alerts (default: normal)",
+    )
+
+
+def add_jsonl(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jsonl", action="store_true", help="print one JSON event a line, and nothing else")
+
+
+def add_detector(parser: argparse.ArgumentParser) -> None:
+    add_channel(parser)
+    parser.add_argument(
+        "--model", metavar="M", help="a model file, central or frontal (default: by the channel's label)"
+    )
+    add_sensitivity(parser)
+    add_jsonl(parser)
+
+
+def add_network(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--network", action="store_true", help="use LSL across the local network, not this machine alone"
+    )
+
+
+def add_no_sound(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-sound", dest="sound", action="store_false", help="play no alarm and ring no bell")
+
+
+def add_feature_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--feature-option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a setting of a staging set, such as epoch_s=20 or order=8",
+    )
+
+
+def show_summary(text: str, jsonl: bool) -> None:
+    print(text, file=sys.stderr if jsonl else sys.stdout)

@@ -1,0 +1,83 @@
+"""The command line: parses arguments, runs one command, and turns bad input into exit code 2."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from edge.errors import InputError, InputWarning
+from nodoff import __version__
+from nodoff.arguments import say
+
+COMMANDS = (
+    *("demo", "streams", "monitor", "replay", "detect", "stage", "features"),
+    *("train", "evaluate", "compare", "tune", "export", "doctor"),
+)
+EXTRAS = {
+    **dict.fromkeys(("sklearn", "scipy", "joblib", "threadpoolctl", "xgboost", "matplotlib"), "train"),
+    **dict.fromkeys(("PIL", "pywt", "edfio", "defusedxml"), "train"),
+    "m2cgen": "export",
+    "gpiozero": "pi",
+}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Each command's module gives its help, with an example, as its docstring."""
+    parser = argparse.ArgumentParser(
+        prog="nodoff",
+        description="Warns a driver who is falling asleep, from one channel of EEG. "
+        "A research aid, not a certified safety or medical device.",
+        epilog="example: nodoff demo",
+    )
+    parser.add_argument("--version", action="version", version=f"nodoff {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        module = importlib.import_module(f"nodoff.commands.{name}")
+        description, _, examples = (module.__doc__ or "").partition("\nexample")
+        command = commands.add_parser(
+            name,
+            help=description.split("\n")[0],
+            description=description,
+            epilog=f"example{examples}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # An abbreviation that works today could be broken by tomorrow's flag.
+        )
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    try:
+        code: int = arguments.run(arguments) or 0
+        sys.stdout.flush()
+        return code
+    except ModuleNotFoundError as error:
+        extra = EXTRAS.get((error.name or "").partition(".")[0])
+        if extra is None:
+            raise
+        raise InputError(
+            f'this needs the extra nodoff[{extra}]; in nodoff\'s folder run: pip install ".[{extra}]"'
+        ) from None
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_: say(f"warning: {message}")
+            return _run(build_parser().parse_args(argv))
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or the exit's own flush would fail too.
+        return 0
+    except (InputError, OSError) as error:
+        say(f"nodoff: error: {error}")
+        return BAD_INPUT

@@ -1,0 +1,28 @@
+"""Check liblsl, sound, GPIO and the compile cache, and say how to mend each.
+
+It exits with 1 if live monitoring cannot work.
+
+example:
+  nodoff doctor
+"""
+
+import argparse
+
+from nodoff.arguments import say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """There are no options."""
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from edge.doctor import examine
+
+    findings = examine(say)
+    for finding in findings:
+        verdict = "ok" if not finding.mend else "FAIL" if finding.essential else "warn"
+        print(
+            f"{verdict:5} {finding.part}: {finding.detail}"
+            + (f"\n      to mend: {finding.mend}" if finding.mend else "")
+        )
+    return int(any(finding.essential for finding in findings))

@@ -1,0 +1,64 @@
+"""Watch a live LSL stream, and raise an alarm at sleep onset.
+
+On a terminal it shows a live view; when piped it prints plain lines.
+
+examples:
+  nodoff monitor --test-alarm
+  nodoff monitor --stream Muse --channel AF7 --record drives
+"""
+
+import argparse
+import math
+from pathlib import Path
+
+from nodoff.arguments import add_detector, add_network, add_no_sound, positive, say, show_summary
+
+
+def _wait(text: str) -> float:
+    return math.inf if text == "forever" else 0.0 if text == "0" else positive(text)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--stream", metavar="NAME", help="a stream's name or source (default: the one EEG stream)")
+    add_detector(parser)
+    parser.add_argument(
+        "--duration", dest="duration_s", type=positive, metavar="S", help="end after S seconds of signal"
+    )
+    parser.add_argument(
+        "--wait",
+        dest="wait_s",
+        type=_wait,
+        default=30.0,
+        metavar="S",
+        help="seconds to wait for the stream, or forever (default: 30)",
+    )
+    add_network(parser)
+    parser.add_argument("--record", type=Path, metavar="DIR", help="keep the EEG and the events in this folder")
+    parser.add_argument("--test-alarm", action="store_true", help="play each alarm, then end")
+    add_no_sound(parser)
+    parser.add_argument("--gpio", metavar="PIN", help="also sound a buzzer on this pin (BCM numbering)")
+    parser.add_argument(
+        "--markers",
+        nargs="?",
+        const="nodoff-markers",
+        metavar="NAME",
+        help="publish alerts and faults as an LSL marker stream",
+    )
+    parser.add_argument(
+        "--on-alert",
+        metavar="COMMAND",
+        help="run at each alert, with NODOFF_KIND, NODOFF_T, NODOFF_STATE and NODOFF_P set",
+    )
+    parser.add_argument("--on-change", metavar="COMMAND", help="the same at each alert, clear, fault and recover")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from dataclasses import fields
+
+    from edge.drive import Drive, monitor, test_alarm
+
+    drive = Drive(**{field.name: getattr(arguments, field.name) for field in fields(Drive)})
+    if arguments.test_alarm:
+        test_alarm(drive, say)
+    else:
+        show_summary(monitor(drive, say).text(), arguments.jsonl)

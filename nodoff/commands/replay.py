@@ -1,0 +1,47 @@
+"""Play an EDF or BDF file as an LSL stream.
+
+It waits for its first consumer, so that no sample is lost.
+
+example:
+  nodoff replay night.edf --speed 50
+"""
+
+import argparse
+from pathlib import Path
+
+from nodoff.arguments import add_network, positive, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="an EDF or BDF recording")
+    parser.add_argument("--name", help="the stream's name (default: the file's)")
+    parser.add_argument("--speed", type=positive, default=1.0, metavar="X", help="times real speed (default: 1)")
+    parser.add_argument("--loop", action="store_true", help="start again at the end")
+    parser.add_argument("--no-wait", action="store_true", help="start at once, with or without a consumer")
+    parser.add_argument(
+        "--channel", metavar="C", help="in a file of mixed rates, play the channels with this one's rate"
+    )
+    add_network(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from edge.sources.edf import EdfFile
+    from edge.sources.lsl import load_pylsl
+    from edge.sources.replay import Player, file_blocks, playable_channels
+
+    file = EdfFile(arguments.file)
+    indices = playable_channels(file, arguments.channel)
+    channels = [file.channels[index] for index in indices]
+    load_pylsl(arguments.network)
+    name = arguments.file.stem if arguments.name is None else arguments.name
+    player = Player(name, channels, arguments.speed)
+    say(
+        f"stream {name}: {', '.join(c.label for c in channels)} at {channels[0].rate_hz:g} Hz, speed {arguments.speed:g}"
+    )
+    if left_out := [channel.label for index, channel in enumerate(file.channels) if index not in indices]:
+        say(f"not played: {', '.join(left_out)}")
+    if not arguments.no_wait:
+        say("waiting for a consumer, such as `nodoff monitor`")
+        player.wait_for_consumer()
+    say("playing")
+    player.play(file_blocks(file, indices, arguments.loop))

@@ -1,0 +1,30 @@
+"""List LSL streams with their channels, units and rates.
+
+example:
+  nodoff streams --network
+"""
+
+import argparse
+
+from nodoff.arguments import add_network, positive
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--wait", type=positive, default=1.5, metavar="S", help="how long to listen (default: 1.5 s)")
+    add_network(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from edge.sources.discovery import list_streams
+    from edge.sources.lsl import load_pylsl
+
+    load_pylsl(arguments.network)
+    streams = list_streams(arguments.wait)
+    for stream in streams:
+        print(stream)
+        for index, channel in enumerate(stream.channels):
+            print(f"  {index:3}  {channel.label or '(no label)':20} {channel.unit or '(no unit)'}")
+    if not streams:
+        print(
+            "No stream found." + ("" if arguments.network else " If the sender is on another machine, use --network.")
+        )

@@ -1,0 +1,43 @@
+"""Search for the best settings of the imbef staging set.
+
+It finds the classifier, then the models' wavelet and order, then the energies' wavelet and level.
+Run it again after an interruption, and it resumes.
+
+example:
+  nodoff tune recordings.csv --scheme aasm5 --wavelets db1 db4 sym2 --orders 5 6
+"""
+
+import argparse
+from pathlib import Path
+
+from nodoff import training_arguments as shared
+from nodoff.arguments import count, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_data(parser)
+    parser.add_argument("--cache", type=Path, default=Path("nodoff-tune"), metavar="DIR", help="default: nodoff-tune")
+    parser.add_argument("--classifiers", nargs="+", metavar="NAME", help="default: the paper's six")
+    parser.add_argument("--wavelets", nargs="+", metavar="NAME", help="default: the paper's fifteen")
+    parser.add_argument("--orders", nargs="+", type=count, metavar="N", help="default: 5 to 10")
+    parser.add_argument("--levels", nargs="+", type=count, metavar="N", help="default: 3 to 7")
+    shared.add_protocol(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from training.staging.search import Search, Space
+
+    plan = shared.plan(arguments)
+    space = Space(**{name: vars(arguments)[name] for name in vars(Space()) if vars(arguments)[name]})
+    search = Search(
+        shared.data(arguments).entries(),
+        shared.choices(arguments),
+        plan.protocol,
+        plan.folds,
+        arguments.cache,
+        say,
+    )
+    best, accuracy = search.run(space)
+    print(f"best: {best}")
+    print(f"accuracy {100 * accuracy:.2f} %, {plan.protocol.description}; the best of many tries is itself optimistic")
+    print(f"options for train or evaluate: {best.flags}")
