@@ -25,7 +25,8 @@ class Sensitivity(StrEnum):
 class AlertRule:
     """One operating point.
 
-    The probability is smoothed with the time constant `smoothing_s`. The alarm starts when it has been at
+    The probability is smoothed, from a start at 0, with the time constant `smoothing_s`.
+    The alarm starts when it has been at
     least `on` for `hold_s`, and ends when it falls below `off`. Otherwise it is drowsy from `drowsy` up.
     """
 
@@ -53,7 +54,6 @@ class AlertRule:
         """Fill in a zeroed RULE struct."""
         rule["on"], rule["off"], rule["drowsy"] = self.on, self.off, self.drowsy
         rule["smoothing"], rule["hold_steps"] = self.smoothing(step_s), self.hold_steps(step_s)
-        rule["p"] = math.nan
 
     def states(self, probabilities: Floats, step_s: float = 1.0) -> tuple[Integers, Integers]:
         """The state, and whether the alarm is raised, after each probability. NaN stands for no signal."""
@@ -79,10 +79,10 @@ def decide(rule: Struct, probability: float) -> int:
     if math.isnan(probability):
         rule.held = 0
         if not rule.alarm:
-            rule.p = math.nan
+            rule.p = 0.0
         return NO_SIGNAL
     probability = min(max(probability, 0.0), 1.0)
-    rule.p = probability if math.isnan(rule.p) else rule.p + rule.smoothing * (probability - rule.p)
+    rule.p += rule.smoothing * (probability - rule.p)
     rule.held = min(rule.held + 1, rule.hold_steps) if rule.p >= rule.on else 0
     if rule.held >= rule.hold_steps:
         rule.alarm = 1

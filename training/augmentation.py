@@ -29,6 +29,7 @@ ALPHA_BANDS, MUSCLE_BANDS = slice(3, 7), slice(8, 10)
 LONG_WAKE_S = 600
 STORIES_PER_LONG_SUBJECT, STORIES_PER_SHORT_SUBJECT = 40, 8
 TRANSITION_S = 8  # Left unscored: the running means need this long to see the change.
+TENSE_SHARE = 0.3
 KEEP_EVERY = 4
 
 
@@ -82,6 +83,15 @@ def _stage_one(wake: Floats, deep: Floats, rng: np.random.Generator) -> Floats:
     return rows
 
 
+def _tensed(wake: Floats, rng: np.random.Generator) -> Floats:
+    """The same wake under bursts of muscle activity, whose power is nearly white."""
+    if not len(wake):
+        return wake
+    bursts = np.repeat(rng.normal(0, 0.3, len(wake) // 5 + 1), 5)[: len(wake), None]
+    muscle = np.median(wake[:, BETA_BAND]) + rng.uniform(-0.3, 0.8) + bursts + rng.uniform(0, 0.8) * (LOG_HZ - LOG_HZ[BETA_BAND])
+    return np.column_stack([np.log10(10 ** wake[:, :BAND_COUNT] + 10**muscle), wake[:, BAND_COUNT:]])
+
+
 def _rows(recording: Recording, *stages: Stage) -> tuple[Floats, Floats]:
     """A recording's features in these stages, without and with artefacts."""
     assert recording.windows
@@ -111,6 +121,12 @@ def _subject_stories(own: Sequence[Recording], rng: np.random.Generator) -> Iter
         part = slice(change, None) if rng.random() < 0.7 else slice(change)
         blinking[part] = disturbed[start : start + length][part]
         yield blinking, before[:0]
+        if rng.random() < TENSE_SHARE:
+            tense = before.copy()
+            tense[:change] = _tensed(before[:change], rng)
+            yield tense, before[:0]
+        if rng.random() < TENSE_SHARE:
+            before = _tensed(before, rng)
         if not daytime:
             nearby = wake[max(0, start - 300) : start + length + 300]
             yield blinking if rng.random() < 0.2 else before, _stage_one(nearby, deep, rng)

@@ -1,7 +1,7 @@
 """Chooses the rows that a classifier is fitted to."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,12 @@ from training.augmentation import make_stories, recolour
 from training.data.recordings import Recording
 from training.stages import Scheme, Stage
 
-# Each group's pull within its class. Wake has one group for each data set. Stage 1 is what must be caught.
+# Each group's pull within its class. Stage 1 is what must be caught. Wake has a group for each data set, whose
+# pull grows with the root of its size; wake in bed pulls less, because much of it is drowsy.
 SLEEP_WEIGHTS = {Stage.S1: 1.0, Stage.S2: 0.2, Stage.S3: 0.12, Stage.S4: 0.12, Stage.REM: 0.06}
 MADE_UP_WEIGHTS = {Stage.W: 2.0, Stage.S1: 2.5}
+IN_BED_WEIGHT = 0.2
+TYPICAL_WAKE_ROWS = 10_000
 FULL_GROUP_ROWS = 1500  # A smaller group pulls less, or a few windows would be drawn over and over.
 
 
@@ -54,42 +57,50 @@ def draw_evenly(recordings: Sequence[Recording], scheme: Scheme, limit: int, rng
     return Sample(inputs.astype(np.float64), scheme.encode(stages), subjects, available)
 
 
+@dataclass(frozen=True)
+class _Part:
+    """Some rows of one subject, all in one group."""
+
+    subject: str
+    group: tuple[Stage, str]
+    pull: float
+    inputs: Floats
+    rows: Integers
+
+
+def _real_parts(recording: Recording) -> Iterator[_Part]:
+    scored = _scored(recording)
+    in_bed = (recording.stages > Stage.W).any() or (recording.timeline == Stage.UNSCORED).mean() > 0.5
+    for stage in map(Stage, np.unique(recording.stages[scored])):
+        place = f"{recording.entry.dataset} {'in' if in_bed else 'out of'} bed" if stage == Stage.W else "real"
+        pull = SLEEP_WEIGHTS.get(stage, IN_BED_WEIGHT if in_bed else 1.0)
+        yield _Part(recording.entry.subject, (stage, place), pull, recording.inputs, scored[recording.stages[scored] == stage])
+
+
 def draw_balanced(
     recordings: Sequence[Recording], features: FeatureSet, limit: int, augment: bool, rng: np.random.Generator
 ) -> Sample:
     """Rows drawn with replacement, half of them wake and half sleep."""
-    # Each part is (subject, group, pull, an array of inputs, rows of that array).
-    parts = []
-    for recording in recordings:
-        scored = _scored(recording)
-        for stage in map(Stage, np.unique(recording.stages[scored])):
-            group = recording.entry.dataset if stage == Stage.W else stage.name
-            rows = scored[recording.stages[scored] == stage]
-            parts.append(
-                (
-                    recording.entry.subject,
-                    (group, stage),
-                    SLEEP_WEIGHTS.get(stage, 1.0),
-                    recording.inputs,
-                    rows,
-                )
-            )
-    available = sum(len(part[-1]) for part in parts)
+    parts = [part for recording in recordings for part in _real_parts(recording)]
+    available = sum(len(part.rows) for part in parts)
     for story in make_stories(recordings, features, rng) if augment else ():
         for stage, pull in MADE_UP_WEIGHTS.items():
-            parts.append((story.subject, ("", stage), pull, story.inputs, np.flatnonzero(story.stages == stage)))
+            parts.append(_Part(story.subject, (stage, "made up"), pull, story.inputs, np.flatnonzero(story.stages == stage)))
 
-    sizes: Counter[tuple[str, Stage]] = Counter()
-    for _, key, _, _, rows in parts:
-        sizes[key] += len(rows)
-    weights = np.array([pull * len(rows) / max(sizes[key], FULL_GROUP_ROWS) for _, key, pull, _, rows in parts])
-    asleep = np.array([key[1] != Stage.W for _, key, *_ in parts])
+    sizes: Counter[tuple[Stage, str]] = Counter()
+    for part in parts:
+        sizes[part.group] += len(part.rows)
+    asleep = np.array([part.group[0] != Stage.W for part in parts])
+    group_rows = np.array([max(sizes[part.group], FULL_GROUP_ROWS) for part in parts])
+    weights = np.array([part.pull * len(part.rows) for part in parts]) / group_rows
+    real_wake = ~asleep & np.array([part.group[1] != "made up" for part in parts])
+    weights[real_wake] *= np.sqrt(group_rows[real_wake] / TYPICAL_WAKE_ROWS)
     weights /= np.where(asleep, weights[asleep].sum(), weights[~asleep].sum())
     counts = rng.multinomial(min(limit, max(sizes.total(), 200)), weights / weights.sum())
     order = rng.permutation(int(counts.sum()))
-    drawn = [source[rng.choice(rows, n)] for (*_, source, rows), n in zip(parts, counts, strict=True) if n]
+    drawn = [part.inputs[rng.choice(part.rows, n)] for part, n in zip(parts, counts, strict=True) if n]
     inputs = np.concatenate(drawn, dtype=np.float64)[order]
     if augment:
         recolour(inputs, features, rng)
-    subjects = np.unique([part[0] for part in parts], return_inverse=True)[1]
+    subjects = np.unique([part.subject for part in parts], return_inverse=True)[1]
     return Sample(inputs, asleep.astype(np.int8).repeat(counts)[order], subjects.repeat(counts)[order], available)

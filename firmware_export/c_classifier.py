@@ -1,0 +1,141 @@
+"""Writes a classifier as single-precision C: unrolled by m2cgen, or as tables where that would be too large."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from m2cgen.interpreters.c.code_generator import CCodeGenerator
+from m2cgen.interpreters.c.interpreter import CInterpreter
+from m2cgen.interpreters.code_generator import CodeTemplate
+
+from edge.models.shapes import Classifier, Dense, Kernel, KernelKind, Member, Trees, Vote
+from firmware_export.c_text import LINE_WIDTH, array, literal
+from firmware_export.expressions import Expression, member_expression, plain_inputs, vote_expression
+
+# Bytes of Cortex-M4F code for each split or weight, as measured with GCC 12 at -O2.
+UNROLLED_SPLIT_BYTES, UNROLLED_WEIGHT_BYTES = 34, 18
+SHORT_LINKS = 2**15
+
+
+class _Generator(CCodeGenerator):  # type: ignore[misc]
+    """m2cgen's own C is all `double`, which a Cortex-M4F computes in software."""
+
+    tpl_scalar_var_declare = CodeTemplate("float {var_name};")
+
+    def num_value(self, value: float) -> str:
+        return literal(float(value))
+
+
+class _Interpreter(CInterpreter):  # type: ignore[misc]
+    exponent_function_name = "expf"
+    sigmoid_function_name = "nodoff_logistic"
+
+    def interpret_pow_expr(self, expr: Expression, **kwargs: Any) -> str:
+        return f"nodoff_square({self._do_interpret(expr.base_expr, **kwargs)})"
+
+    def body(self, expression: Expression) -> list[str]:
+        self._cg = _Generator(indent=4)
+        self._cg.add_return_statement(self._do_interpret(expression))
+        lines = self._cg.finalize_and_get_generated_code().splitlines()
+        indents = (" " * (len(line) - len(line.lstrip()) + 4) for line in lines)
+        return [
+            part
+            for line, indent in zip(lines, indents, strict=True)
+            for part in textwrap.wrap(line, LINE_WIDTH + len(indent), subsequent_indent=indent, break_on_hyphens=False)
+        ]
+
+
+def _function(name: str, body: list[str]) -> str:
+    unused = [] if any("input" in line for line in body) else ["(void)input;"]
+    return f"static float {name}(const float *input) {{\n" + "".join(f"    {line}\n" for line in unused + body) + "}"
+
+
+def _members(classifier: Classifier) -> tuple[Member, ...]:
+    return classifier.members if isinstance(classifier, Vote) else (classifier,)
+
+
+def _weight_count(member: Dense | Kernel) -> int:
+    if isinstance(member, Kernel):
+        return member.vectors.size + member.weights.size
+    return sum(layer.weights.size + layer.bias.size for layer in member.layers)
+
+
+def unrolled_bytes(member: Member) -> int:
+    if isinstance(member, Trees):
+        return UNROLLED_SPLIT_BYTES * len(member.leaves)
+    return UNROLLED_WEIGHT_BYTES * _weight_count(member)
+
+
+def _has_short_links(classifier: Classifier) -> bool:
+    return all(len(member.leaves) < SHORT_LINKS for member in _members(classifier) if isinstance(member, Trees))
+
+
+def _table_bytes(member: Member) -> int:
+    if isinstance(member, Trees):
+        return (16 if _has_short_links(member) else 20) * len(member.leaves)
+    return 4 * _weight_count(member)
+
+
+def _as_tables(name: str, member: Member) -> list[str]:
+    activation = f"NODOFF_{member.activation.name}"
+    if isinstance(member, Trees):
+        splits = [*zip(member.thresholds, member.left, member.right, member.features, strict=True)] or [(0.0, -1, -1, 0)]
+        tables = [array("NODOFF_LINK", f"{name}_roots", member.roots), array("nodoff_split", f"{name}_splits", splits)]
+        tables.append(array("float", f"{name}_leaves", member.leaves[:, 0]))
+        score = f"nodoff_trees(input, {name}_roots, {len(member.roots)}, {name}_splits, {name}_leaves)"
+    elif isinstance(member, Kernel):
+        tables = [array("float", f"{name}_rows", np.hstack([member.vectors, member.weights]).ravel())]
+        score = f"nodoff_kernel(input, {name}_rows, {len(member.vectors)}, {int(member.kind == KernelKind.RBF)}, {literal(member.gamma)})"
+    else:
+        tables, body, values = [], [], "input"
+        for index, layer in enumerate(member.layers):
+            outputs, inputs = layer.weights.shape
+            tables.append(array("float", f"{name}_rows{index}", np.column_stack([layer.weights, layer.bias]).ravel()))
+            call = f"nodoff_layer({values}, {inputs}, {name}_rows{index}, NODOFF_{layer.activation.name}, layer{index}, {outputs});"
+            body += [f"float layer{index}[{outputs}];", call]
+            values = f"layer{index}"
+        return [*tables, _function(name, [*body, f"return {values}[0];"])]
+    return [*tables, _function(name, [f"return nodoff_activate({activation}, {literal(member.bias[0])} + {score});"])]
+
+
+@dataclass(frozen=True)
+class ClassifierSource:
+    """`tabled` counts the members that are held as tables."""
+
+    text: str
+    members: int
+    tabled: int
+    estimated_bytes: int
+
+    @property
+    def form(self) -> str:
+        if not self.tabled:
+            return "unrolled by m2cgen"
+        return "in constant tables" + (f" for {self.tabled} of its {self.members} members" if self.tabled < self.members else "")
+
+
+def classifier_source(classifier: Classifier, room_bytes: int) -> ClassifierSource:
+    """Members become tables, the largest first, until the estimated size is within the room."""
+    members = _members(classifier)
+    sizes = [unrolled_bytes(member) for member in members]
+    tabled = set()
+    for index in sorted(range(len(members)), key=sizes.__getitem__, reverse=True):
+        if sum(sizes) > room_bytes:
+            tabled.add(index)
+            sizes[index] = _table_bytes(members[index])
+    parts = ['/* The classifier, written from the model file. */\n#include "nodoff_stages.h"']
+    if tabled:
+        parts.append(f'#define NODOFF_LINK {"short" if _has_short_links(classifier) else "long"}\n#include "nodoff_tables.h"')
+    for index, member in enumerate(members):
+        if index in tabled:
+            parts += _as_tables(f"member{index}", member)
+        else:
+            parts.append(_function(f"member{index}", _Interpreter().body(member_expression(member, plain_inputs(member.inputs)))))
+    body = "return member0(input);"
+    if isinstance(classifier, Vote):
+        parts.append(_function("vote", _Interpreter().body(vote_expression(classifier, plain_inputs(len(members))))))
+        outputs = ", ".join(f"member{index}(input)" for index in range(len(members)))
+        body = f"const float outputs[] = {{{outputs}}};\n    return vote(outputs);"
+    parts.append(f"float nodoff_classify(const float *input) {{\n    {body}\n}}\n")
+    return ClassifierSource("\n\n".join(parts), len(members), len(tabled), sum(sizes))

@@ -1,0 +1,103 @@
+"""Writes the C runtime's constants. They come from the Python stages, so the two cannot drift apart."""
+
+from typing import Any
+
+import numpy as np
+
+from edge import conditioning, quality
+from edge.errors import InputError
+from edge.features import bands, context, epoch, fft, spectrum
+from edge.features.sets import FeatureSet
+from edge.models.model import Detection, Model
+from edge.resampling import FEATURE_RATE_HZ, design_resampler
+from firmware_export.c_text import comment_text, macro
+
+C_FEATURE_SETS = ("bands", "spectrum", "epoch")
+QUALITY_CONSTANTS = (
+    *("WINDOW_S", "LONGEST_WINDOW_S", "MAX_LOST_SHARE", "MAX_CLIPPED_SHARE", "MAX_MAINS_RATIO", "MAINS_S", "TINY_POWER"),
+    *("NOISE_S", "LASTING_NOISE_S", "NOISE_LIMITS", "NOISE_HOLD_LIMITS", "WHITE_CORRELATIONS", "DECAY"),
+)
+
+
+def require_c_version(model: Model) -> Detection:
+    if not isinstance(model.task, Detection):
+        raise InputError(
+            f"the feature set {model.task.features.get('set')!r} has no C version; these do: {', '.join(C_FEATURE_SETS)}. "
+            "--language writes any model's classifier alone"
+        )
+    return model.task
+
+
+def _signal_constants(rate_hz: int) -> dict[str, Any]:
+    state = np.zeros(1, conditioning.CONDITIONING)[0]
+    conditioning.start_conditioning(state, rate_hz)
+    resampler = design_resampler(rate_hz)
+    return {
+        "RATE_HZ": rate_hz,
+        "FEATURE_RATE_HZ": FEATURE_RATE_HZ,
+        "LEAK": 1 - state["pole"],
+        "SETTLED_SAMPLES": int(1 / (1 - state["pole"])),
+        **{name.upper(): state[name] for name in ("bridge_samples", "flat_samples", "mains_coefficients")},
+        "JUMP_RATIO": conditioning.JUMP_RATIO,
+        "LARGEST_SAMPLE": conditioning.LARGEST_SAMPLE,
+        **{name: getattr(quality, name) for name in QUALITY_CONSTANTS},
+        "UP": resampler.up,
+        "DOWN": resampler.down,
+        "PHASES": len(resampler.taps) - 1,
+        "TAP_COUNT": resampler.taps.shape[1],
+        "TAPS": resampler.taps,
+    }
+
+
+def _feature_constants(name: str) -> dict[str, Any]:
+    length = epoch.FRAME_SAMPLES if name == "epoch" else fft.WINDOW_SAMPLES
+    roots = fft.unit_roots(length)
+    sizes = {"FFT_SAMPLES": length, "SIGNAL_SAMPLES": fft.WINDOW_SAMPLES, "SCRATCH_SAMPLES": 2 * length}
+    own: dict[str, dict[str, Any]] = {
+        "spectrum": {"DENSITY": spectrum.DENSITY},
+        "bands": {"BAND_BINS": bands.BAND_BINS, "BLOCKS": bands.BLOCKS, "LOUDNESS_LIMIT": bands.LOUDNESS_LIMIT},
+        "epoch": {
+            "SIGNAL_SAMPLES": epoch.EPOCH_SAMPLES,
+            "SCRATCH_SAMPLES": epoch.EPOCH_SAMPLES * 3 // 4 + 12,  # The first two levels' approximations.
+            **{name: getattr(epoch, name) for name in ("BAND_BINS", "DB4_LOW", "DB4_HIGH")},
+        },
+    }
+    return {**sizes, **own[name], "TAPER": fft.hann(length), "ROOTS": np.column_stack([roots.real, roots.imag])}
+
+
+def _context_constants(features: FeatureSet) -> dict[str, Any]:
+    if not (features.levels and features.context):
+        return {"HAS_CONTEXT": 0, "LEVEL_COUNT": len(features.columns), "EXTRA_COUNT": 0, "MEAN_COUNT": 1}
+    state = np.zeros(1, context.CONTEXT)[0]
+    context.start_context(state, features.levels, features.context, 1.0)
+    whole = ("level_count", "extra_count", "mean_count", "middle", "fast_waves", "slow_waves")
+    return {
+        "HAS_CONTEXT": 1,
+        "AROUSAL_RANGE": context.AROUSAL_RANGE,
+        **{name.upper(): state[name] for name in whole},
+        **{name.upper(): state[name][: state["mean_count"]] for name in ("forgetting", "wake_powers")},
+    }
+
+
+def constants(model: Model, rate_hz: int, sensitivity: str) -> dict[str, Any]:
+    detection = require_c_version(model)
+    rule = detection.rule(sensitivity)
+    return {
+        **{f"RULE_{name.upper()}": float(getattr(rule, name)) for name in ("on", "off", "drowsy")},
+        "RULE_SMOOTHING": rule.smoothing(),
+        "RULE_HOLD_STEPS": rule.hold_steps(),
+        "INPUT_COUNT": len(model.mean),
+        "INPUT_MEAN": model.mean,
+        "INPUT_SCALE": model.scale,
+        **_signal_constants(rate_hz),
+        **_context_constants(detection.features),
+        **_feature_constants(detection.features.name),
+    }
+
+
+def config_header(model: Model, values: dict[str, Any], sensitivity: str) -> str:
+    """Single numbers first, then the arrays."""
+    ordered = sorted(values.items(), key=lambda item: np.size(item[1]))
+    about = f"{comment_text(model.name)}, at {values['RATE_HZ']} Hz, sensitivity {sensitivity}"
+    macros = "\n".join(macro(f"NODOFF_{name}", value) for name, value in ordered)
+    return f"/* The constants of the model {about}. */\n#ifndef NODOFF_CONFIG_H\n#define NODOFF_CONFIG_H\n\n{macros}\n\n#endif\n"

@@ -1,0 +1,84 @@
+"""Exports a model: generates the sources, checks and measures them, and only then writes them."""
+
+from dataclasses import dataclass
+
+from edge.errors import InputError
+from edge.models.model import Model
+from edge.startup import Notify, announce_compiling
+from firmware_export import toolchain
+from firmware_export.c_classifier import ClassifierSource, classifier_source
+from firmware_export.c_config import config_header, constants, require_c_version
+from firmware_export.folder import check_folder, write_folder
+from firmware_export.languages import check_language, language_files, source_name
+from firmware_export.project import Files, library_files, project_files, with_prefix
+from firmware_export.request import Request
+from firmware_export.vectors import vectors_header
+
+DEFAULT_FLASH_BYTES = 128_000  # What unrolled code must fit in, unless the user gives a limit.
+LARGEST_UNROLLED_BYTES = 1_000_000  # Compilers take minutes over more.
+
+
+@dataclass(frozen=True)
+class _Build:
+    classifier: ClassifierSource
+    library: Files
+    footprint: toolchain.Footprint
+
+
+def _build(model: Model, request: Request, unroll: bool) -> _Build:
+    values = constants(model, request.rate_hz, request.sensitivity)
+    flash = min(request.max_flash or DEFAULT_FLASH_BYTES, LARGEST_UNROLLED_BYTES)
+    classifier = classifier_source(model.classifier, flash - toolchain.estimate(values, 0).flash if unroll else 0)
+    config = config_header(model, values, request.sensitivity)
+    library = library_files(require_c_version(model).features.name, config, classifier)
+    return _Build(classifier, library, toolchain.measure(library) or toolchain.estimate(values, classifier.estimated_bytes))
+
+
+def _excess(footprint: toolchain.Footprint, request: Request) -> str | None:
+    for what, size, limit in (("flash", footprint.flash, request.max_flash), ("RAM", footprint.ram, request.max_ram)):
+        if limit is not None and size > limit:
+            about = "" if footprint.is_measured else "about "
+            return f"it needs {about}{size:,} bytes of {what}, and --max-{what.lower()} is {limit:,} bytes"
+    return None
+
+
+def _fitting_build(model: Model, request: Request) -> _Build:
+    build = _build(model, request, unroll=not request.tables)
+    if _excess(build.footprint, request) and build.classifier.tabled < build.classifier.members:
+        build = _build(model, request, unroll=False)
+    if excess := _excess(build.footprint, request):
+        raise InputError(f"the model will not fit: {excess}. Train a smaller one with --max-kb, or lower the rate")
+    return build
+
+
+def _export_firmware(model: Model, request: Request, notify: Notify) -> list[str]:
+    build = _fitting_build(model, request)
+    announce_compiling(notify)
+    vectors = vectors_header(model, request.rate_hz, request.sensitivity)
+    files = with_prefix(project_files(request.target, build.library, vectors), request.prefix)
+    check_folder(request.output, files)
+    check = "not checked: there is no C compiler here; run the self-test on the board"
+    if compiler := toolchain.host_compiler():
+        toolchain.run_selftest(with_prefix(project_files("c", build.library, vectors), request.prefix), compiler)
+        check = f"checked: compiled with {compiler[0]}, and its self-test agrees with Python"
+    write_folder(request.output, files, request.prefix)
+    footprint = build.footprint
+    why = ", because unrolled code would not fit the flash" if build.classifier.tabled and not request.tables else ""
+    how = f"measured with {toolchain.ARM_GCC} -O2" if footprint.is_measured else f"estimated; install {toolchain.ARM_GCC} to measure"
+    return [
+        f"wrote {len(files)} files to {request.output}, for {request.rate_hz} Hz",
+        f"classifier: {build.classifier.form}{why}",
+        f"flash: {footprint.flash:,} bytes; RAM: {footprint.ram:,} bytes, stack included (Cortex-M4F, {how})",
+        check,
+    ]
+
+
+def export(model: Model, request: Request, notify: Notify) -> list[str]:
+    """Write the export, and return lines that describe it."""
+    if not request.language:
+        return _export_firmware(model, request, notify)
+    language = request.language.casefold()
+    files = language_files(model, language)
+    check = check_language(language, files)
+    write_folder(request.output, files, f"language {language}")
+    return [f"wrote {request.output / source_name(language)}, with test vectors", check]

@@ -1,0 +1,79 @@
+"""Writes a classifier alone in one of m2cgen's languages, and runs it where that language is installed."""
+
+import json
+import shutil
+import sys
+
+import numpy as np
+from m2cgen import interpreters
+
+from edge.arrays import Floats
+from edge.errors import InputError
+from edge.models.model import Detection, Model
+from firmware_export.c_text import comment_text
+from firmware_export.expressions import whole_expression
+from firmware_export.project import Files
+from firmware_export.toolchain import run_tool, scratch_copy
+from firmware_export.vectors import standard_rows
+
+EXTENSIONS = {
+    **{"c": "c", "c_sharp": "cs", "dart": "dart", "elixir": "ex", "f_sharp": "fs", "go": "go", "haskell": "hs"},
+    **{"java": "java", "javascript": "js", "php": "php", "powershell": "ps1", "python": "py", "r": "r"},
+    **{"ruby": "rb", "rust": "rs", "visual_basic": "bas"},
+}
+TEST_ROWS = 50
+TOLERANCE = 1e-6
+
+
+def source_name(language: str) -> str:
+    return f"{'Model' if language == 'java' else 'classifier'}.{EXTENSIONS[language]}"
+
+
+def language_files(model: Model, language: str) -> Files:
+    """The source, test vectors, and a note on how to call it."""
+    if language not in EXTENSIONS:
+        raise InputError(f"unknown language {language!r}; choose from {', '.join(EXTENSIONS)}")
+    interpreter = getattr(interpreters, f"{language.title().replace('_', '')}Interpreter")()
+    source = interpreter.interpret(whole_expression(model.classifier, model.mean, model.scale))
+    inputs = model.mean + model.scale * standard_rows(model, TEST_ROWS)
+    vectors = {"inputs": inputs.tolist(), "outputs": model.program.predict(inputs).tolist()}
+    if isinstance(model.task, Detection):
+        takes, gives = ", ".join(model.task.features.input_names), "the probability of sleep, before smoothing"
+    else:
+        takes = f"the {len(model.mean)} that the set {comment_text(str(model.task.features.get('set')))} gives its classifier"
+        gives = "the probability of " + ", ".join(map(comment_text, model.task.classes[-model.classifier.outputs :]))
+    note = (
+        f"# The classifier of the model {comment_text(model.name)}\n\n`score` in `{source_name(language)}` scales its "
+        f"inputs and returns {gives}.\n`vectors.json` holds inputs, and the outputs to expect.\n\nThe inputs, in order: {takes}.\n"
+    )
+    return {source_name(language): source, "vectors.json": json.dumps(vectors) + "\n", "README.md": note}
+
+
+def run_source(language: str, source: str, inputs: Floats) -> Floats | None:
+    """The source's outputs for rows of inputs; None if this machine cannot run the language."""
+    rows = json.dumps(inputs.tolist())
+    if language == "python":
+        program, commands = f"{source}\nfor row in {rows}: print(score(row))\n", [[sys.executable, "main.py"]]
+    elif language == "javascript" and shutil.which("node"):
+        program = f"{source}\nfor (const row of {rows}) console.log(JSON.stringify(score(row)));\n"
+        commands = [["node", "main.js"]]
+    elif language == "rust" and shutil.which("rustc"):
+        program = f'{source}\nfn main() {{ for row in {rows}.iter() {{ println!("{{:?}}", score(row.to_vec())); }} }}\n'
+        commands = [["rustc", "-Awarnings", "main.rs", "-o", "main"], ["./main"]]
+    else:
+        return None
+    with scratch_copy({f"main.{EXTENSIONS[language]}": program}) as folder:
+        printed = [run_tool(command, folder, f"the {language} source did not run") for command in commands][-1]
+    return np.array([json.loads(line) for line in printed.splitlines()]).reshape(len(inputs), -1)
+
+
+def check_language(language: str, files: Files) -> str:
+    """Compare the source with its vectors, and say how that went."""
+    vectors = json.loads(files["vectors.json"])
+    outputs = run_source(language, files[source_name(language)], np.array(vectors["inputs"]))
+    if outputs is None:
+        return f"not checked: nodoff cannot run {language} here; vectors.json has what to expect"
+    error = float(np.abs(outputs - vectors["outputs"]).max())
+    if not error <= TOLERANCE:
+        raise InputError(f"the {language} source differs from nodoff's evaluator by {error:g}, so nothing was written")
+    return f"checked: it ran, and agrees with nodoff's evaluator on {len(outputs)} rows"

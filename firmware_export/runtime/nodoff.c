@@ -1,0 +1,57 @@
+/* The path from a sample to a decision. */
+#include <string.h>
+
+#include "nodoff_stages.h"
+
+#define NEWEST_SECOND (NODOFF_SIGNAL_SAMPLES - NODOFF_FEATURE_RATE_HZ)
+
+static const float input_mean[NODOFF_INPUT_COUNT] = NODOFF_INPUT_MEAN;
+static const float input_scale[NODOFF_INPUT_COUNT] = NODOFF_INPUT_SCALE;
+
+void nodoff_init(nodoff_detector *detector) {
+    memset(detector, 0, sizeof *detector);
+    nodoff_start_second(&detector->conditioning);
+    detector->conditioning.previous = NAN;
+}
+
+static float probability_of_sleep(nodoff_detector *detector) {
+    float levels[NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT], inputs[NODOFF_INPUT_COUNT];
+    nodoff_features(detector->signal + NODOFF_SIGNAL_SAMPLES, detector->quality.clean_s, detector->scratch, levels);
+    nodoff_update_context(&detector->context, levels, inputs);
+    for (int i = 0; i < NODOFF_INPUT_COUNT; i++) inputs[i] = (inputs[i] - input_mean[i]) / input_scale[i];
+    return nodoff_classify(inputs);
+}
+
+static void finish_second(nodoff_detector *detector, nodoff_window *window) {
+    nodoff_judge(&detector->quality, &detector->conditioning, detector->signal + NEWEST_SECOND - 3, detector->scratch);
+    nodoff_start_second(&detector->conditioning);
+    nodoff_age_context(&detector->context, detector->quality.fault);
+
+    window->t = ++detector->t;
+    window->fault = (nodoff_fault)detector->quality.fault;
+    if (window->fault != NODOFF_GOOD) {
+        window->state = nodoff_decide(&detector->rule, NAN);
+    } else if (detector->t < NODOFF_WINDOW_S) {
+        window->state = NODOFF_WARMING_UP;
+    } else {
+        window->state = nodoff_decide(&detector->rule, probability_of_sleep(detector));
+    }
+    window->p = window->state == NODOFF_NO_SIGNAL || window->state == NODOFF_WARMING_UP ? NAN : detector->rule.p;
+    window->alarm = detector->rule.alarm;
+
+    for (int i = 0; i < NEWEST_SECOND; i++) detector->signal[i] = detector->signal[i + NODOFF_FEATURE_RATE_HZ];
+    detector->filled = 0;
+}
+
+int nodoff_push(nodoff_detector *detector, float microvolts, nodoff_window *window) {
+    const float level = nodoff_condition(&detector->conditioning, microvolts);
+    detector->filled += nodoff_resample(&detector->resampling, level, &detector->signal[NEWEST_SECOND + detector->filled]);
+    if (detector->filled < NODOFF_FEATURE_RATE_HZ) return 0;
+    finish_second(detector, window);
+    return 1;
+}
+
+const char *nodoff_state_name(nodoff_state state) {
+    static const char names[][11] = {"warming_up", "awake", "drowsy", "asleep", "no_signal"};
+    return names[(unsigned)state < NODOFF_NO_SIGNAL ? state : NODOFF_NO_SIGNAL];
+}

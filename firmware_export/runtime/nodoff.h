@@ -1,0 +1,40 @@
+/* A sleep-onset detector for one channel of EEG: samples in, one decision a second out.
+ *
+ * It allocates nothing and keeps all of its state in the caller's nodoff_detector.
+ * A research and prototyping aid, not a certified safety or medical device. MIT licence.
+ */
+#ifndef NODOFF_H
+#define NODOFF_H
+
+#include "nodoff_state.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum { NODOFF_WARMING_UP, NODOFF_AWAKE, NODOFF_DROWSY, NODOFF_ASLEEP, NODOFF_NO_SIGNAL } nodoff_state;
+typedef enum { NODOFF_GOOD, NODOFF_MISSING, NODOFF_FLAT, NODOFF_CLIPPED, NODOFF_MAINS, NODOFF_NOISE } nodoff_fault;
+
+typedef struct {
+    unsigned long t;    /* Seconds of signal so far, at the window's end. */
+    float p;            /* The smoothed probability of sleep, or NaN when there is none. */
+    nodoff_state state;
+    nodoff_fault fault; /* Why the state is NODOFF_NO_SIGNAL. */
+    int alarm;          /* Whether an alert stands. It stays raised while the signal is lost. */
+} nodoff_window;
+
+/* Make a detector ready, or start it again. */
+void nodoff_init(nodoff_detector *detector);
+
+/* Call NODOFF_RATE_HZ times a second, with NaN for a lost sample.
+ * Once a second it fills in the window and returns 1; otherwise it returns 0. */
+int nodoff_push(nodoff_detector *detector, float microvolts, nodoff_window *window);
+
+/* The name that Python gives a state, such as "no_signal". */
+const char *nodoff_state_name(nodoff_state state);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,87 @@
+/* The power spectrum of a real signal whose length has no prime factors but 2 and 5. */
+#include "nodoff_stages.h"
+
+#define HALF (NODOFF_FFT_SAMPLES / 2)
+#define COS1 0.30901699f /* Of one and two fifths of a turn. */
+#define SIN1 0.95105652f
+#define COS2 (-0.80901699f)
+#define SIN2 0.58778525f
+
+typedef struct {
+    float re, im;
+} pair;
+
+static const pair roots[NODOFF_FFT_SAMPLES] = NODOFF_ROOTS; /* exp(-2 pi i k / NODOFF_FFT_SAMPLES) */
+
+/* Macros, so that a compiler that optimises for size does not make calls of them. */
+#define GET(array, i) ((pair){(array)[2 * (i)], (array)[2 * (i) + 1]})
+#define ADD(a, b) ((pair){(a).re + (b).re, (a).im + (b).im})
+#define SUBTRACT(a, b) ((pair){(a).re - (b).re, (a).im - (b).im})
+#define PUT_PRODUCT(array, i, a, b) \
+    ((array)[2 * (i)] = (a).re * (b).re - (a).im * (b).im, (array)[2 * (i) + 1] = (a).re * (b).im + (a).im * (b).re)
+
+/* One Stockham pass. */
+static void radix2(const float *source, float *target, int groups, int stride) {
+    for (int group = 0; group < groups; group++) {
+        const pair root = roots[2 * group * stride];
+        for (int offset = 0; offset < stride; offset++) {
+            const int i = group * stride + offset, o = 2 * group * stride + offset;
+            const pair a = GET(source, i), b = GET(source, i + HALF / 2), difference = SUBTRACT(a, b);
+            target[2 * o] = a.re + b.re;
+            target[2 * o + 1] = a.im + b.im;
+            PUT_PRODUCT(target, o + stride, difference, root);
+        }
+    }
+}
+
+static void radix5(const float *source, float *target, int groups, int stride) {
+    const int span = HALF / 5;
+    for (int group = 0; group < groups; group++) {
+        const int turn = 2 * group * stride;
+        const pair w1 = roots[turn], w2 = roots[2 * turn], w3 = roots[3 * turn], w4 = roots[4 * turn];
+        for (int offset = 0; offset < stride; offset++) {
+            const int i = group * stride + offset, o = 5 * group * stride + offset;
+            const pair a = GET(source, i), b = GET(source, i + span), c = GET(source, i + 2 * span);
+            const pair d = GET(source, i + 3 * span), e = GET(source, i + 4 * span);
+            const pair outer = ADD(b, e), inner = ADD(c, d), wide = SUBTRACT(b, e), narrow = SUBTRACT(c, d);
+            const pair even1 = {a.re + COS1 * outer.re + COS2 * inner.re, a.im + COS1 * outer.im + COS2 * inner.im};
+            const pair even2 = {a.re + COS2 * outer.re + COS1 * inner.re, a.im + COS2 * outer.im + COS1 * inner.im};
+            const pair odd1 = {SIN1 * wide.im + SIN2 * narrow.im, -(SIN1 * wide.re + SIN2 * narrow.re)};
+            const pair odd2 = {SIN2 * wide.im - SIN1 * narrow.im, -(SIN2 * wide.re - SIN1 * narrow.re)};
+            const pair y1 = ADD(even1, odd1), y2 = ADD(even2, odd2), y3 = SUBTRACT(even2, odd2), y4 = SUBTRACT(even1, odd1);
+            target[2 * o] = a.re + outer.re + inner.re;
+            target[2 * o + 1] = a.im + outer.im + inner.im;
+            PUT_PRODUCT(target, o + stride, y1, w1);
+            PUT_PRODUCT(target, o + 2 * stride, y2, w2);
+            PUT_PRODUCT(target, o + 3 * stride, y3, w3);
+            PUT_PRODUCT(target, o + 4 * stride, y4, w4);
+        }
+    }
+}
+
+/* Even and odd samples go through one complex transform of half the length, and are separated after it. */
+float *nodoff_power_spectrum(float *scratch) {
+    float *source = scratch, *target = scratch + NODOFF_FFT_SAMPLES;
+    for (int groups = HALF, stride = 1; groups > 1;) {
+        float *const used = source;
+        const int radix = groups % 5 == 0 ? 5 : 2;
+        groups /= radix;
+        if (radix == 5) {
+            radix5(source, target, groups, stride);
+        } else {
+            radix2(source, target, groups, stride);
+        }
+        stride *= radix;
+        source = target;
+        target = used;
+    }
+    for (int k = 0; k <= HALF / 2; k++) {
+        const pair a = GET(source, k), b = GET(source, k ? HALF - k : 0), root = roots[k];
+        const pair even = {a.re + b.re, a.im - b.im}, turned = {a.im + b.im, b.re - a.re};
+        const pair odd = {turned.re * root.re - turned.im * root.im, turned.re * root.im + turned.im * root.re};
+        const pair low = ADD(even, odd), high = SUBTRACT(even, odd);
+        target[k] = 0.25f * (low.re * low.re + low.im * low.im);
+        target[HALF - k] = 0.25f * (high.re * high.re + high.im * high.im);
+    }
+    return target;
+}

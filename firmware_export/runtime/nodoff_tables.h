@@ -1,0 +1,56 @@
+/* Evaluates classifiers that are held as constant tables, because as unrolled code they would be too large. */
+#ifndef NODOFF_TABLES_H
+#define NODOFF_TABLES_H
+
+#include "nodoff_stages.h"
+
+enum { NODOFF_IDENTITY, NODOFF_LOGISTIC, NODOFF_RELU, NODOFF_CLIP, NODOFF_SOFTMAX };
+
+/* A link that is 0 or more is a split's index; a negative one, n, is leaf -n - 1. */
+typedef struct {
+    float threshold;
+    NODOFF_LINK left, right;
+    short feature;
+} nodoff_split;
+
+static inline float nodoff_activate(int activation, float x) {
+    if (activation == NODOFF_IDENTITY) return x;
+    if (activation == NODOFF_LOGISTIC) return nodoff_logistic(x);
+    if (activation == NODOFF_SOFTMAX) return 1.0f; /* Of a single score. */
+    return nodoff_min(nodoff_max(x, 0.0f), activation == NODOFF_CLIP ? 1.0f : INFINITY);
+}
+
+static inline float nodoff_trees(const float *input, const NODOFF_LINK *roots, long count, const nodoff_split *splits,
+                                 const float *leaves) {
+    float total = 0.0f;
+    for (long tree = 0; tree < count; tree++) {
+        long node = roots[tree];
+        while (node >= 0) {
+            const nodoff_split *split = &splits[node];
+            node = input[split->feature] <= split->threshold ? split->left : split->right;
+        }
+        total += leaves[-node - 1];
+    }
+    return total;
+}
+
+/* Each row is a unit's weights, then its bias. */
+static inline void nodoff_layer(const float *input, int inputs, const float *rows, int activation, float *output,
+                                int outputs) {
+    for (int i = 0; i < outputs; i++, rows += inputs + 1) {
+        output[i] = nodoff_activate(activation, rows[inputs] + nodoff_dot(rows, input, inputs));
+    }
+}
+
+/* Each row is a vector, then its weight. */
+static inline float nodoff_kernel(const float *input, const float *rows, long count, int is_rbf, float gamma) {
+    float total = 0.0f;
+    for (long vector = 0; vector < count; vector++, rows += NODOFF_INPUT_COUNT + 1) {
+        float sum = 0.0f;
+        for (int i = 0; i < NODOFF_INPUT_COUNT; i++) sum += is_rbf ? nodoff_square(input[i] - rows[i]) : input[i] * rows[i];
+        total += rows[NODOFF_INPUT_COUNT] * (is_rbf ? expf(-gamma * sum) : nodoff_square(1.0f + gamma * sum));
+    }
+    return total;
+}
+
+#endif

@@ -1,0 +1,18 @@
+/* What the example needs from a board. semihosting.c provides it in an emulator or under a debugger. */
+#ifndef BOARD_H
+#define BOARD_H
+
+#include "nodoff.h"
+
+/* Wait for the next sample. Returns 0 when there are no more. On a board, take it from a queue that the ADC's
+ * interrupt fills, since the push that ends a second takes longer than the others. */
+int board_read_sample(float *microvolts);
+
+/* Sound the buzzer while window->alarm is set, and differently while the state is NODOFF_NO_SIGNAL. */
+void board_show(const nodoff_window *window);
+
+void board_print(const char *text);
+void board_print_number(unsigned long number);
+void board_stop(int failed);
+
+#endif

@@ -1,0 +1,20 @@
+/* A bare-metal detector: check the build, then decide once a second for as long as samples come. */
+#include "board.h"
+#include "nodoff_selftest.h"
+
+static nodoff_detector detector;
+
+int main(void) {
+    nodoff_window window;
+    float microvolts;
+    if (nodoff_selftest(&detector)) {
+        board_print("self-test FAILED\n");
+        return 1;
+    }
+    board_print("self-test passed\n");
+    nodoff_init(&detector);
+    while (board_read_sample(&microvolts)) {
+        if (nodoff_push(&detector, microvolts, &window)) board_show(&window);
+    }
+    return 0;
+}
