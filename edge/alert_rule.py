@@ -33,8 +33,8 @@ class AlertRule:
     on: float
     off: float
     drowsy: float
-    smoothing_s: float = 2.0
-    hold_s: float = 3.0
+    smoothing_s: float = 3.0
+    hold_s: float = 4.0
 
     def __post_init__(self) -> None:
         require(0 < self.off <= self.on <= 1, "an alert rule needs 0 < off <= on <= 1")

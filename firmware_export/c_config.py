@@ -73,6 +73,7 @@ def _context_constants(features: FeatureSet) -> dict[str, Any]:
     whole = ("level_count", "extra_count", "mean_count", "middle", "fast_waves", "slow_waves")
     return {
         "HAS_CONTEXT": 1,
+        "RESTART_STEPS": context.RESTART_STEPS,
         "AROUSAL_RANGE": context.AROUSAL_RANGE,
         **{name.upper(): state[name] for name in whole},
         **{name.upper(): state[name][: state["mean_count"]] for name in ("forgetting", "wake_powers")},

@@ -1,7 +1,5 @@
 """`python -m nodoff` is the `nodoff` command."""
 
-import sys
+from nodoff.cli import program
 
-from nodoff.cli import main
-
-sys.exit(main())
+program()

@@ -7,6 +7,8 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
 
 from edge.errors import InputError, InputWarning
 from nodoff import __version__
@@ -76,8 +78,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or the exit's own flush would fail too.
         return 0
     except (InputError, OSError) as error:
         say(f"nodoff: error: {error}")
         return BAD_INPUT
+
+
+def program() -> NoReturn:
+    """The executable. It skips the interpreter's teardown, which aborts if a worker is still in compiled code."""
+    code = main()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(code)

@@ -29,7 +29,7 @@ class Budget:
 
 BUDGETS = {
     Sensitivity.LOW: Budget(0.5, 0.005, 0.65, 0.97),
-    Sensitivity.NORMAL: Budget(1.6, 0.016, 0.5, 0.92),
+    Sensitivity.NORMAL: Budget(2.0, 0.02, 0.5, 0.92),
     Sensitivity.HIGH: Budget(4.0, 0.05, 0.35, 0.8),
 }
 MIN_OUT_OF_BED_S = 1800

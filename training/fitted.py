@@ -22,7 +22,7 @@ from training.staging.psg import Psg
 from training.staging.smoothing import stage_epochs
 
 ROWS_AT_ONCE = 20_000
-HYSTERESIS = 0.15
+HYSTERESIS = 0.1
 DROWSY_SHARE = 0.65
 
 

@@ -59,9 +59,14 @@ def _by_subject(recordings: Sequence[Recording], count: int | None, rng: np.rand
             f"too few subjects for the folds: {count} folds need {count} subjects, and the data has {len(kinds)}; "
             "add subjects, lower --folds, or split by time with --blocks"
         )
-    # Dealing subjects in order of kind spreads stage 1, sleep and each data set over the folds.
-    order = sorted(map(str, rng.permutation(sorted(kinds))), key=kinds.__getitem__, reverse=True)
-    fold_of = {subject: position % count for position, subject in enumerate(order)}
+    # Each subject joins the fold that has least of its data set and its kind, stage 1 first.
+    members: list[list[tuple[bool, bool, str]]] = [[] for _ in range(count)]
+    fold_of = {}
+    for subject in sorted(map(str, rng.permutation(sorted(kinds))), key=kinds.__getitem__, reverse=True):
+        kind = kinds[subject]
+        loads = [(bool(own), sum(k[2] == kind[2] for k in own), sum(k[:2] == kind[:2] for k in own), len(own)) for own in members]
+        fold_of[subject] = loads.index(min(loads))
+        members[fold_of[subject]].append(kind)
     return [
         _whole_recordings(f"fold {k + 1}", recordings, [fold_of[r.entry.subject] == k for r in recordings])
         for k in range(count)

@@ -17,6 +17,7 @@ from edge.quality import CLIPPED
 MAX_LEVELS = 12
 MAX_BASELINES = 4
 FAST, SLOW, FIRST_BASELINE = range(3)
+RESTART_STEPS = 11  # Longer than a jolt or a burst of muscle can keep a fault standing.
 AROUSAL_RANGE = (-2.0, 1.0)
 
 
@@ -72,7 +73,7 @@ class Levels:
 
 CONTEXT = np.dtype(
     [
-        *((name, "i8") for name in ("level_count", "extra_count", "mean_count")),
+        *((name, "i8") for name in ("level_count", "extra_count", "mean_count", "contact_run")),
         *((name, "i8", 2) for name in ("middle", "fast_waves", "slow_waves")),
         *((name, "f8", FIRST_BASELINE + MAX_BASELINES) for name in ("forgetting", "wake_powers", "weights")),
         ("levels", "f8", MAX_LEVELS),
@@ -103,9 +104,10 @@ def _range_mean(values: Floats, bounds: Struct) -> float:
 
 @kernel
 def age_context(context: Struct, fault: int) -> None:
-    """Let one step of time pass. After a contact fault the past is dropped, as it may hold the fault's start."""
+    """Let one step of time pass. A lasting contact fault drops the past: the electrode may have been refitted."""
+    context.contact_run = min(context.contact_run + 1, RESTART_STEPS) if fault >= CLIPPED else 0
     for mean in range(context.mean_count):
-        context.weights[mean] -= context.weights[mean] * (1.0 if fault >= CLIPPED else context.forgetting[mean])
+        context.weights[mean] *= 0.0 if context.contact_run == RESTART_STEPS else 1 - context.forgetting[mean]
 
 
 @kernel

@@ -32,7 +32,7 @@ LIVE_SETS = {
         BANDS,
         bands.COLUMNS,
         Levels(bands.COLUMNS[:-1], bands.COLUMNS[-1:], middle=(2, 8), fast_waves=(4, 8), slow_waves=(1, 3)),
-        Context(fast_s=6, slow_s=22, baselines=(Baseline(90, 3), Baseline(600, 3))),
+        Context(fast_s=6, slow_s=22, baselines=(Baseline(30, 2), Baseline(100, 4), Baseline(900, 3))),
     ),
     "epoch": FeatureSet(
         "epoch",

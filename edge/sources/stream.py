@@ -16,7 +16,8 @@ from edge.sources.discovery import Stream, describe
 from edge.sources.lsl import load_pylsl
 
 POLL_S = 0.25
-SILENCE_S = 2.0  # With no sample for this long, the sender is taken to be gone.
+SILENCE_S = 1.5  # With no sample for this long, the sender is taken to be gone.
+STALL_S = 2.5  # If this program itself was held up for longer, what has piled up is no longer live.
 BACKLOG_S = 0.25  # After a silence, what arrives this quickly was waiting in a buffer.
 BUFFER_S = 900
 MAX_PULL_VALUES = 1 << 16
@@ -82,7 +83,7 @@ class LiveStream:
         rows, stamps = self._receive(wanted)
         now = time.monotonic()
         paused_s, self._pulled = now - self._pulled, now
-        if paused_s > SILENCE_S + POLL_S:
+        if paused_s > STALL_S:
             # The backlog is also in the sender's queue and the socket, so only a new connection is rid of it.
             self._silence, self._silent_since = (
                 f"stalled: nodoff was held up for {paused_s:.0f} s, and dropped the old samples",

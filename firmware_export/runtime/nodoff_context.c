@@ -14,10 +14,13 @@ static float range_mean(const float *values, const int *bounds) {
     return nodoff_mean_of(values + bounds[0], bounds[1] - bounds[0]);
 }
 
-/* After a contact fault the past is dropped, as it may hold the fault's start. */
+/* A lasting contact fault drops the past: the electrode may have been refitted. */
 void nodoff_age_context(nodoff_context *context, int fault) {
+    const int run = context->contact_run;
+    context->contact_run = fault >= NODOFF_CLIPPED ? run + (run < NODOFF_RESTART_STEPS) : 0;
+    const int restart = context->contact_run == NODOFF_RESTART_STEPS;
     for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
-        context->weights[index] -= context->weights[index] * (fault >= NODOFF_CLIPPED ? 1.0f : forgetting[index]);
+        context->weights[index] -= context->weights[index] * (restart ? 1.0f : forgetting[index]);
     }
 }
 

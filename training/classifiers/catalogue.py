@@ -77,8 +77,8 @@ METHODS: dict[str, Method] = {
     "network": Method(
         networks.fit_network,
         200_000,
-        {"members": 3, "hidden": 8, "alpha": 1.0, "learning_rate": 0.003, "steps": 1600},
-        {"alpha": (0.1, 1.0, 3.0)},
+        {"members": 3, "hidden": 8, "alpha": 0.6, "learning_rate": 0.004, "steps": 2000},
+        {"alpha": (0.1, 0.6, 3.0)},
     ),
     "tree": Method(trees.fit_tree, 100_000, {"max_depth": 8, "min_samples_leaf": 20}, _TREE_GRID),
     "forest": Method(

@@ -19,6 +19,7 @@ from training.classifiers.tree_arrays import link
 
 MARGIN_TO_LOGIT = 2.0  # Puts an SVM's margins at probabilities of 0.12 and 0.88.
 BATCH_ROWS = 512
+STEPS_PER_ROUND = 50
 
 
 def from_linear(estimator: Any, gain: float = 1.0) -> Dense:
@@ -122,23 +123,30 @@ def from_networks(networks: Sequence[Any]) -> Dense:
     return Dense((hidden, Layer(single(weights), single(bias), link(len(bias)))))
 
 
+def _fit_member(problem: Problem, settings: Settings, units: int, member: int) -> Any:
+    """One network, with its weights averaged over the last third of training, which evens out their jitter."""
+    random = np.random.RandomState([problem.seed, member])
+    network = MLPClassifier(
+        (units,),
+        alpha=settings["alpha"],
+        batch_size=BATCH_ROWS,
+        learning_rate_init=settings["learning_rate"],
+        random_state=random,
+    )
+    rounds = max(1, settings["steps"] // STEPS_PER_ROUND)
+    late = []
+    for done in range(rounds):
+        rows = random.randint(len(problem.classes), size=STEPS_PER_ROUND * BATCH_ROWS)
+        network.partial_fit(problem.inputs[rows].astype(np.float32), problem.classes[rows], classes=range(problem.class_count))
+        if done >= 2 * rounds // 3:
+            late.append([array.copy() for array in network.coefs_ + network.intercepts_])
+    means = [np.mean(arrays, axis=0) for arrays in zip(*late, strict=True)]
+    network.coefs_, network.intercepts_ = means[:2], means[2:]
+    return network
+
+
 def fit_network(problem: Problem, settings: Settings) -> Dense:
     """A few small, strongly regularised networks, averaged."""
     (units,) = _narrowed(problem, [settings["members"] * settings["hidden"]])
     members = min(settings["members"], units)
-    inputs = problem.inputs.astype(np.float32)
-    passes = max(1, min(200, round(settings["steps"] * BATCH_ROWS / len(inputs))))
-    networks = []
-    for member in range(members):
-        random = np.random.RandomState([problem.seed, member])
-        network = MLPClassifier(
-            (units // members,),
-            alpha=settings["alpha"] * min(1, len(inputs) / BATCH_ROWS),
-            batch_size=min(BATCH_ROWS, len(inputs)),
-            learning_rate_init=settings["learning_rate"],
-            random_state=random,
-        )
-        for _ in range(passes):
-            network.partial_fit(inputs, problem.classes, classes=np.arange(problem.class_count))
-        networks.append(network)
-    return from_networks(networks)
+    return from_networks([_fit_member(problem, settings, units // members, member) for member in range(members)])

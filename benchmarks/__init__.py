@@ -1,0 +1,1 @@
+"""Speed, memory and footprint, each beside its peer in one run."""

@@ -1,0 +1,39 @@
+"""`make bench` prints the table of docs/benchmarks.md. Name parts to run only those."""
+
+import argparse
+import platform
+import tempfile
+from pathlib import Path
+
+from benchmarks import decisions, files, firmware, live, staging
+from benchmarks.measuring import Bench
+
+PARTS = {
+    "push": decisions.push,
+    "night": decisions.night,
+    "files": files.detect,
+    "monitor": live.monitor_load,
+    "latency": live.latency,
+    "soak": live.soak,
+    "imbef": staging.imbef,
+    "psg": staging.psg,
+    "firmware": firmware.footprint,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("--data", type=Path, default=Path("data"), help="the folder that holds ucddb/ucddb018.edf")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="nodoff-bench-") as folder:
+        bench = Bench(arguments.data, Path(folder))
+        print(f"{platform.platform()}, Python {platform.python_version()}, {'real' if bench.is_real else 'simulated'} EEG\n")
+        print("| Work | nodoff | Peer | Result | Target | Met |\n|---|---|---|---|---|---|")
+        for name in arguments.parts or PARTS:
+            for row in PARTS[name](bench):
+                print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,175 @@
+"""`nodoff export`, as a user runs it."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from edge.models.model import Model, Staging
+from edge.models.storage import save_model
+from firmware_export import export, languages, toolchain
+from nodoff import load_model
+from tests.support import needs
+from tests.support.commands import refusal, succeed
+from tests.support.firmware import STRICT, shell
+from tests.support.models import problem, rows_for, small_model
+from tests.support.signals import awake, falling_asleep, windows
+from training.classifiers.catalogue import METHODS
+
+pytestmark = needs.compiler
+
+
+@pytest.fixture
+def tree(tmp_path):
+    save_model(small_model("tree"), tmp_path / "tree.json")
+    return tmp_path / "tree.json"
+
+
+@pytest.fixture
+def unmeasured(monkeypatch):
+    monkeypatch.setattr(toolchain, "ARM_GCC", "absent-arm-gcc")
+
+
+@needs.arm
+def test_the_default_model_fits_its_footprint_and_the_estimate_is_close(tmp_path, monkeypatch):
+    def sizes(*flags):
+        out = succeed("export", "--rate", 250, "-o", tmp_path, *flags).out
+        return out, [int(size.replace(",", "")) for size in re.findall(r"([\d,]+) bytes", out)]
+
+    out, (flash, ram) = sizes("--max-flash", "48kB", "--max-ram", "12kB")
+    assert "unrolled by m2cgen" in out and "measured" in out and "agrees with Python" in out
+    assert 10_000 < flash <= 48_000 and 6000 < ram <= 12_000
+    out, (smaller, _) = sizes("--max-flash", flash - 1)
+    assert "constant tables, because unrolled code would not fit" in out and smaller < flash
+    monkeypatch.setattr(toolchain, "ARM_GCC", "absent-arm-gcc")
+    out, estimates = sizes()
+    assert "estimated" in out and estimates == pytest.approx([flash, ram], rel=0.2)
+
+
+@needs.tools("cmake", install="cmake")
+def test_cmake_builds_the_host_example_and_the_self_test(tree, tmp_path, unmeasured):
+    succeed("export", tree, "--rate", 200, "-o", tmp_path / "out")
+    shell("cmake", "-B", "build", f"-DCMAKE_C_FLAGS={' '.join(STRICT)}", cwd=tmp_path / "out")
+    shell("cmake", "--build", "build", cwd=tmp_path / "out")
+    assert "0 tests failed out of 1" in shell("ctest", cwd=tmp_path / "out/build")
+    lines = shell("./nodoff_host", cwd=tmp_path / "out/build", stdin="\n".join(map(str, falling_asleep())).encode()).splitlines()
+    assert [json.loads(line)["state"] for line in lines] == [event.state for event in windows(falling_asleep(), model=tree)]
+
+
+def test_two_prefixed_detectors_link_into_one_cpp_program(tree, tmp_path, unmeasured):
+    succeed("export", tree, "--rate", 128, "-o", tmp_path, "--prefix", "left")
+    succeed("export", "frontal", "--rate", 256, "-o", tmp_path, "--prefix", "right", "--tables")
+    (tmp_path / "main.cpp").write_text(
+        '#include "left.h"\n#include "right.h"\nstatic left_detector a; static right_detector b;\n'
+        "int main() { left_window u; right_window v; int n = 0; left_init(&a); right_init(&b);\n"
+        "  for (int i = 0; i < 256; i++) n += left_push(&a, 0, &u) + right_push(&b, 0, &v);\n"
+        "  return !(n == 3 && u.state == LEFT_NO_SIGNAL && v.fault == RIGHT_FLAT); }\n"
+    )
+    shell("cc", *STRICT, "-c", *tmp_path.glob("*.c"), cwd=tmp_path)
+    shell("c++", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "main.cpp", *tmp_path.glob("*.o"), cwd=tmp_path)
+    assert shell("./a.out", cwd=tmp_path) == ""
+
+
+ARDUINO = """#include <stdio.h>
+#include <stdlib.h>
+enum { A0, OUTPUT };
+static unsigned long long now_us;
+static unsigned long micros() { return now_us; }
+static unsigned long millis() { return now_us / 1000; }
+static void pinMode(int, int) {}
+static int analogRead(int) { int value; if (scanf("%d", &value) != 1) exit(0); return value; }
+static void tone(int, unsigned hz) { printf("%lu %u\\n", millis() / 1000, hz); }
+static void noTone(int) {}
+#include "examples/Buzzer/Buzzer.ino"
+int main() { setup(); for (;;) { loop(); now_us += 97; } }
+"""
+
+
+def test_the_sketch_samples_steadily_and_sounds_both_alarms(tmp_path, unmeasured):
+    succeed("export", "--rate", 256, "-o", tmp_path, "--target", "arduino", "--tables")
+    assert json.loads((tmp_path / "library.json").read_text())["headers"] == "nodoff.h"
+    (tmp_path / "board.cpp").write_text(ARDUINO)
+    shell("cc", *STRICT, "-c", *tmp_path.glob("src/*.c"), cwd=tmp_path)
+    shell("c++", "-Wall", "-Wextra", "-Werror", "-Isrc", "board.cpp", *tmp_path.glob("*.o"), cwd=tmp_path)
+    counts = np.rint(512 + np.concatenate([falling_asleep(256), np.zeros(256 * 5), awake(1, 256)])).astype(int)
+    tones = np.loadtxt(shell("./a.out", cwd=tmp_path, stdin=" ".join(map(str, counts)).encode()).splitlines())
+    expected = windows(counts, 256)
+    for hz, state in ((2400, "asleep"), (350, "no_signal")):
+        assert tones[tones[:, 1] == hz][0, 0] == pytest.approx(next(e.t for e in expected if e.state == state), abs=2)
+
+
+def test_text_from_a_model_cannot_escape_a_comment(tmp_path, unmeasured):
+    hostile = 'x */\n#error escaped\n"\\\n??/ /* \x00\u2028'
+    save_model(replace(small_model("tree"), name=hostile, provenance={"credit": hostile}), tmp_path / "m.json")
+    assert "agrees with Python" in succeed("export", tmp_path / "m.json", "--rate", 100, "-o", tmp_path / "out").out
+    assert not any("#error escaped" in path.read_text() for path in (tmp_path / "out").rglob("*") if path.is_file())
+
+
+def test_export_replaces_only_its_own_unchanged_files(tree, tmp_path, unmeasured):
+    out = tmp_path / "out"
+    succeed("export", "frontal", "--rate", 100, "-o", out, "--tables")
+    (out / "notes.txt").write_text("mine")
+    succeed("export", tree, "--rate", 200, "-o", out)
+    assert not (out / "nodoff_epoch.c").exists() and (out / "notes.txt").read_text() == "mine"
+    (out / "examples/host/main.c").write_text("edited")
+    before = (out / "nodoff_config.h").read_text()
+    assert "main.c" in refusal("export", tree, "--rate", 300, "-o", out)
+    assert ((out / "examples/host/main.c").read_text(), (out / "nodoff_config.h").read_text()) == ("edited", before)
+    (tmp_path / "README.md").write_text("mine")
+    assert "README.md" in refusal("export", tree, "--rate", 300, "-o", tmp_path)
+
+
+def test_an_export_that_disagrees_with_python_is_not_written(tmp_path, monkeypatch, unmeasured):
+    right = export.constants
+    monkeypatch.setattr(export, "constants", lambda *arguments: right(*arguments) | {"LOUDNESS_LIMIT": 1.0})
+    assert "disagrees with Python" in refusal("export", "--rate", 100, "-o", tmp_path / "out", "--tables")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("stager", "--rate", 100), "has no C version; these do: bands, spectrum, epoch"),
+        (("--rate", 99), "100 to 1000"),
+        (("--rate", 1001), "100 to 1000"),
+        (("--rate", 250.5), "whole number"),
+        ((), "--rate is needed"),
+        (("--rate", 250, "--prefix", "a;b"), "C name"),
+        (("--rate", 250, "--prefix", "math"), "standard header"),
+        (("--rate", 250, "--max-flash", 4000), "bytes of flash, and --max-flash is 4,000"),
+        (("--rate", 250, "--max-ram", "2kB"), "bytes of RAM"),
+        (("--language", "cobol"), "choose from c, c_sharp"),
+    ],
+)
+def test_a_bad_request_is_refused_and_writes_nothing(arguments, cause, tmp_path, unmeasured):
+    assert cause in refusal("export", *arguments, "-o", tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+RUNNABLE = ["python", pytest.param("javascript", marks=needs.tools("node", install="nodejs")), pytest.param("rust", marks=needs.tools("rustc", install="rustc"))]
+
+
+@pytest.mark.parametrize("language", RUNNABLE)
+@pytest.mark.parametrize(("classifier", "classes"), [("forest", 2), ("weighted-vote", 2), ("xgboost", 3), ("quadratic-svm", 3), ("network", 3)])
+def test_other_languages_agree_with_the_evaluator(classifier, classes, language):
+    method = METHODS[classifier]
+    method = replace(method, settings=method.settings | {"steps": 5}) if classifier == "network" else method
+    fitted = method.fit(replace(problem(classes, rows=200), max_numbers=1200))
+    model = Model("m", Staging({}, "rk3", ("W", "NREM", "REM")[:classes], 30), np.zeros(6), np.ones(6), fitted)
+    rows = rows_for(fitted)[3800:]
+    source = languages.language_files(model, language)[languages.source_name(language)]
+    np.testing.assert_allclose(languages.run_source(language, source, rows), model.program.predict(rows), atol=1e-9)
+
+
+@pytest.mark.parametrize("language", languages.EXTENSIONS)
+def test_every_language_is_written(language, tree, tmp_path):
+    out = succeed("export", tree, "--language", language, "-o", tmp_path / "out").out
+    assert "core" in (tmp_path / "out" / languages.source_name(language)).read_text()
+    assert "checked" in out
+
+
+def test_a_bundled_model_is_written_with_its_scaling(tmp_path):
+    assert "agrees" in succeed("export", "--language", "python", "-o", tmp_path).out
+    assert len(json.loads((tmp_path / "vectors.json").read_text())["inputs"][0]) == len(load_model("central").mean)

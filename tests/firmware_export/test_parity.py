@@ -1,0 +1,78 @@
+"""The C detector against the Python one."""
+
+import numpy as np
+import pytest
+
+from nodoff import load_model
+from tests.support import needs
+from tests.support.firmware import SANITIZERS, assert_agreement, build, generate, run_in_qemu, run_on_host, shell
+from tests.support.models import small_model
+from tests.support.signals import FAULTS, awake, falling_asleep, read_signal, windows
+
+pytestmark = needs.compiler
+
+
+def eventful(rate_hz):
+    """Sleep and waking, then every kind of fault, with a 100 mV offset and lost samples throughout."""
+    pieces = [falling_asleep(rate_hz)]
+    for seed, (_, spoil) in enumerate(FAULTS.values()):
+        pieces += [spoil(awake(14, rate_hz, seed), rate_hz), awake(12, rate_hz, seed + 50)]
+    samples = np.concatenate(pieces) + 1e5
+    samples[::211] = np.nan
+    samples[[5000, 5001, 9000]] = 3e38, -np.inf, 0
+    return samples.astype(np.float32)
+
+
+@pytest.mark.parametrize(("name", "rate_hz"), [("central", 100), ("central", 250), ("central", 999), ("frontal", 256), ("frontal", 1000)])
+def test_faults_and_offsets_agree_and_are_clean_under_the_sanitizers(name, rate_hz, tmp_path):
+    folder, samples = build(generate(tmp_path, load_model(name), rate_hz, tables=rate_hz > 900), *SANITIZERS), eventful(rate_hz)
+    assert_agreement(run_on_host(folder, samples), samples, rate_hz, name)
+    assert_agreement(run_on_host(folder, 1e-6 * falling_asleep(rate_hz)), falling_asleep(rate_hz), rate_hz, name)
+
+
+@pytest.mark.parametrize("tables", [False, True], ids=["unrolled", "tables"])
+@pytest.mark.parametrize("classifier", ["tree", "forest", "boosted", "linear-svm", "rbf-svm", "quadratic-svm", "weighted-vote"])
+def test_every_shape_agrees(classifier, tables, tmp_path):
+    model, samples = small_model(classifier), np.tile(falling_asleep(100, 3), 4).astype(np.float32)
+    folder = build(generate(tmp_path, model, 100, tables), *SANITIZERS)
+    assert ("nodoff_tables.h" in (folder / "nodoff_classifier.c").read_text()) == tables
+    assert_agreement(run_on_host(folder, samples), samples, 100, model)
+
+
+@needs.shared
+@pytest.mark.parametrize("name", ["central", "frontal"])
+@pytest.mark.parametrize("files", [["ucddb/ucddb018"], [f"dreams/excerpt{number}" for number in (2, 4, 5)]], ids=["ucddb", "dreams"])
+def test_whole_real_recordings_agree(files, name, tmp_path):
+    signals = [read_signal(needs.DATA / f"{file}.edf") for file in files]
+    folder = build(generate(tmp_path, load_model(name), int(signals[0][1])), "-O2")
+    for samples, rate_hz in signals:
+        assert_agreement(run_on_host(folder, samples), samples, rate_hz, name)
+
+
+@needs.arm
+@pytest.mark.parametrize(("board", "name"), [("mps2-an386", "central"), ("microbit", "central"), ("mps2-an386", "frontal")])
+@pytest.mark.parametrize("source", ["simulated", pytest.param("real", marks=needs.shared)])
+def test_an_emulated_cortex_m_agrees(source, board, name, tmp_path):
+    samples = eventful(200) if source == "simulated" else read_signal(needs.DATA / "dreams/excerpt4.edf")[0][: 200 * 600]
+    assert_agreement(run_in_qemu(generate(tmp_path, load_model(name), 200), board, samples), samples, 200, name)
+
+
+LONG_FLAT_LINE = "for (long long i = 0; i < 4294968000LL; i++) nodoff_push(&detector, 0.0f, &window);"
+
+
+def test_it_still_agrees_after_more_than_two_to_the_32_samples(tmp_path):
+    folder = build(generate(tmp_path, load_model("central"), 100, tables=True), "-O2", "-flto", first=LONG_FLAT_LINE)
+    rows = run_on_host(folder, falling_asleep(100))
+    expected = windows(np.concatenate([np.zeros(1000), falling_asleep(100)]), 100)[10:]
+    assert rows[0, 0] == 42_949_681
+    np.testing.assert_allclose(rows[:, 2], [np.nan if event.p is None else event.p for event in expected], atol=0.001)
+
+
+def test_the_library_has_no_heap_no_variables_and_no_doubles(tmp_path):
+    folder = generate(tmp_path, load_model("frontal"), 250)
+    shell("cc", "-O1", "-fno-pic", "-fno-stack-protector", "-c", *(path.name for path in folder.glob("*.c")), cwd=folder)
+    symbols = [line.split()[-2:] for line in shell("nm", *folder.glob("*.o"), cwd=folder).splitlines() if " " in line]
+    assert {kind.upper() for kind, _ in symbols} == {"T", "R", "U"}
+    assert {name for kind, name in symbols if kind == "U" and "nodoff" not in name} <= {"expf", "logf", "sqrtf", "memset", "memcpy", "memmove"}
+    includes = {line for path in folder.glob("*.[ch]") for line in path.read_text().splitlines() if "#include <" in line}
+    assert includes == {"#include <math.h>", "#include <string.h>"}

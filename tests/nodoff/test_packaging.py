@@ -1,0 +1,63 @@
+"""The package as users get it."""
+
+import configparser
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import venv
+import zipfile
+
+import pytest
+
+from edge.compiling import cache_folder
+from nodoff.cli import build_parser
+from tests.support import needs
+from tests.support.firmware import shell
+
+pytestmark = needs.tools("git", install="git")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree's sources, committed in a repository of their own."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("edge", "training", "firmware_export", "nodoff"):
+        shutil.copytree(needs.ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(needs.ROOT / name, folder)
+    shell("git", "init", "-q", cwd=folder)
+    shell("git", "add", ".", cwd=folder)
+    shell("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "test", cwd=folder)
+    return folder
+
+
+def test_the_demo_runs_from_a_bare_install_by_wheel_and_by_git_url(repository, tmp_path):
+    shell(sys.executable, "-m", "build", "--wheel", "-o", tmp_path, repository, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert {"firmware_export/runtime/nodoff.h", "edge/bundled/stager.json"} <= set(zipfile.ZipFile(wheel).namelist())
+    venv.create(tmp_path / "empty", with_pip=True)
+    pip, nodoff = (tmp_path / "empty/bin" / name for name in ("pip", "nodoff"))
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for source, first_run in ((wheel, True), (f"git+{repository.as_uri()}", False)):
+        shell(pip, "uninstall", "-qy", "nodoff", cwd=tmp_path)
+        shell(pip, "install", "-q", "--no-compile", source, cwd=tmp_path)
+        demo = subprocess.run([nodoff, "demo", "--no-sound"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300)
+        assert demo.returncode == 0 and "ALERT" in demo.stdout, demo.stderr
+        assert not first_run or demo.stderr.index("compiling") < demo.stderr.index("stream simulated")
+    assert not {"scikit-learn", "scipy", "m2cgen"} & set(shell(pip, "list", cwd=tmp_path).split())
+
+
+def test_the_cache_moves_on_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
+    (tmp_path / "blocked").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "blocked"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert cache_folder.__wrapped__().parent == tmp_path / "nodoff"
+
+
+def test_the_service_restarts_and_its_command_is_valid():
+    unit = configparser.ConfigParser()
+    unit.read(needs.ROOT / "deploy/nodoff.service")
+    arguments = build_parser().parse_args(shlex.split(unit["Service"]["ExecStart"])[1:])
+    assert (unit["Service"]["Restart"], unit["Unit"]["StartLimitIntervalSec"], arguments.wait_s) == ("always", "0", float("inf"))

@@ -1,0 +1,72 @@
+"""Nothing that a fold is tested on reaches its fit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from edge.models.storage import model_text
+from training import evaluation
+from training.calibration import choose_rules
+from training.data.manifest import Reading, list_entries
+from training.data.recordings import load_recordings
+from training.folds import Protocol, split
+from training.recipe import Choices, make_recipe
+from training.workers import quiet
+
+
+@pytest.fixture(scope="module")
+def data(manifest):
+    entries = list_entries(manifest, Reading())
+    recipe = make_recipe(Choices(classifier="logistic", max_rows=2000, target_tpr=0.9), entries)
+    return load_recordings(entries, recipe.features, quiet, with_artefacts=True), recipe
+
+
+def subjects(recordings):
+    return {recording.entry.subject for recording in recordings}
+
+
+@pytest.mark.parametrize("protocol", [Protocol.SUBJECTS, Protocol.DATASETS])
+def test_no_subject_is_on_both_sides(data, protocol):
+    second_nights = [replace(r, entry=replace(r.entry, dataset="other")) for r in data[0][:2]]
+    recordings = data[0] + second_nights
+    folds = split(recordings, protocol, None, 3)
+    for fold in folds:
+        assert fold.training and fold.held_out
+        assert not subjects(fold.training) & subjects(recordings[index] for index in fold.held_out)
+    assert sorted(index for fold in folds for index in fold.held_out) == list(range(8))
+
+
+@pytest.mark.parametrize(("protocol", "tested"), [(Protocol.BLOCKS, 540), (Protocol.SHUFFLED, 108)])
+def test_held_out_rows_have_no_label_in_training(data, protocol, tested):
+    folds = split(data[0], protocol, None, 0)
+    for fold in folds:
+        assert all((fold.training[index].stages[rows] == -1).all() for index, rows in fold.held_out.items())
+    assert sum(fold.held_out[0].sum() for fold in folds) == tested
+
+
+def test_scaling_classifier_and_thresholds_are_fitted_inside_the_fold(data, monkeypatch):
+    recordings, recipe = data
+    models = []
+    train = evaluation.train
+    monkeypatch.setattr(evaluation, "train", lambda *arguments: models.append(train(*arguments)) or models[-1])
+
+    def fitted_with_changed(changed):
+        """The first fold's model, after the inputs of some subjects are made absurd."""
+        altered = [replace(r, inputs=-50 * r.inputs) if i in changed else r for i, r in enumerate(recordings)]
+        fold = split(altered, Protocol.SUBJECTS, 3, 0)[0]
+        everyone = replace(fold, held_out={i: np.ones(540, bool) for i in range(6)})
+        evaluation.cross_validate(altered, [recipe], [everyone], Protocol.SUBJECTS, quiet, calibrate=True)
+        return model_text(models[-1].fitted.to_model("")), set(fold.held_out)
+
+    untouched, held_out = fitted_with_changed(())
+    assert fitted_with_changed(held_out)[0] == untouched
+    assert fitted_with_changed(set(range(6)) - held_out)[0] != untouched
+
+
+def test_thresholds_rise_above_what_wake_reaches(data):
+    wake = [replace(r, timeline=np.zeros(540, np.int8)) for r in data[0]]
+    p = np.tile(np.repeat([0.0, 0.7], 54), 5)
+    rules = choose_rules(wake, [p] * 6)
+    assert all(0.69 <= rule.on <= 0.72 for rule in rules.values())
+    assert [rule.on for rule in choose_rules(wake, [0 * p] * 6).values()] == [0.65, 0.5, 0.35]

@@ -1,0 +1,118 @@
+"""The figures, against cases worked out on paper."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from edge.alert_rule import AlertRule, Sensitivity
+from training.data.entry import Entry
+from training.data.recordings import Recording
+from training.scoring.alerts import find_onsets, mark_alerts
+from training.scoring.detection import score_detection
+from training.scoring.figures import rate_interval, share_interval
+from training.scoring.outcomes import Outcome
+from training.scoring.staging import score_staging
+from training.stages import SCHEMES
+
+W, S1, S2, REM, UNSCORED = 0, 1, 2, 5, -1
+AT_ONCE = {Sensitivity.NORMAL: AlertRule(0.5, 0.5, 0.5, smoothing_s=0, hold_s=0)}
+
+
+def runs(*pairs):
+    return np.repeat(*zip(*pairs, strict=True))
+
+
+def recording(stages, subject="a", step_s=1.0):
+    return Recording(Entry(Path("x"), Path("y"), subject, "d"), "Cz", step_s, np.zeros((len(stages), 1)), stages, stages)
+
+
+def alarm_at(length, *times_s):
+    return np.isin(np.arange(length) + 1, times_s)
+
+
+@pytest.mark.parametrize(
+    ("timeline", "onsets"),
+    [
+        (runs((W, 60), (S1, 30), (S2, 30)), [60]),
+        (runs((W, 59), (S1, 600)), []),
+        (runs((W, 600), (S1, 59), (W, 60), (REM, 60)), [719]),
+        (runs((W, 600), (UNSCORED, 1), (S1, 600)), []),
+        (runs((S2, 600), (W, 600)), []),
+    ],
+)
+def test_an_onset_is_a_minute_of_sleep_straight_after_a_minute_of_wake(timeline, onsets):
+    assert find_onsets(timeline, 1).tolist() == onsets
+
+
+@pytest.mark.parametrize(("times_s", "delay_s"), [([101], 1), ([160], 60), ([161], None), ([99, 100], None), ([99, 100, 101], 0)])
+def test_an_onset_is_caught_in_its_first_minute(times_s, delay_s):
+    (delay,) = mark_alerts(runs((W, 100), (S1, 100)), alarm_at(200, *times_s), 1).delays_s
+    assert np.isnan(delay) if delay_s is None else delay == delay_s
+
+
+@pytest.mark.parametrize(("time_s", "false"), [(69, True), (70, False), (150, False), (230, False), (232, True), (350, False)])
+def test_a_false_alert_is_raised_in_wake_more_than_30_s_from_sleep(time_s, false):
+    timeline = runs((W, 100), (S1, 100), (W, 100), (UNSCORED, 100))
+    assert mark_alerts(timeline, alarm_at(400, time_s, time_s + 1), 1).false_alerts.sum() == false
+
+
+def test_epoch_tables_follow_the_same_definitions():
+    marks = mark_alerts(runs((W, 6), (S1, 2)), np.array([0, 1, 0, 0, 1, 0, 0, 1], bool), 30)
+    assert (marks.onsets.tolist(), marks.delays_s.tolist(), np.flatnonzero(marks.false_alerts).tolist()) == ([6], [60], [1])
+
+
+def test_a_detectors_figures():
+    stages = runs((W, 1800), (S1, 100), (S2, 100), (UNSCORED, 50))
+    p = runs((0.1, 500), (0.8, 90), (0.1, 1110), (np.nan, 100), (0.3, 20), (0.9, 80), (0.9, 100), (0.9, 50))
+    score = score_detection([Outcome.of_detector(recording(stages), p, AT_ONCE)])
+    assert score.confusion == [[1610, 90], [20, 80]]
+    assert {name: figure.value for name, figure in score.figures.items()} == pytest.approx(
+        {
+            "tpr": 0.8,
+            "tnr": 1610 / 1700,
+            "kappa": 2 * (80 * 1610 - 20 * 90) / (170 * 1700 + 100 * 1630),
+            "roc_area": 1 - 20 * 90 / (100 * 1700),
+            "precision_recall_area": 0.8 * 1 + 0.2 * 100 / 190,
+            "deep_sleep_tpr": 1,
+            "caught_share": 1,
+            "median_delay_s": 21,
+            "false_alerts_per_hour": 2,
+            "wake_in_alarm_share": 0.05,
+            "undecided_share": 0.05,
+        }
+    )
+
+
+def test_wake_alone_has_no_figures_of_sleep():
+    figures = score_detection([Outcome.of_detector(recording(runs((W, 600))), np.zeros(600), AT_ONCE)]).figures
+    assert [figures[name].value for name in ("tpr", "kappa", "roc_area", "caught_share", "tnr")] == [None] * 4 + [1]
+    assert figures["false_alerts_per_hour"].high == pytest.approx(6 * 3.689, rel=1e-3)
+
+
+def test_intervals_resample_subjects():
+    """Ten people, of whom one is always missed: the interval is wide although there are 10,000 windows."""
+    outcomes = [Outcome.of_detector(recording(runs((S1, 1000)), str(n)), np.full(1000, 0.9 if n else 0.1), AT_ONCE) for n in range(10)]
+    tpr = score_detection(outcomes).figures["tpr"]
+    assert (tpr.value, tpr.low, tpr.high) == pytest.approx((0.9, 0.7, 1.0))
+
+
+def test_exact_intervals_match_the_tables():
+    assert share_interval(7, 10) == pytest.approx((0.3475, 0.9333), abs=1e-4)
+    assert rate_interval(10, 2) == pytest.approx((4.795 / 2, 18.390 / 2), abs=1e-3)
+
+
+def test_a_stagers_figures():
+    stages = runs((W, 4), (S2, 4), (REM, 2), (S2, 1), (UNSCORED, 1))
+    said = np.array([0, 0, 0, 1, 1, 1, 1, 1, 2, 1, -1, 0])
+    score = score_staging([Outcome(recording(stages, step_s=30), stages > -9, np.zeros((12, 3)), epochs=said)], SCHEMES["aasm3"])
+    assert score.confusion == [[3, 1, 0], [0, 4, 0], [0, 1, 1]]
+    expected = {
+        "accuracy": 0.8,
+        "kappa": (0.8 - 0.38) / 0.62,
+        "balanced_accuracy": 0.75,
+        "precision": 0.4 + 0.4 * 4 / 6 + 0.2,
+        "f1": 0.4 * 6 / 7 + 0.4 * 0.8 + 0.2 * 2 / 3,
+        "undecided_share": 1 / 11,
+    }
+    assert {name: score.figures[name].value for name in expected} == pytest.approx(expected)
