@@ -28,7 +28,9 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="nodoff-bench-") as folder:
         bench = Bench(arguments.data, Path(folder))
-        print(f"{platform.platform()}, Python {platform.python_version()}, {'real' if bench.is_real else 'simulated'} EEG\n")
+        print(
+            f"{platform.platform()}, Python {platform.python_version()}, {'real' if bench.is_real else 'simulated'} EEG\n"
+        )
         print("| Work | nodoff | Peer | Result | Target | Met |\n|---|---|---|---|---|---|")
         for name in arguments.parts or PARTS:
             for row in PARTS[name](bench):

@@ -36,7 +36,9 @@ def _count(folder: Path, samples: Floats, flags: str = "") -> tuple[float, int, 
     example = folder / "examples" / "cortex-m"
     samples.astype("<f4").tofile(example / "samples.f32")
     command = ["make", "-s", "-B", "run", f"MAIN={COUNTER}", "QEMUFLAGS=-icount shift=6", f"CFLAGS={flags}"]
-    printed = subprocess.run(command, cwd=example, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=True).stdout
+    printed = subprocess.run(
+        command, cwd=example, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=True
+    ).stdout
     per_thousand, worst, stack = map(int, printed.split())
     return per_thousand / 1000, worst, stack
 
@@ -68,7 +70,11 @@ def _forests(bench: Bench, folder: Path) -> Iterator[Row]:
         theirs = "emlearn has no `float` tables"
         if method == "inline":
             theirs = "emlearn: " + _classifier_cost(folder, f'#include "nodoff.h"\n{peer}{EMLEARN_CALL}', rows[::20])
-        yield Row(f"A forest of 40 trees and {len(trees.leaves):,} leaves alone, {form}", _classifier_cost(folder, ours, rows[::20]), theirs)
+        yield Row(
+            f"A forest of 40 trees and {len(trees.leaves):,} leaves alone, {form}",
+            _classifier_cost(folder, ours, rows[::20]),
+            theirs,
+        )
 
 
 def footprint(bench: Bench) -> Iterator[Row]:
@@ -78,11 +84,15 @@ def footprint(bench: Bench) -> Iterator[Row]:
     shutil.rmtree(bench.folder / "firmware", ignore_errors=True)
     for name, tables in (("central", False), ("frontal", False), ("central", True)):
         folder = bench.folder / "firmware"
-        sizes = export(load_model(name), Request(folder, RATE_HZ, tables=tables), print)[2].partition(", stack included")[0]
+        sizes = export(load_model(name), Request(folder, RATE_HZ, tables=tables), print)[2].partition(
+            ", stack included"
+        )[0]
         each, worst, stack = _count(folder, bench.stretch(300, RATE_HZ))
         cost = f"{RATE_HZ * each:,.0f} instructions a second; worst push {worst:,}; stack used {stack} B"
         is_default = (name, tables) == ("central", False)
         flash, ram = (int(word.replace(",", "")) for word in sizes.split() if word[0].isdigit())
         met = flash <= 48_000 and ram <= 12_000 and RATE_HZ * each <= 250_000 if is_default else None
-        yield Row(f"`{name}`{' as tables' * tables} at 250 Hz", sizes, "", cost, "48 kB, 12 kB, 250,000" * is_default, met)
+        yield Row(
+            f"`{name}`{' as tables' * tables} at 250 Hz", sizes, "", cost, "48 kB, 12 kB, 250,000" * is_default, met
+        )
     yield from _forests(bench, folder)

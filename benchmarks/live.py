@@ -31,7 +31,9 @@ def _monitor(*flags: str, stdout: int = subprocess.PIPE) -> Iterator[tuple[Any, 
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "EEG", 1, RATE_HZ, "float32", name))
     command = [*NODOFF, "monitor", "--stream", name, "--no-sound", *flags]
     environment = os.environ | {"TERM": "xterm-256color"}
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=subprocess.DEVNULL, env=environment) as process:
+    with subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=subprocess.DEVNULL, env=environment
+    ) as process:
         try:
             if not outlet.wait_for_consumers(120):
                 raise RuntimeError("the monitor did not connect")
@@ -64,7 +66,9 @@ def monitor_load(bench: Bench) -> Iterator[Row]:
             before, start = sum(psutil.Process(process.pid).cpu_times()[:2]), time.monotonic()
             _send(outlet, samples[180 * RATE_HZ :], 1)
             share = 100 * (sum(psutil.Process(process.pid).cpu_times()[:2]) - before) / (time.monotonic() - start)
-        yield Row(f"`monitor` at 256 Hz, {name}", f"{share:.2f} %", "One core", target=f"under {limit} %", met=share < limit)
+        yield Row(
+            f"`monitor` at 256 Hz, {name}", f"{share:.2f} %", "One core", target=f"under {limit} %", met=share < limit
+        )
     os.close(terminal)
 
 
@@ -82,7 +86,13 @@ def latency(bench: Bench) -> Iterator[Row]:
             delays_ms.append(1000 * (time.perf_counter() - start))
     median, high = np.percentile(delays_ms, [50, 99])
     work = "From a window's last sample, over LSL, to its JSON line"
-    yield Row(work, f"median {median:.2f} ms", result=f"99th percentile {high:.2f} ms", target="under 20 ms", met=bool(high < 20))
+    yield Row(
+        work,
+        f"median {median:.2f} ms",
+        result=f"99th percentile {high:.2f} ms",
+        target="under 20 ms",
+        met=bool(high < 20),
+    )
 
 
 def soak(bench: Bench) -> Iterator[Row]:
@@ -105,4 +115,10 @@ def soak(bench: Bench) -> Iterator[Row]:
                 memory_mb.append(psutil.Process(process.pid).memory_info().rss / 1e6)
     lost, growth = len(set(range(1, 86401)) - set(times)), max(memory_mb) - memory_mb[0]
     work = "24 h over LSL with dropouts, recorded"
-    yield Row(work, f"{lost} of 86,400 windows lost", result=f"{growth:.1f} MB of growth after the first hour", target="none; under 5 MB", met=not lost and growth < 5)
+    yield Row(
+        work,
+        f"{lost} of 86,400 windows lost",
+        result=f"{growth:.1f} MB of growth after the first hour",
+        target="none; under 5 MB",
+        met=not lost and growth < 5,
+    )

@@ -61,7 +61,9 @@ class Bench:
         return resample_poly(self.night[6500 * NIGHT_HZ : (6500 + seconds) * NIGHT_HZ], rate_hz, NIGHT_HZ)
 
     def write(self, name: str, samples: Floats, rate_hz: int) -> Path:
-        edfio.Edf([edfio.EdfSignal(samples, rate_hz, label="Cz", physical_dimension="uV")]).write(self.folder / f"{name}.edf")
+        edfio.Edf([edfio.EdfSignal(samples, rate_hz, label="Cz", physical_dimension="uV")]).write(
+            self.folder / f"{name}.edf"
+        )
         return self.folder / f"{name}.edf"
 
 

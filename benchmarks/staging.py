@@ -36,7 +36,14 @@ def imbef(bench: Bench) -> Iterator[Row]:
         ours, theirs = race(lambda: features.measure(file, None), lambda: [*map(_plain_epoch, some)], rounds=3)
     theirs *= len(epochs) / PEER_EPOCHS
     peer = f"PyWavelets and nfoursid: {theirs:.0f} s, scaled from {PEER_EPOCHS} epochs"
-    yield Row("`imbef` features of the night", f"{ours:.2f} s", peer, f"{theirs / ours:.0f}× faster", "10×, and 15 s", theirs >= 10 * ours and ours <= 15)
+    yield Row(
+        "`imbef` features of the night",
+        f"{ours:.2f} s",
+        peer,
+        f"{theirs / ours:.0f}× faster",
+        "10×, and 15 s",
+        theirs >= 10 * ours and ours <= 15,
+    )
 
 
 def psg(bench: Bench) -> Iterator[Row]:

@@ -80,7 +80,9 @@ def _table_bytes(member: Member) -> int:
 def _as_tables(name: str, member: Member) -> list[str]:
     activation = f"NODOFF_{member.activation.name}"
     if isinstance(member, Trees):
-        splits = [*zip(member.thresholds, member.left, member.right, member.features, strict=True)] or [(0.0, -1, -1, 0)]
+        splits = [*zip(member.thresholds, member.left, member.right, member.features, strict=True)] or [
+            (0.0, -1, -1, 0)
+        ]
         tables = [array("NODOFF_LINK", f"{name}_roots", member.roots), array("nodoff_split", f"{name}_splits", splits)]
         tables.append(array("float", f"{name}_leaves", member.leaves[:, 0]))
         score = f"nodoff_trees(input, {name}_roots, {len(member.roots)}, {name}_splits, {name}_leaves)"
@@ -112,7 +114,9 @@ class ClassifierSource:
     def form(self) -> str:
         if not self.tabled:
             return "unrolled by m2cgen"
-        return "in constant tables" + (f" for {self.tabled} of its {self.members} members" if self.tabled < self.members else "")
+        return "in constant tables" + (
+            f" for {self.tabled} of its {self.members} members" if self.tabled < self.members else ""
+        )
 
 
 def classifier_source(classifier: Classifier, room_bytes: int) -> ClassifierSource:
@@ -126,12 +130,16 @@ def classifier_source(classifier: Classifier, room_bytes: int) -> ClassifierSour
             sizes[index] = _table_bytes(members[index])
     parts = ['/* The classifier, written from the model file. */\n#include "nodoff_stages.h"']
     if tabled:
-        parts.append(f'#define NODOFF_LINK {"short" if _has_short_links(classifier) else "long"}\n#include "nodoff_tables.h"')
+        parts.append(
+            f'#define NODOFF_LINK {"short" if _has_short_links(classifier) else "long"}\n#include "nodoff_tables.h"'
+        )
     for index, member in enumerate(members):
         if index in tabled:
             parts += _as_tables(f"member{index}", member)
         else:
-            parts.append(_function(f"member{index}", _Interpreter().body(member_expression(member, plain_inputs(member.inputs)))))
+            parts.append(
+                _function(f"member{index}", _Interpreter().body(member_expression(member, plain_inputs(member.inputs))))
+            )
     body = "return member0(input);"
     if isinstance(classifier, Vote):
         parts.append(_function("vote", _Interpreter().body(vote_expression(classifier, plain_inputs(len(members))))))

@@ -14,7 +14,15 @@ from firmware_export.c_text import comment_text, macro
 
 C_FEATURE_SETS = ("bands", "spectrum", "epoch")
 QUALITY_CONSTANTS = (
-    *("WINDOW_S", "LONGEST_WINDOW_S", "MAX_LOST_SHARE", "MAX_CLIPPED_SHARE", "MAX_MAINS_RATIO", "MAINS_S", "TINY_POWER"),
+    *(
+        "WINDOW_S",
+        "LONGEST_WINDOW_S",
+        "MAX_LOST_SHARE",
+        "MAX_CLIPPED_SHARE",
+        "MAX_MAINS_RATIO",
+        "MAINS_S",
+        "TINY_POWER",
+    ),
     *("NOISE_S", "LASTING_NOISE_S", "NOISE_LIMITS", "NOISE_HOLD_LIMITS", "WHITE_CORRELATIONS", "DECAY"),
 )
 

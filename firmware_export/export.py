@@ -31,7 +31,9 @@ def _build(model: Model, request: Request, unroll: bool) -> _Build:
     classifier = classifier_source(model.classifier, flash - toolchain.estimate(values, 0).flash if unroll else 0)
     config = config_header(model, values, request.sensitivity)
     library = library_files(require_c_version(model).features.name, config, classifier)
-    return _Build(classifier, library, toolchain.measure(library) or toolchain.estimate(values, classifier.estimated_bytes))
+    return _Build(
+        classifier, library, toolchain.measure(library) or toolchain.estimate(values, classifier.estimated_bytes)
+    )
 
 
 def _excess(footprint: toolchain.Footprint, request: Request) -> str | None:
@@ -64,7 +66,11 @@ def _export_firmware(model: Model, request: Request, notify: Notify) -> list[str
     write_folder(request.output, files, request.prefix)
     footprint = build.footprint
     why = ", because unrolled code would not fit the flash" if build.classifier.tabled and not request.tables else ""
-    how = f"measured with {toolchain.ARM_GCC} -O2" if footprint.is_measured else f"estimated; install {toolchain.ARM_GCC} to measure"
+    how = (
+        f"measured with {toolchain.ARM_GCC} -O2"
+        if footprint.is_measured
+        else f"estimated; install {toolchain.ARM_GCC} to measure"
+    )
     return [
         f"wrote {len(files)} files to {request.output}, for {request.rate_hz} Hz",
         f"classifier: {build.classifier.form}{why}",

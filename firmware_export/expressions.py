@@ -124,7 +124,10 @@ def double_threshold(threshold: float) -> float:
 
 def whole_expression(classifier: Classifier, mean: Floats, scale: Floats) -> Expression:
     """The classifier with its scaling, for a language that computes in double precision."""
-    scaled = [_operation(_operation(x, "-", m), "*", 1 / s) for x, m, s in zip(plain_inputs(len(mean)), mean, scale, strict=True)]
+    scaled = [
+        _operation(_operation(x, "-", m), "*", 1 / s)
+        for x, m, s in zip(plain_inputs(len(mean)), mean, scale, strict=True)
+    ]
     kept = list(map(_kept, scaled))
 
     def expression(member: Member) -> Expression:

@@ -38,6 +38,8 @@ def with_prefix(files: Files, prefix: str) -> Files:
     """Rename every C name and file. The word alone, as in a sentence, stays."""
 
     def renamed(text: str) -> str:
-        return re.sub(r"\b(?:(nodoff)|NODOFF)(?=_|\.[ch]\b)", lambda match: prefix if match[1] else prefix.upper(), text)
+        return re.sub(
+            r"\b(?:(nodoff)|NODOFF)(?=_|\.[ch]\b)", lambda match: prefix if match[1] else prefix.upper(), text
+        )
 
     return {renamed(name): renamed(text) for name, text in files.items()}

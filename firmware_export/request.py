@@ -8,7 +8,20 @@ from edge.models.shapes import require
 
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 1000
 # A prefix also names a header, which must not hide one that the sources or examples include.
-TAKEN_NAMES = ("math", "string", "strings", "stdio", "stdlib", "stddef", "stdint", "float", "limits", "features", "board", "arduino")
+TAKEN_NAMES = (
+    "math",
+    "string",
+    "strings",
+    "stdio",
+    "stdlib",
+    "stddef",
+    "stdint",
+    "float",
+    "limits",
+    "features",
+    "board",
+    "arduino",
+)
 
 
 @dataclass(frozen=True)
@@ -27,10 +40,15 @@ class Request:
 
     def __post_init__(self) -> None:
         valid = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,30}", self.prefix) and self.prefix.casefold() not in TAKEN_NAMES
-        require(valid, f"the prefix {self.prefix!r} must be a C name of up to 31 characters, and not a standard header's")
+        require(
+            valid, f"the prefix {self.prefix!r} must be a C name of up to 31 characters, and not a standard header's"
+        )
         if self.language:
             for_firmware = self.target != "c" or self.tables or self.max_flash or self.max_ram
-            require(not for_firmware, "--language writes the classifier alone, so it takes no --target, --tables or size limit")
+            require(
+                not for_firmware,
+                "--language writes the classifier alone, so it takes no --target, --tables or size limit",
+            )
             return
         rates = f"a whole number from {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
         require(self.rate is not None, f"--rate is needed: the sampling rate, {rates}")

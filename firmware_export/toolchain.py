@@ -83,11 +83,15 @@ def run_selftest(project: Files, compiler: Sequence[str]) -> None:
 def _deepest_stack(folder: Path) -> int:
     """The longest path through GCC's call graph."""
     graph = "".join(path.read_text() for path in folder.glob("*.ci"))
-    frames = {name: int(size) for name, size in re.findall(r'node: \{ title: "([^"]+)" label: "[^"]*?\\n(\d+) bytes', graph)}
+    frames = {
+        name: int(size) for name, size in re.findall(r'node: \{ title: "([^"]+)" label: "[^"]*?\\n(\d+) bytes', graph)
+    }
     calls = set(re.findall(r'sourcename: "([^"]+)" targetname: "([^"]+)"', graph))
 
     def depth(name: str) -> int:
-        return frames.get(name, LIBRARY_STACK_BYTES) + max((depth(to) for source, to in calls if source == name), default=0)
+        return frames.get(name, LIBRARY_STACK_BYTES) + max(
+            (depth(to) for source, to in calls if source == name), default=0
+        )
 
     return depth("probe")
 

@@ -53,7 +53,7 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
         "--tune", action="store_true", help="grid-search the classifier's settings on a tenth of the rows"
     )
     group.add_argument("--max-kb", type=positive, metavar="N", help="hold the model file to N kB")
-    group.add_argument("--no-augment", action="store_true", help="fit the bands set without made-up onsets and blinks")
+    group.add_argument("--no-augment", action="store_true", help="fit the bands or epoch set to the scored rows alone")
     group.add_argument(
         "--select", choices=("importance", "univariate", "pca"), help="keep only the best channels or inputs"
     )

@@ -28,13 +28,14 @@ class Budget:
 
 
 BUDGETS = {
-    Sensitivity.LOW: Budget(0.5, 0.005, 0.65, 0.97),
-    Sensitivity.NORMAL: Budget(2.0, 0.02, 0.5, 0.92),
-    Sensitivity.HIGH: Budget(4.0, 0.05, 0.35, 0.8),
+    Sensitivity.LOW: Budget(0.8, 0.01, 0.65, 0.95),
+    Sensitivity.NORMAL: Budget(2.0, 0.02, 0.5, 0.85),
+    Sensitivity.HIGH: Budget(4.0, 0.05, 0.35, 0.7),
 }
 MIN_OUT_OF_BED_S = 1800
-# Wake in bed is largely drowsy, and alerts in it are far commoner than on a drive.
-IN_BED_ALLOWANCE = 2.5
+# What multiplies the two limits where there is only wake in bed. Much of it follows sleep, with the alarm still
+# on, so that share says little, and the count of alerts must carry the choice.
+IN_BED_ALLOWANCE = (0.8, 10.0)
 
 
 def _costs(rule: AlertRule, recordings: Sequence[Recording], probabilities: Sequence[Floats]) -> tuple[float, float]:
@@ -54,7 +55,7 @@ def _costs(rule: AlertRule, recordings: Sequence[Recording], probabilities: Sequ
 def choose_rules(recordings: Sequence[Recording], probabilities: Sequence[Floats]) -> dict[Sensitivity, AlertRule]:
     """For each sensitivity, the lowest threshold from which every higher one keeps to the budget."""
     chosen = [i for i, recording in enumerate(recordings) if is_out_of_bed(recording)]
-    allowance = 1.0
+    allowance = (1.0, 1.0)
     if sum(len(recordings[i].timeline) * recordings[i].step_s for i in chosen) < MIN_OUT_OF_BED_S:
         chosen, allowance = list(range(len(recordings))), IN_BED_ALLOWANCE
     wake = [recordings[i] for i in chosen], [probabilities[i] for i in chosen]

@@ -64,7 +64,10 @@ def _by_subject(recordings: Sequence[Recording], count: int | None, rng: np.rand
     fold_of = {}
     for subject in sorted(map(str, rng.permutation(sorted(kinds))), key=kinds.__getitem__, reverse=True):
         kind = kinds[subject]
-        loads = [(bool(own), sum(k[2] == kind[2] for k in own), sum(k[:2] == kind[:2] for k in own), len(own)) for own in members]
+        loads = [
+            (bool(own), sum(k[2] == kind[2] for k in own), sum(k[:2] == kind[:2] for k in own), len(own))
+            for own in members
+        ]
         fold_of[subject] = loads.index(min(loads))
         members[fold_of[subject]].append(kind)
     return [

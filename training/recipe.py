@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from edge.errors import InputError
-from edge.features.sets import BANDS, FeatureSet
+from edge.features.sets import FeatureSet
 from edge.models.shapes import require
 from edge.sources.edf import EdfFile
 from training.classifiers.catalogue import PAPER_DETECTORS, Method, find_method
@@ -65,7 +65,7 @@ class Recipe:
 
     @property
     def augments(self) -> bool:
-        return self.choices.augment and isinstance(self.features, FeatureSet) and self.features.number == BANDS
+        return self.choices.augment and isinstance(self.features, FeatureSet) and self.features.context is not None
 
     @property
     def title(self) -> str:

@@ -9,7 +9,8 @@ import numpy as np
 from edge.arrays import Floats, Integers
 from edge.errors import InputError
 from edge.features.sets import FeatureSet
-from training.augmentation import make_stories, recolour
+from training.augmentation.amplifiers import recolour
+from training.augmentation.stories import make_stories
 from training.data.recordings import Recording
 from training.stages import Scheme, Stage
 
@@ -74,7 +75,9 @@ def _real_parts(recording: Recording) -> Iterator[_Part]:
     for stage in map(Stage, np.unique(recording.stages[scored])):
         place = f"{recording.entry.dataset} {'in' if in_bed else 'out of'} bed" if stage == Stage.W else "real"
         pull = SLEEP_WEIGHTS.get(stage, IN_BED_WEIGHT if in_bed else 1.0)
-        yield _Part(recording.entry.subject, (stage, place), pull, recording.inputs, scored[recording.stages[scored] == stage])
+        yield _Part(
+            recording.entry.subject, (stage, place), pull, recording.inputs, scored[recording.stages[scored] == stage]
+        )
 
 
 def draw_balanced(
@@ -85,7 +88,9 @@ def draw_balanced(
     available = sum(len(part.rows) for part in parts)
     for story in make_stories(recordings, features, rng) if augment else ():
         for stage, pull in MADE_UP_WEIGHTS.items():
-            parts.append(_Part(story.subject, (stage, "made up"), pull, story.inputs, np.flatnonzero(story.stages == stage)))
+            parts.append(
+                _Part(story.subject, (stage, "made up"), pull, story.inputs, np.flatnonzero(story.stages == stage))
+            )
 
     sizes: Counter[tuple[Stage, str]] = Counter()
     for part in parts:

@@ -103,7 +103,7 @@ def _balanced_accuracy(recordings: Sequence[Recording], probabilities: Sequence[
 def _notes(final: _Attempt, recipe: Recipe) -> list[str]:
     notes = []
     if recipe.is_live:
-        extra = ", and from made-up onsets" if recipe.augments else ""
+        extra = ", and augmented them" if recipe.augments else ""
         notes.append(
             f"subsampled {final.rows:,} rows, half of them sleep, from {final.available:,} scored windows{extra}"
         )

@@ -51,10 +51,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from dataclasses import fields
 
+    from edge.models.storage import load_model
     from firmware_export.export import export
     from firmware_export.request import Request
-
-    from edge.models.storage import load_model
 
     request = Request(**{field.name: getattr(arguments, field.name) for field in fields(Request)})
     for line in export(load_model(arguments.model), request, say):

@@ -33,7 +33,11 @@ def test_falling_asleep_raises_an_alert_and_waking_clears_it():
 
 
 @settings(max_examples=30)
-@given(st.lists(st.integers(0, len(EVENTFUL)), max_size=60), st.sampled_from([100, 256, 487.5]), st.sampled_from(["central", "frontal"]))
+@given(
+    st.lists(st.integers(0, len(EVENTFUL)), max_size=60),
+    st.sampled_from([100, 256, 487.5]),
+    st.sampled_from(["central", "frontal"]),
+)
 def test_any_chunking_gives_identical_events(cuts, rate_hz, model):
     detector = Detector(rate_hz, model)
     events = [event for chunk in np.split(EVENTFUL, sorted(cuts)) for event in detector.push(chunk)]
@@ -63,7 +67,9 @@ def test_later_samples_never_change_earlier_events(cut_s):
 @pytest.mark.parametrize("model", ["central", "frontal"])
 @pytest.mark.parametrize("source", ["simulated", pytest.param("real", marks=needs.shared)])
 def test_rate_gain_and_offset_do_not_change_the_states(source, model):
-    samples = np.tile(falling_asleep(), 3) if source == "simulated" else read_signal(needs.DATA / "dreams/excerpt4.edf")[0]
+    samples = (
+        np.tile(falling_asleep(), 3) if source == "simulated" else read_signal(needs.DATA / "dreams/excerpt4.edf")[0]
+    )
     expected = windows(samples, model=model)
     for rate_hz in (100, 128, 250, 256, 500, 1000):
         resampled = resample_poly(samples, *Fraction(rate_hz, 200).as_integer_ratio())

@@ -25,7 +25,8 @@ def edf(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("wanted", "expected"), [(None, CZ), ("cz", CZ), ("EEG FPZ", FPZ), ("1", FPZ), ("Fpz-Cz", FPZ - CZ), ("0-1", CZ - FPZ)]
+    ("wanted", "expected"),
+    [(None, CZ), ("cz", CZ), ("EEG FPZ", FPZ), ("1", FPZ), ("Fpz-Cz", FPZ - CZ), ("0-1", CZ - FPZ)],
 )
 def test_a_channel_is_a_label_an_index_or_a_derivation(edf, wanted, expected):
     np.testing.assert_allclose(read_signal(edf, wanted)[0], expected, atol=0.01)
@@ -60,12 +61,17 @@ def test_an_unclear_channel_is_refused_with_the_choices(labels, wanted, cause):
         select_channel([Channel(label, "", 200) for label in labels], wanted)
 
 
-@pytest.mark.parametrize(("unit", "factor"), [("µV".encode("latin-1"), 1), ("µV".encode(), 1), (b"UV", 1), (b"mV", 1e3), (b"V ", 1e6), (b"  ", 1)])
+@pytest.mark.parametrize(
+    ("unit", "factor"),
+    [("µV".encode("latin-1"), 1), ("µV".encode(), 1), (b"UV", 1), (b"mV", 1e3), (b"V ", 1e6), (b"  ", 1)],
+)
 def test_units_become_microvolts(edf, unit, factor):
     np.testing.assert_allclose(read_signal(patch(edf, UNIT_AT, unit))[0] / factor, CZ, atol=0.01)
 
 
-@pytest.mark.parametrize(("at", "content"), [(236, b"-1      "), (168, b"99.99.9977.77.77"), (8, b"\xff" * 80), (184, b"junk    ")])
+@pytest.mark.parametrize(
+    ("at", "content"), [(236, b"-1      "), (168, b"99.99.9977.77.77"), (8, b"\xff" * 80), (184, b"junk    ")]
+)
 def test_a_field_that_is_not_needed_never_fails_the_file(edf, at, content):
     np.testing.assert_allclose(read_signal(patch(edf, at, content))[0], CZ, atol=0.01)
 
@@ -121,14 +127,32 @@ def test_a_discontinuous_file_keeps_its_gap(tmp_path, gap_s):
 @pytest.fixture(scope="module")
 def small_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("damaged") / "file.edf"
-    write_edf(path, {"Cz": awake(6, 100), "EMG": (np.arange(60.0), 10)}, 100, annotations=[edfio.EdfAnnotation(1, 2, "x")])
+    write_edf(
+        path, {"Cz": awake(6, 100), "EMG": (np.arange(60.0), 10)}, 100, annotations=[edfio.EdfAnnotation(1, 2, "x")]
+    )
     return path, path.read_bytes().replace(b"EDF+C", b"EDF+D")
 
 
-FIELDS = [b"0", b"-1", b"nan", b"inf", b"1e99", b"1e-99", b"99999999", b"0.000001", b" " * 8, b"\xff", b"\0\0", b"+9999999\x14"]
+FIELDS = [
+    b"0",
+    b"-1",
+    b"nan",
+    b"inf",
+    b"1e99",
+    b"1e-99",
+    b"99999999",
+    b"0.000001",
+    b" " * 8,
+    b"\xff",
+    b"\0\0",
+    b"+9999999\x14",
+]
 
 
-@given(edits=st.lists(st.tuples(st.integers(0, 330), st.sampled_from(FIELDS) | st.binary(max_size=8)), max_size=4), keep=st.integers(0, 9000))
+@given(
+    edits=st.lists(st.tuples(st.integers(0, 330), st.sampled_from(FIELDS) | st.binary(max_size=8)), max_size=4),
+    keep=st.integers(0, 9000),
+)
 def test_randomly_damaged_files_give_a_result_or_a_refusal(small_file, edits, keep):
     path, content = small_file
     path.write_bytes(content[:keep])
@@ -146,11 +170,17 @@ FORMAT_FILES = sorted(needs.FORMATS.glob("*.?df")) or [needs.FORMATS]
 def test_every_public_file_gives_a_result_or_names_the_cause(path):
     result = run("detect", path)
     causes = ("only annotations", "too short", "choose one with --channel")
-    assert "Summary" in result.out if result.code == 0 else result.code == 2 and any(cause in result.err for cause in causes)
+    assert (
+        "Summary" in result.out
+        if result.code == 0
+        else result.code == 2 and any(cause in result.err for cause in causes)
+    )
 
 
 @needs.shared
-@pytest.mark.parametrize("path", [path for path in FORMAT_FILES if "Hypnogram" not in path.name], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", [path for path in FORMAT_FILES if "Hypnogram" not in path.name], ids=lambda path: path.name
+)
 def test_samples_agree_with_a_second_reader(path):
     file = EdfFile(path)
     ours = [np.concatenate([block[0] for block in file.channel_blocks([i])]) for i in range(len(file.channels))]

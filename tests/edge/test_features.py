@@ -64,7 +64,9 @@ def test_bands_match_numpy():
     power = np.abs(np.fft.rfft(window * gain * signal.get_window("hann", 500))) ** 2
     expected = [power[round(5 * low) : round(5 * high)].mean() for low, high in BANDS_HZ]
     assert gain.min() < 0.5
-    np.testing.assert_allclose(features(samples, 100, "bands")[-1], np.log10([*expected, loudness.max() / np.median(loudness)]), atol=1e-9)
+    np.testing.assert_allclose(
+        features(samples, 100, "bands")[-1], np.log10([*expected, loudness.max() / np.median(loudness)]), atol=1e-9
+    )
 
 
 def test_context_matches_weighted_means():
@@ -73,7 +75,9 @@ def test_context_matches_weighted_means():
 
     def mean(time_s, weights):
         decay = [1, -np.exp(-1 / time_s)]
-        return signal.lfilter([1], decay, rows * weights[:, None], axis=0) / signal.lfilter([1], decay, weights)[:, None]
+        return (
+            signal.lfilter([1], decay, rows * weights[:, None], axis=0) / signal.lfilter([1], decay, weights)[:, None]
+        )
 
     def centred(levels):
         return levels[:, :10] - levels[:, 2:8].mean(axis=1, keepdims=True)
@@ -84,7 +88,9 @@ def test_context_matches_weighted_means():
     for baseline in bands.context.baselines:
         change = fast - mean(baseline.time_s, 10 ** (baseline.wake_power * arousal))
         expected += [centred(change), change[:, 2:8].mean(axis=1, keepdims=True)]
-    np.testing.assert_allclose(Windows(rows, np.zeros(200, np.int8)).inputs(bands), np.hstack([*expected, fast[:, 10:]]), atol=1e-9)
+    np.testing.assert_allclose(
+        Windows(rows, np.zeros(200, np.int8)).inputs(bands), np.hstack([*expected, fast[:, 10:]]), atol=1e-9
+    )
 
 
 def test_epoch_matches_pywavelets_and_scipy():
@@ -94,7 +100,9 @@ def test_epoch_matches_pywavelets_and_scipy():
     shares = (np.abs(frames) ** 2).mean(axis=1)
     shares /= shares.sum()
     expected = [(part**2).sum() for part in pywt.wavedec(epoch, "db4", level=5)]
-    expected += [shares[(hz >= low) & (hz <= high)].sum() for low, high in ((0.5, 4), (4, 8), (8, 13), (13, 30), (30, 45))]
+    expected += [
+        shares[(hz >= low) & (hz <= high)].sum() for low, high in ((0.5, 4), (4, 8), (8, 13), (13, 30), (30, 45))
+    ]
     expected += [-(shares * np.log(shares)).sum(), hz[np.argmax(shares.cumsum() >= 0.95)]]
     np.testing.assert_allclose(features(samples, 100, "epoch")[-1], expected, rtol=1e-8)
 
@@ -108,7 +116,9 @@ def test_inputs_are_free_of_gain(name):
 
 @needs.shared
 def test_epoch_reproduces_the_sleep_edf_table():
-    table = np.loadtxt(needs.DATA / "sleep-edf-features/SC4001.csv", delimiter=",", skiprows=1, usecols=range(1, 14))[:120]
+    table = np.loadtxt(needs.DATA / "sleep-edf-features/SC4001.csv", delimiter=",", skiprows=1, usecols=range(1, 14))[
+        :120
+    ]
     ours = features(*read_signal(needs.DATA / "sleep-edf/SC4001-onset.edf"), "epoch")[3029::30][:120]
     errors = np.median(np.abs(ours / table - 1), axis=0)
     assert errors.max() < 0.04  # The tables had no high-pass, which takes a little from the slowest waves.

@@ -71,7 +71,14 @@ def test_a_damaged_model_is_refused_with_the_cause(damage, cause, tmp_path):
 
 def test_a_loop_of_splits_is_refused():
     content = document("tree")
-    content["classifier"] |= {"roots": [-1], "features": [0], "thresholds": [0], "left": [0], "right": [-2], "leaves": [[0], [1]]}
+    content["classifier"] |= {
+        "roots": [-1],
+        "features": [0],
+        "thresholds": [0],
+        "left": [0],
+        "right": [-2],
+        "leaves": [[0], [1]],
+    }
     with pytest.raises(InputError, match="loop"):
         from_document(content)
 
@@ -101,7 +108,9 @@ def documents():
 
 
 JUNK = st.one_of(
-    st.sampled_from([None, True, "", "softmax", "vote", [], {}, [[]], [[1], 2], -1, 0, 1, 2**31, 10**400, 1e29, -1e29, 1e308]),
+    st.sampled_from(
+        [None, True, "", "softmax", "vote", [], {}, [[]], [[1], 2], -1, 0, 1, 2**31, 10**400, 1e29, -1e29, 1e308]
+    ),
     st.integers(-300, 300),
     st.floats(),
 )

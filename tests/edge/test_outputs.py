@@ -216,7 +216,10 @@ def test_on_a_terminal_a_key_silences_the_bell_and_ctrl_c_restores_the_screen():
         return bytes(screen[start:])
 
     options = {"stdin": terminal, "stdout": terminal, "stderr": terminal, "env": environment(PATH="", TERM="xterm")}
-    with Sender(np.concatenate([awake(6), np.zeros(200 * 300)]), speed=2), subprocess.Popen([*NODOFF, "monitor"], **options) as process:
+    with (
+        Sender(np.concatenate([awake(6), np.zeros(200 * 300)]), speed=2),
+        subprocess.Popen([*NODOFF, "monitor"], **options) as process,
+    ):
         try:
             eventually(lambda: b"\a" in read(0.2))
             os.write(main, b" ")

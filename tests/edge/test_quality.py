@@ -36,7 +36,9 @@ def with_blinks(samples, rate_hz):
 def with_jolts(samples, rate_hz):
     samples = samples.copy()
     for start in range(20 * rate_hz, len(samples) - rate_hz, 25 * rate_hz):
-        samples[start : start + rate_hz] += 400 * np.hanning(rate_hz) * np.sin(2 * np.pi * 2 * np.arange(rate_hz) / rate_hz)
+        samples[start : start + rate_hz] += (
+            400 * np.hanning(rate_hz) * np.sin(2 * np.pi * 2 * np.arange(rate_hz) / rate_hz)
+        )
     return samples
 
 

@@ -65,7 +65,10 @@ def test_the_real_mne_lsl_player_is_found(tmp_path):
 
 
 def test_streams_lists_channels_units_and_rates():
-    with Sender(np.zeros((9, 5)), 256, "Muse", labels=MUSE), Sender([], 0, "Clicks", "Markers", labels=(), form="string"):
+    with (
+        Sender(np.zeros((9, 5)), 256, "Muse", labels=MUSE),
+        Sender([], 0, "Clicks", "Markers", labels=(), form="string"),
+    ):
         listing = succeed("streams").out
     assert "Muse (EEG, 5 channels, 256 Hz)" in listing and "Clicks (Markers, 1 channels, irregular rate)" in listing
     assert any(line.split() == ["1", "AF7", "microvolts"] for line in listing.splitlines())

@@ -54,8 +54,12 @@ def test_cmake_builds_the_host_example_and_the_self_test(tree, tmp_path, unmeasu
     shell("cmake", "-B", "build", f"-DCMAKE_C_FLAGS={' '.join(STRICT)}", cwd=tmp_path / "out")
     shell("cmake", "--build", "build", cwd=tmp_path / "out")
     assert "0 tests failed out of 1" in shell("ctest", cwd=tmp_path / "out/build")
-    lines = shell("./nodoff_host", cwd=tmp_path / "out/build", stdin="\n".join(map(str, falling_asleep())).encode()).splitlines()
-    assert [json.loads(line)["state"] for line in lines] == [event.state for event in windows(falling_asleep(), model=tree)]
+    lines = shell(
+        "./nodoff_host", cwd=tmp_path / "out/build", stdin="\n".join(map(str, falling_asleep())).encode()
+    ).splitlines()
+    assert [json.loads(line)["state"] for line in lines] == [
+        event.state for event in windows(falling_asleep(), model=tree)
+    ]
 
 
 def test_two_prefixed_detectors_link_into_one_cpp_program(tree, tmp_path, unmeasured):
@@ -148,11 +152,18 @@ def test_a_bad_request_is_refused_and_writes_nothing(arguments, cause, tmp_path,
     assert not (tmp_path / "out").exists()
 
 
-RUNNABLE = ["python", pytest.param("javascript", marks=needs.tools("node", install="nodejs")), pytest.param("rust", marks=needs.tools("rustc", install="rustc"))]
+RUNNABLE = [
+    "python",
+    pytest.param("javascript", marks=needs.tools("node", install="nodejs")),
+    pytest.param("rust", marks=needs.tools("rustc", install="rustc")),
+]
 
 
 @pytest.mark.parametrize("language", RUNNABLE)
-@pytest.mark.parametrize(("classifier", "classes"), [("forest", 2), ("weighted-vote", 2), ("xgboost", 3), ("quadratic-svm", 3), ("network", 3)])
+@pytest.mark.parametrize(
+    ("classifier", "classes"),
+    [("forest", 2), ("weighted-vote", 2), ("xgboost", 3), ("quadratic-svm", 3), ("network", 3)],
+)
 def test_other_languages_agree_with_the_evaluator(classifier, classes, language):
     method = METHODS[classifier]
     method = replace(method, settings=method.settings | {"steps": 5}) if classifier == "network" else method

@@ -23,15 +23,22 @@ def eventful(rate_hz):
     return samples.astype(np.float32)
 
 
-@pytest.mark.parametrize(("name", "rate_hz"), [("central", 100), ("central", 250), ("central", 999), ("frontal", 256), ("frontal", 1000)])
+@pytest.mark.parametrize(
+    ("name", "rate_hz"), [("central", 100), ("central", 250), ("central", 999), ("frontal", 256), ("frontal", 1000)]
+)
 def test_faults_and_offsets_agree_and_are_clean_under_the_sanitizers(name, rate_hz, tmp_path):
-    folder, samples = build(generate(tmp_path, load_model(name), rate_hz, tables=rate_hz > 900), *SANITIZERS), eventful(rate_hz)
+    folder, samples = (
+        build(generate(tmp_path, load_model(name), rate_hz, tables=rate_hz > 900), *SANITIZERS),
+        eventful(rate_hz),
+    )
     assert_agreement(run_on_host(folder, samples), samples, rate_hz, name)
     assert_agreement(run_on_host(folder, 1e-6 * falling_asleep(rate_hz)), falling_asleep(rate_hz), rate_hz, name)
 
 
 @pytest.mark.parametrize("tables", [False, True], ids=["unrolled", "tables"])
-@pytest.mark.parametrize("classifier", ["tree", "forest", "boosted", "linear-svm", "rbf-svm", "quadratic-svm", "weighted-vote"])
+@pytest.mark.parametrize(
+    "classifier", ["tree", "forest", "boosted", "linear-svm", "rbf-svm", "quadratic-svm", "weighted-vote"]
+)
 def test_every_shape_agrees(classifier, tables, tmp_path):
     model, samples = small_model(classifier), np.tile(falling_asleep(100, 3), 4).astype(np.float32)
     folder = build(generate(tmp_path, model, 100, tables), *SANITIZERS)
@@ -41,7 +48,9 @@ def test_every_shape_agrees(classifier, tables, tmp_path):
 
 @needs.shared
 @pytest.mark.parametrize("name", ["central", "frontal"])
-@pytest.mark.parametrize("files", [["ucddb/ucddb018"], [f"dreams/excerpt{number}" for number in (2, 4, 5)]], ids=["ucddb", "dreams"])
+@pytest.mark.parametrize(
+    "files", [["ucddb/ucddb018"], [f"dreams/excerpt{number}" for number in (2, 4, 5)]], ids=["ucddb", "dreams"]
+)
 def test_whole_real_recordings_agree(files, name, tmp_path):
     signals = [read_signal(needs.DATA / f"{file}.edf") for file in files]
     folder = build(generate(tmp_path, load_model(name), int(signals[0][1])), "-O2")
@@ -50,10 +59,14 @@ def test_whole_real_recordings_agree(files, name, tmp_path):
 
 
 @needs.arm
-@pytest.mark.parametrize(("board", "name"), [("mps2-an386", "central"), ("microbit", "central"), ("mps2-an386", "frontal")])
+@pytest.mark.parametrize(
+    ("board", "name"), [("mps2-an386", "central"), ("microbit", "central"), ("mps2-an386", "frontal")]
+)
 @pytest.mark.parametrize("source", ["simulated", pytest.param("real", marks=needs.shared)])
 def test_an_emulated_cortex_m_agrees(source, board, name, tmp_path):
-    samples = eventful(200) if source == "simulated" else read_signal(needs.DATA / "dreams/excerpt4.edf")[0][: 200 * 600]
+    samples = (
+        eventful(200) if source == "simulated" else read_signal(needs.DATA / "dreams/excerpt4.edf")[0][: 200 * 600]
+    )
     assert_agreement(run_in_qemu(generate(tmp_path, load_model(name), 200), board, samples), samples, 200, name)
 
 
@@ -70,9 +83,20 @@ def test_it_still_agrees_after_more_than_two_to_the_32_samples(tmp_path):
 
 def test_the_library_has_no_heap_no_variables_and_no_doubles(tmp_path):
     folder = generate(tmp_path, load_model("frontal"), 250)
-    shell("cc", "-O1", "-fno-pic", "-fno-stack-protector", "-c", *(path.name for path in folder.glob("*.c")), cwd=folder)
+    shell(
+        "cc", "-O1", "-fno-pic", "-fno-stack-protector", "-c", *(path.name for path in folder.glob("*.c")), cwd=folder
+    )
     symbols = [line.split()[-2:] for line in shell("nm", *folder.glob("*.o"), cwd=folder).splitlines() if " " in line]
     assert {kind.upper() for kind, _ in symbols} == {"T", "R", "U"}
-    assert {name for kind, name in symbols if kind == "U" and "nodoff" not in name} <= {"expf", "logf", "sqrtf", "memset", "memcpy", "memmove"}
-    includes = {line for path in folder.glob("*.[ch]") for line in path.read_text().splitlines() if "#include <" in line}
+    assert {name for kind, name in symbols if kind == "U" and "nodoff" not in name} <= {
+        "expf",
+        "logf",
+        "sqrtf",
+        "memset",
+        "memcpy",
+        "memmove",
+    }
+    includes = {
+        line for path in folder.glob("*.[ch]") for line in path.read_text().splitlines() if "#include <" in line
+    }
     assert includes == {"#include <math.h>", "#include <string.h>"}

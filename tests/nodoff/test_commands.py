@@ -26,7 +26,9 @@ def drive(tmp_path):
 
 @pytest.mark.parametrize("source", ["simulated", pytest.param("real", marks=needs.shared)])
 def test_replay_into_monitor_gives_the_same_events_as_detect(source, drive):
-    path, seconds, onset_s = (drive, 160, 60) if source == "simulated" else (needs.DATA / "dreams/excerpt4.edf", 1800, 340)
+    path, seconds, onset_s = (
+        (drive, 160, 60) if source == "simulated" else (needs.DATA / "dreams/excerpt4.edf", 1800, 340)
+    )
     with Running("replay", path, "--speed", 50) as replay, monitoring("--duration", seconds) as monitor:
         live = monitor.finish()
         assert replay.finish().code == live.code == 0
@@ -36,7 +38,9 @@ def test_replay_into_monitor_gives_the_same_events_as_detect(source, drive):
 
 
 def test_replay_sends_labels_units_and_rate_and_keeps_to_its_schedule(tmp_path):
-    path = write_edf(tmp_path / "mixed.edf", {"Cz": awake(10), "Pz": awake(10), "SpO2": (np.arange(10.0), 1)}, unit="mV")
+    path = write_edf(
+        tmp_path / "mixed.edf", {"Cz": awake(10), "Pz": awake(10), "SpO2": (np.arange(10.0), 1)}, unit="mV"
+    )
     with Running("replay", path, "--name", "Bed 2", "--speed", 10, "--loop") as replay:
         stream, _ = wait_for_stream("Bed 2", PATIENCE_S, print)
         time.sleep(0.5)  # It must not start without a consumer.
@@ -44,14 +48,19 @@ def test_replay_sends_labels_units_and_rate_and_keeps_to_its_schedule(tmp_path):
         rows, stamps = inlet.pull_chunk(PATIENCE_S, 5000, as_numpy=True)
         assert stamps[-1] <= load_pylsl().local_clock()
         assert "not played: SpO2" in "".join(replay.err)
-    assert [(c.label, c.unit, c.rate_hz) for c in stream.channels] == [("Cz", "millivolts", 200), ("Pz", "millivolts", 200)]
+    assert [(c.label, c.unit, c.rate_hz) for c in stream.channels] == [
+        ("Cz", "millivolts", 200),
+        ("Pz", "millivolts", 200),
+    ]
     np.testing.assert_allclose(rows[:, 0], np.tile(awake(10), 3)[:5000], atol=0.01)
     np.testing.assert_allclose(stamps - stamps[0], np.arange(5000) / 2000, atol=1e-6)
 
 
 def test_the_demo_says_that_it_is_simulated_and_raises_one_alert():
     env = {name: value for name, value in environment().items() if name != "LSLAPICFG"}  # nodoff's own settings apply.
-    result = subprocess.run([*NODOFF, "demo", "--no-sound"], capture_output=True, text=True, env=env, timeout=PATIENCE_S)
+    result = subprocess.run(
+        [*NODOFF, "demo", "--no-sound"], capture_output=True, text=True, env=env, timeout=PATIENCE_S
+    )
     assert result.returncode == 0 and "simulated" in result.stderr.splitlines()[0]
     assert (result.stdout.count("ALERT"), result.stdout.count("FAULT"), "\x1b" in result.stdout) == (1, 0, False)
 
@@ -80,7 +89,9 @@ def test_features_writes_t_and_a_column_for_each_feature(name, columns, rows, dr
 
 
 def test_a_label_cannot_become_a_formula_in_csv(tmp_path):
-    succeed("features", write_edf(tmp_path / "x.edf", {'=1+2,"x': awake(30)}), "--set", "psg", "-o", tmp_path / "out.csv")
+    succeed(
+        "features", write_edf(tmp_path / "x.edf", {'=1+2,"x': awake(30)}), "--set", "psg", "-o", tmp_path / "out.csv"
+    )
     assert next(csv.reader((tmp_path / "out.csv").read_text().splitlines())) == ["t", "'=1+2,\"x"]
 
 
@@ -107,7 +118,14 @@ def test_bad_input_exits_with_2_and_names_the_cause(drive, tmp_path):
         assert cause in refusal(*arguments)
 
 
-@pytest.mark.parametrize(("missing", "arguments", "extra"), [("sklearn", ("evaluate", "x"), "train"), ("m2cgen", ("export", "-o", "x"), "export"), ("gpiozero", ("monitor", "--gpio", "17"), "pi")])
+@pytest.mark.parametrize(
+    ("missing", "arguments", "extra"),
+    [
+        ("sklearn", ("evaluate", "x"), "train"),
+        ("m2cgen", ("export", "-o", "x"), "export"),
+        ("gpiozero", ("monitor", "--gpio", "17"), "pi"),
+    ],
+)
 def test_a_command_that_lacks_its_extra_prints_the_install_line(missing, arguments, extra):
     script = f"import sys; sys.modules[{missing!r}] = None; from nodoff.cli import main; sys.exit(main())"
     with Running("-c", script, *arguments, command=[sys.executable]) as command:
@@ -138,7 +156,9 @@ def test_a_closed_pipe_ends_cleanly(command, drive):
     os.close(reader)
     arguments = [drive] if command == "detect" else ["--no-sound"]
     with Sender(awake(900)):
-        result = subprocess.run([*NODOFF, command, *arguments], stdout=writer, stderr=subprocess.PIPE, env=environment(), timeout=PATIENCE_S)
+        result = subprocess.run(
+            [*NODOFF, command, *arguments], stdout=writer, stderr=subprocess.PIPE, env=environment(), timeout=PATIENCE_S
+        )
     os.close(writer)
     assert result.returncode == 0 and b"Error" not in result.stderr
 

@@ -39,11 +39,15 @@ def test_the_demo_runs_from_a_bare_install_by_wheel_and_by_git_url(repository, t
     assert {"firmware_export/runtime/nodoff.h", "edge/bundled/stager.json"} <= set(zipfile.ZipFile(wheel).namelist())
     venv.create(tmp_path / "empty", with_pip=True)
     pip, nodoff = (tmp_path / "empty/bin" / name for name in ("pip", "nodoff"))
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
+        "NUMBA_CACHE_DIR": str(tmp_path / "cache")
+    }
     for source, first_run in ((wheel, True), (f"git+{repository.as_uri()}", False)):
         shell(pip, "uninstall", "-qy", "nodoff", cwd=tmp_path)
         shell(pip, "install", "-q", "--no-compile", source, cwd=tmp_path)
-        demo = subprocess.run([nodoff, "demo", "--no-sound"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300)
+        demo = subprocess.run(
+            [nodoff, "demo", "--no-sound"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300
+        )
         assert demo.returncode == 0 and "ALERT" in demo.stdout, demo.stderr
         assert not first_run or demo.stderr.index("compiling") < demo.stderr.index("stream simulated")
     assert not {"scikit-learn", "scipy", "m2cgen"} & set(shell(pip, "list", cwd=tmp_path).split())
@@ -60,4 +64,8 @@ def test_the_service_restarts_and_its_command_is_valid():
     unit = configparser.ConfigParser()
     unit.read(needs.ROOT / "deploy/nodoff.service")
     arguments = build_parser().parse_args(shlex.split(unit["Service"]["ExecStart"])[1:])
-    assert (unit["Service"]["Restart"], unit["Unit"]["StartLimitIntervalSec"], arguments.wait_s) == ("always", "0", float("inf"))
+    assert (unit["Service"]["Restart"], unit["Unit"]["StartLimitIntervalSec"], arguments.wait_s) == (
+        "always",
+        "0",
+        float("inf"),
+    )

@@ -47,7 +47,17 @@ def generate(folder, model, rate_hz, tables=False):
 
 def build(folder, *flags, first=""):
     (folder / "driver.c").write_text(DRIVER.replace("FIRST", first))
-    shell("cc", *STRICT, *flags, "-I.", *sorted(path.name for path in folder.glob("*.c")), "-lm", "-o", "driver", cwd=folder)
+    shell(
+        "cc",
+        *STRICT,
+        *flags,
+        "-I.",
+        *sorted(path.name for path in folder.glob("*.c")),
+        "-lm",
+        "-o",
+        "driver",
+        cwd=folder,
+    )
     return folder
 
 

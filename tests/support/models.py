@@ -27,7 +27,9 @@ def _rows(feature_set):
 @functools.cache
 def small_model(classifier, feature_set="spectrum", name="small"):
     problem, mean, scale = _rows(feature_set)
-    predictor = METHODS[classifier].fit(Problem(problem.inputs, problem.classes, problem.subjects, 0, 2400, problem.fits))
+    predictor = METHODS[classifier].fit(
+        Problem(problem.inputs, problem.classes, problem.subjects, 0, 2400, problem.fits)
+    )
     return Fitted(live_set(feature_set), WAKE_OR_SLEEP, WAKE_OR_SLEEP.classes, mean, scale, predictor).to_model(name)
 
 
@@ -51,5 +53,3 @@ def rows_for(classifier):
             rows.append(rng.normal(size=(len(exact), classifier.inputs)))
             rows[-1][np.arange(len(exact)), classifier.features] = values
     return np.vstack(rows)
-
-

@@ -18,4 +18,6 @@ def tools(*names, install):
 
 
 compiler = tools("cc", "c++", install="a C and C++ compiler (build-essential)")
-arm = tools("arm-none-eabi-gcc", "qemu-system-arm", install="gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm")
+arm = tools(
+    "arm-none-eabi-gcc", "qemu-system-arm", install="gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm"
+)

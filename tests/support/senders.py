@@ -24,7 +24,12 @@ class Sender:
             channel.append_child_value("unit", unit[label] if isinstance(unit, dict) else unit)
         self._outlet = pylsl.StreamOutlet(info, max_buffered=3600)
         self._times = np.arange(len(rows)) / (rate_hz or 1) if times is None else times
-        self._speed, self._chunk, self._stamp, self._clock = speed, chunk, stamp or (lambda t: t + 1000), pylsl.local_clock
+        self._speed, self._chunk, self._stamp, self._clock = (
+            speed,
+            chunk,
+            stamp or (lambda t: t + 1000),
+            pylsl.local_clock,
+        )
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._send, daemon=True)
         self._thread.start()

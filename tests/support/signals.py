@@ -68,5 +68,3 @@ FAULTS = {
     "noise": ("noise", lambda x, _: np.random.default_rng(1).normal(0, 40, len(x))),
     "loud noise": ("noise", lambda x, _: np.random.default_rng(2).uniform(-400, 400, len(x))),
 }
-
-

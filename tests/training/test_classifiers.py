@@ -5,7 +5,12 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.special import expit, softmax
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.ensemble import AdaBoostClassifier, ExtraTreesClassifier, GradientBoostingClassifier, RandomForestClassifier
+from sklearn.ensemble import (
+    AdaBoostClassifier,
+    ExtraTreesClassifier,
+    GradientBoostingClassifier,
+    RandomForestClassifier,
+)
 from sklearn.linear_model import LogisticRegression
 from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC, SVR, LinearSVC
@@ -20,7 +25,11 @@ from training.classifiers.problem import Problem, predict
 
 
 def from_margins(margins):
-    return np.column_stack([expit(-2 * margins), expit(2 * margins)]) if margins.ndim == 1 else softmax(2 * margins, axis=1)
+    return (
+        np.column_stack([expit(-2 * margins), expit(2 * margins)])
+        if margins.ndim == 1
+        else softmax(2 * margins, axis=1)
+    )
 
 
 def against_the_rest(data, rows, **options):
@@ -43,7 +52,9 @@ ORACLES = {
     "adaboost": lambda d, rows, s: AdaBoostClassifier(random_state=0).fit(d.inputs, d.classes).predict_proba(rows),
     "logistic": library(LogisticRegression),
     "lda": library(LinearDiscriminantAnalysis, solver="lsqr"),
-    "linear-svm": lambda d, rows, s: from_margins(LinearSVC(C=s["cost"]).fit(d.inputs, d.classes).decision_function(rows)),
+    "linear-svm": lambda d, rows, s: from_margins(
+        LinearSVC(C=s["cost"]).fit(d.inputs, d.classes).decision_function(rows)
+    ),
     "rbf-svm": lambda d, rows, s: against_the_rest(d, rows, gamma=1 / 6),
     "quadratic-svm": lambda d, rows, s: against_the_rest(d, rows, kernel="poly", degree=2, coef0=1, gamma=1 / 6),
 }
@@ -55,7 +66,9 @@ def test_evaluation_matches_the_library(name, classes):
     data = problem(classes)
     classifier = METHODS[name].fit(data)
     rows = rows_for(classifier)
-    np.testing.assert_allclose(predict(classifier, rows), ORACLES[name](data, rows, dict(METHODS[name].settings)), atol=2e-5)
+    np.testing.assert_allclose(
+        predict(classifier, rows), ORACLES[name](data, rows, dict(METHODS[name].settings)), atol=2e-5
+    )
 
 
 def test_the_papers_svms_match_scikit_learn_with_the_papers_settings():
@@ -72,7 +85,9 @@ def test_the_papers_svms_match_scikit_learn_with_the_papers_settings():
 @pytest.mark.parametrize("classes", [2, 3])
 def test_merged_networks_give_the_mean_of_their_log_odds(classes):
     data = problem(classes)
-    members = [MLPClassifier(5, random_state=seed).partial_fit(data.inputs, data.classes, range(classes)) for seed in (0, 1)]
+    members = [
+        MLPClassifier(5, random_state=seed).partial_fit(data.inputs, data.classes, range(classes)) for seed in (0, 1)
+    ]
     merged = networks.from_networks(members)
     rows = rows_for(merged)
     expected = softmax(np.mean([member.predict_log_proba(rows) for member in members], axis=0), axis=1)
@@ -129,7 +144,9 @@ def test_a_vote_is_the_majority_of_the_five():
 
 def test_a_weighted_vote_does_not_trust_a_member_that_memorises():
     data = problem()
-    noise = Problem(np.column_stack([data.inputs[:, 0], np.random.default_rng(9).normal(size=900)]), data.classes, data.subjects, 0)
+    noise = Problem(
+        np.column_stack([data.inputs[:, 0], np.random.default_rng(9).normal(size=900)]), data.classes, data.subjects, 0
+    )
 
     def memoriser(part):
         blind = Problem(part.inputs * [0, 1], part.classes, part.subjects, 0)

@@ -14,7 +14,10 @@ from training.stages import SCHEMES
 EXPECTED = [0, 0, 1, 2, -1, 3, 5, -1]
 CSV = "onset,duration,stage\n0,60,W\n60,30,N1\n90,30.0,N2\n120,30,?\n150,30,N3\n180,30,REM\n"
 EVENTS = [(0, 60, "Wake|0"), (60, 30, "Stage 1 sleep|1"), (70, 9, "Hypopnea|Hypopnea"), (90, 30, "Stage 2 sleep|2"), (120, 30, "Unscored|9"), (150, 30, "Stage 3 sleep|3"), (180, 30, "REM sleep|5")]  # fmt: skip
-NSRR = "".join(f"<ScoredEvent><EventConcept>{c}</EventConcept><Start>{a}</Start><Duration>{b}</Duration></ScoredEvent>" for a, b, c in EVENTS)
+NSRR = "".join(
+    f"<ScoredEvent><EventConcept>{c}</EventConcept><Start>{a}</Start><Duration>{b}</Duration></ScoredEvent>"
+    for a, b, c in EVENTS
+)
 PROFUSION = "".join(f"<SleepStage>{code}</SleepStage>" for code in "0012635")
 FILES = {
     "csv": (CSV, None),
@@ -44,8 +47,16 @@ def test_every_format_gives_the_same_stages(name, tmp_path):
 
 
 def annotations():
-    labels = ["Sleep stage W"] * 2 + ["Sleep stage 1", "Sleep stage 2", "Movement time", "Sleep stage 3", "Sleep stage R"]
-    return edfio.Edf([], annotations=[edfio.EdfAnnotation(30 * i, 30, label) for i, label in enumerate(labels)]).to_bytes()
+    labels = ["Sleep stage W"] * 2 + [
+        "Sleep stage 1",
+        "Sleep stage 2",
+        "Movement time",
+        "Sleep stage 3",
+        "Sleep stage R",
+    ]
+    return edfio.Edf(
+        [], annotations=[edfio.EdfAnnotation(30 * i, 30, label) for i, label in enumerate(labels)]
+    ).to_bytes()
 
 
 def test_edf_annotations_give_the_same_stages(tmp_path):
@@ -99,7 +110,9 @@ def test_an_unusable_hypnogram_names_the_cause(text, codes, cause, tmp_path):
         stages(tmp_path / "stages.csv", codes)
 
 
-JUNK = st.sampled_from([b"", b"-", b"nan", b"1e999", b"9" * 30, b'"', b"\n", b",", b"<", b"\x14", b"\xff\xfe", "²".encode()]) | st.binary(max_size=4)
+JUNK = st.sampled_from(
+    [b"", b"-", b"nan", b"1e999", b"9" * 30, b'"', b"\n", b",", b"<", b"\x14", b"\xff\xfe", "²".encode()]
+) | st.binary(max_size=4)
 
 
 @given(
@@ -130,7 +143,9 @@ def test_schemes_group_the_stages_as_the_paper_does():
 @needs.shared
 def test_real_hypnograms_agree_across_formats():
     times_s = np.arange(1800) + 0.5
-    original, converted = (read_hypnogram(needs.DATA / "dreams" / name) for name in ("Hypnogram_excerpt4.txt", "excerpt4.stages.csv"))
+    original, converted = (
+        read_hypnogram(needs.DATA / "dreams" / name) for name in ("Hypnogram_excerpt4.txt", "excerpt4.stages.csv")
+    )
     np.testing.assert_array_equal(original.at(times_s), converted.at(times_s))
     edf, bdf = (read_hypnogram(needs.FORMATS / f"SC4001EC-Hypnogram.{kind}") for kind in ("edf", "bdf"))
     assert edf.at(np.array([30629.0, 30631.0])).tolist() == [0, 1]

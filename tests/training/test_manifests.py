@@ -55,7 +55,9 @@ def test_a_bad_manifest_names_the_line_and_the_cause(manifest, text, cause):
 def sleep_edf(folder, person):
     runs = [edfio.EdfAnnotation(onset, length, f"Sleep stage {stage[-1]}") for onset, length, stage in RUNS]
     for visit in (1, 2):
-        write_edf(folder / f"SC40{person}{visit}E0-PSG.edf", {"EEG Fpz-Cz": night(person + visit), "EEG Pz-Oz": night(9)}, 100)
+        write_edf(
+            folder / f"SC40{person}{visit}E0-PSG.edf", {"EEG Fpz-Cz": night(person + visit), "EEG Pz-Oz": night(9)}, 100
+        )
         edfio.Edf([], annotations=runs).write(folder / f"SC40{person}{visit}EC-Hypnogram.edf")
 
 
@@ -70,18 +72,24 @@ def isruc(folder, person):
     (folder / str(person)).mkdir()
     write_edf(folder / f"{person}/{person}.rec", {"LOC-A2": night(9), "C3-A2": night(person)}, 100)
     for scorer in (1, 2):
-        (folder / f"{person}/{person}_{scorer}.txt").write_text(each_step({"W": 0, "S1": 3 - scorer, "S2": 2, "S3": 3}, 30))
+        (folder / f"{person}/{person}_{scorer}.txt").write_text(
+            each_step({"W": 0, "S1": 3 - scorer, "S2": 2, "S3": 3}, 30)
+        )
 
 
 def tables(folder, person):
     rows = extract([night(person)], 100, live_set("epoch")).features[29::30]
     stages = each_step({"W": "W", "S1": "N1", "S2": "N2", "S3": "N3"}, 30).split()
-    lines = [",".join(["stage", *COLUMNS])] + [",".join([stage, *map(str, row)]) for stage, row in zip(stages, rows, strict=True)]
+    lines = [",".join(["stage", *COLUMNS])] + [
+        ",".join([stage, *map(str, row)]) for stage, row in zip(stages, rows, strict=True)
+    ]
     for visit in (1, 2):
         (folder / f"SC40{person}{visit}.csv").write_text("\n".join(lines))
 
 
-@pytest.mark.parametrize(("layout", "montage"), [(sleep_edf, "frontal"), (dreams, "central"), (isruc, "central"), (tables, "frontal")])
+@pytest.mark.parametrize(
+    ("layout", "montage"), [(sleep_edf, "frontal"), (dreams, "central"), (isruc, "central"), (tables, "frontal")]
+)
 def test_a_folder_as_downloaded_needs_no_manifest(layout, montage, tmp_path):
     for person in (1, 2):
         layout(tmp_path, person)
@@ -91,10 +99,14 @@ def test_a_folder_as_downloaded_needs_no_manifest(layout, montage, tmp_path):
     assert model.provenance["validation"]["roc_area"] > 0.9
 
 
-@pytest.mark.parametrize(("layout", "flag", "values"), [(dreams, "--labels", ("rk", "aasm")), (isruc, "--scorer", (2, 1))])
+@pytest.mark.parametrize(
+    ("layout", "flag", "values"), [(dreams, "--labels", ("rk", "aasm")), (isruc, "--scorer", (2, 1))]
+)
 def test_the_standard_and_the_scorer_can_be_chosen(layout, flag, values, tmp_path):
     layout(tmp_path, 1)
-    scores = [json.loads(succeed("evaluate", tmp_path, "--model", "central", "--json", flag, value).out) for value in values]
+    scores = [
+        json.loads(succeed("evaluate", tmp_path, "--model", "central", "--json", flag, value).out) for value in values
+    ]
     assert [np.sum(score["overall"]["confusion"][1]) for score in scores] == [90, 0]
 
 

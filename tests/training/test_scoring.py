@@ -24,7 +24,9 @@ def runs(*pairs):
 
 
 def recording(stages, subject="a", step_s=1.0):
-    return Recording(Entry(Path("x"), Path("y"), subject, "d"), "Cz", step_s, np.zeros((len(stages), 1)), stages, stages)
+    return Recording(
+        Entry(Path("x"), Path("y"), subject, "d"), "Cz", step_s, np.zeros((len(stages), 1)), stages, stages
+    )
 
 
 def alarm_at(length, *times_s):
@@ -45,13 +47,17 @@ def test_an_onset_is_a_minute_of_sleep_straight_after_a_minute_of_wake(timeline,
     assert find_onsets(timeline, 1).tolist() == onsets
 
 
-@pytest.mark.parametrize(("times_s", "delay_s"), [([101], 1), ([160], 60), ([161], None), ([99, 100], None), ([99, 100, 101], 0)])
+@pytest.mark.parametrize(
+    ("times_s", "delay_s"), [([101], 1), ([160], 60), ([161], None), ([99, 100], None), ([99, 100, 101], 0)]
+)
 def test_an_onset_is_caught_in_its_first_minute(times_s, delay_s):
     (delay,) = mark_alerts(runs((W, 100), (S1, 100)), alarm_at(200, *times_s), 1).delays_s
     assert np.isnan(delay) if delay_s is None else delay == delay_s
 
 
-@pytest.mark.parametrize(("time_s", "false"), [(69, True), (70, False), (150, False), (230, False), (232, True), (350, False)])
+@pytest.mark.parametrize(
+    ("time_s", "false"), [(69, True), (70, False), (150, False), (230, False), (232, True), (350, False)]
+)
 def test_a_false_alert_is_raised_in_wake_more_than_30_s_from_sleep(time_s, false):
     timeline = runs((W, 100), (S1, 100), (W, 100), (UNSCORED, 100))
     assert mark_alerts(timeline, alarm_at(400, time_s, time_s + 1), 1).false_alerts.sum() == false
@@ -59,7 +65,11 @@ def test_a_false_alert_is_raised_in_wake_more_than_30_s_from_sleep(time_s, false
 
 def test_epoch_tables_follow_the_same_definitions():
     marks = mark_alerts(runs((W, 6), (S1, 2)), np.array([0, 1, 0, 0, 1, 0, 0, 1], bool), 30)
-    assert (marks.onsets.tolist(), marks.delays_s.tolist(), np.flatnonzero(marks.false_alerts).tolist()) == ([6], [60], [1])
+    assert (marks.onsets.tolist(), marks.delays_s.tolist(), np.flatnonzero(marks.false_alerts).tolist()) == (
+        [6],
+        [60],
+        [1],
+    )
 
 
 def test_a_detectors_figures():
@@ -92,7 +102,10 @@ def test_wake_alone_has_no_figures_of_sleep():
 
 def test_intervals_resample_subjects():
     """Ten people, of whom one is always missed: the interval is wide although there are 10,000 windows."""
-    outcomes = [Outcome.of_detector(recording(runs((S1, 1000)), str(n)), np.full(1000, 0.9 if n else 0.1), AT_ONCE) for n in range(10)]
+    outcomes = [
+        Outcome.of_detector(recording(runs((S1, 1000)), str(n)), np.full(1000, 0.9 if n else 0.1), AT_ONCE)
+        for n in range(10)
+    ]
     tpr = score_detection(outcomes).figures["tpr"]
     assert (tpr.value, tpr.low, tpr.high) == pytest.approx((0.9, 0.7, 1.0))
 
@@ -105,7 +118,9 @@ def test_exact_intervals_match_the_tables():
 def test_a_stagers_figures():
     stages = runs((W, 4), (S2, 4), (REM, 2), (S2, 1), (UNSCORED, 1))
     said = np.array([0, 0, 0, 1, 1, 1, 1, 1, 2, 1, -1, 0])
-    score = score_staging([Outcome(recording(stages, step_s=30), stages > -9, np.zeros((12, 3)), epochs=said)], SCHEMES["aasm3"])
+    score = score_staging(
+        [Outcome(recording(stages, step_s=30), stages > -9, np.zeros((12, 3)), epochs=said)], SCHEMES["aasm3"]
+    )
     assert score.confusion == [[3, 1, 0], [0, 4, 0], [0, 1, 1]]
     expected = {
         "accuracy": 0.8,

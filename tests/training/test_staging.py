@@ -51,7 +51,9 @@ def test_psg_repeats_slow_samples_and_never_reads_labels(tmp_path):
     file = EdfFile(write_edf(tmp_path / "x.edf", signals))
     features = Psg().settled(file, None)
     assert (features.channels, features.rate_hz) == (("EEG", "SpO2"), 100)
-    np.testing.assert_allclose(features.measure(file, None)[1].T, [np.arange(3000), np.arange(30).repeat(100)], atol=0.05)
+    np.testing.assert_allclose(
+        features.measure(file, None)[1].T, [np.arange(3000), np.arange(30).repeat(100)], atol=0.05
+    )
     for channel in ("hypnogram", "2"):
         with pytest.raises(InputError, match="holds labels"):
             Psg(channels=(channel,)).settled(file, None)
@@ -59,7 +61,11 @@ def test_psg_repeats_slow_samples_and_never_reads_labels(tmp_path):
 
 def test_importance_keeps_the_channel_that_tells(tmp_path):
     rng = np.random.default_rng(0)
-    signals = {"A": rng.normal(size=1200), "B": rng.normal(size=1200) + 4 * (np.arange(1200) >= 600), "C": rng.normal(size=1200)}
+    signals = {
+        "A": rng.normal(size=1200),
+        "B": rng.normal(size=1200) + 4 * (np.arange(1200) >= 600),
+        "C": rng.normal(size=1200),
+    }
     write_edf(tmp_path / "x.edf", signals, 10)
     (tmp_path / "x.txt").write_text("W\nW\nN2\nN2\n")
     (tmp_path / "m.csv").write_text("recording,hypnogram,subject\nx.edf,x.txt,a\n")
@@ -72,7 +78,10 @@ def test_importance_keeps_the_channel_that_tells(tmp_path):
     [
         (("--features", "imbef"), IMBEF_CLASSIFIERS),
         (("--features", "psg-epoch", "--blocks"), PSG_CLASSIFIERS),
-        (("--features", "psg", "--selections", "--classifiers", "tree", "--max-rows", 2000), ("tree", "tree + importance", "tree + univariate", "tree + pca")),
+        (
+            ("--features", "psg", "--selections", "--classifiers", "tree", "--max-rows", 2000),
+            ("tree", "tree + importance", "tree + univariate", "tree + pca"),
+        ),
     ],
 )
 def test_compare_runs_each_papers_classifiers(flags, titles, manifest):
@@ -83,11 +92,26 @@ def test_compare_runs_each_papers_classifiers(flags, titles, manifest):
 
 
 def test_tune_resumes_after_an_interruption(manifest, tmp_path, monkeypatch):
-    arguments = ("tune", manifest, "--cache", tmp_path, "--folds", 2, "--classifiers", "lda", "knn", "--wavelets", "db1", "sym2")
+    arguments = (
+        "tune",
+        manifest,
+        "--cache",
+        tmp_path,
+        "--folds",
+        2,
+        "--classifiers",
+        "lda",
+        "knn",
+        "--wavelets",
+        "db1",
+        "sym2",
+    )
     arguments += ("--orders", 3, "--levels", 2)
     scored, extracted, real = [], [], search.cross_validate
     models = search.Imbef.models
-    monkeypatch.setattr(search.Imbef, "models", lambda self, epochs: extracted.append(self.order) or models(self, epochs))
+    monkeypatch.setattr(
+        search.Imbef, "models", lambda self, epochs: extracted.append(self.order) or models(self, epochs)
+    )
 
     def interrupted(*given, **options):
         scored.append(given)
@@ -110,7 +134,9 @@ def test_smoothing_and_votes():
 
 
 def test_sleep_statistics():
-    statistics = sleep_statistics(StagedNight("Cz", ("W", "NREM", "REM"), np.array([0, 0, -1, 1, 1, 0, 2, 1, 0, 0]), 30))
+    statistics = sleep_statistics(
+        StagedNight("Cz", ("W", "NREM", "REM"), np.array([0, 0, -1, 1, 1, 0, 2, 1, 0, 0]), 30)
+    )
     assert (statistics.onset_latency_min, statistics.total_sleep_min, statistics.wake_after_onset_min) == (1.5, 2, 0.5)
     assert (statistics.efficiency, statistics.stage_min) == (4 / 9, {"W": 2.5, "NREM": 1.5, "REM": 0.5})
     assert sleep_statistics(StagedNight("Cz", ("W", "SLEEP"), np.zeros(3, int), 30)).onset_latency_min is None
@@ -118,7 +144,9 @@ def test_sleep_statistics():
 
 def test_stage_works_out_of_the_box_and_writes_csv_edf_and_a_report(tmp_path):
     samples = np.concatenate([night(0), np.zeros(3000)])
-    path = write_edf(tmp_path / "night.edf", {"Cz": night(1)[:1].repeat(len(samples)) + samples, "Fpz-Cz": samples}, 100)
+    path = write_edf(
+        tmp_path / "night.edf", {"Cz": night(1)[:1].repeat(len(samples)) + samples, "Fpz-Cz": samples}, 100
+    )
     result = succeed("stage", path, "-o", tmp_path / "out.csv", "--report", tmp_path / "out.html")
     succeed("stage", path, "-o", tmp_path / "out.edf")
     stages = staged(tmp_path / "out.csv")
@@ -141,5 +169,7 @@ def test_the_bundled_stager_holds_its_floor_on_another_montage(tmp_path):
     assert set(load_model("stager").provenance["subjects"]) == {"sleep-edf-sc", "sleep-edf-st"}
     night_18 = needs.DATA / "ucddb" / "ucddb018"
     (tmp_path / "m.csv").write_text(f"recording,hypnogram,subject\n{night_18}.edf,{night_18}.stages.csv,a\n")
-    figures = json.loads(succeed("evaluate", tmp_path / "m.csv", "--model", "stager", "--json").out)["overall"]["figures"]
+    figures = json.loads(succeed("evaluate", tmp_path / "m.csv", "--model", "stager", "--json").out)["overall"][
+        "figures"
+    ]
     assert figures["accuracy"]["value"] > 0.7

@@ -12,7 +12,9 @@ from tests.support.signals import awake, write_edf
 from training.staging.imbef import Imbef
 from training.staging.n4sid import identify
 
-POLES = np.array([radius * np.exp(sign * 1j * angle) for radius, angle in ((0.95, 0.4), (0.9, 1.3), (0.85, 2.4)) for sign in (1, -1)])
+POLES = np.array(
+    [radius * np.exp(sign * 1j * angle) for radius, angle in ((0.95, 0.4), (0.9, 1.3), (0.85, 2.4)) for sign in (1, -1)]
+)
 ZEROS = [0.5, -0.3]
 
 
@@ -51,7 +53,9 @@ def test_like_signals_get_like_matrices_in_the_fixed_basis():
 
 def test_flat_and_rank_deficient_signals_give_finite_features():
     time = np.arange(3000.0)
-    epochs = np.array([0 * time, 0 * time + 1e5, time, np.sin(time), (-1) ** time, time == 9, 1e-30 * np.sin(time)], float)
+    epochs = np.array(
+        [0 * time, 0 * time + 1e5, time, np.sin(time), (-1) ** time, time == 9, 1e-30 * np.sin(time)], float
+    )
     features = np.hstack([Imbef().energies(epochs), Imbef().models(epochs)])
     assert features.shape == (7, 128) and np.isfinite(features).all() and not features[0].any()
 

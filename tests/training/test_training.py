@@ -17,7 +17,9 @@ QUICK = ("--max-rows", 600)
 @pytest.mark.parametrize("name", ["network", "tree", "forest", "boosted", "linear-svm", "rbf-svm", *PAPER_DETECTORS])
 def test_each_classifier_trains_is_saved_and_runs_live(name, manifest, tmp_path):
     options = ("--option", "steps=60") if name == "network" else ()
-    result = succeed("train", manifest, "-o", tmp_path / "m.json", "--classifier", name, "--no-augment", *QUICK, *options)
+    result = succeed(
+        "train", manifest, "-o", tmp_path / "m.json", "--classifier", name, "--no-augment", *QUICK, *options
+    )
     model = load_model(tmp_path / "m.json")
     assert model.task.features.name == ("spectrum" if name in PAPER_DETECTORS else "bands")
     assert "subsampled 600 rows" in result.out and "extracting" in result.err
@@ -95,10 +97,17 @@ def test_training_never_writes_over_its_data(manifest):
     assert "also an input" in refusal("train", manifest, "-o", manifest.with_name("stages.csv"))
 
 
-@pytest.mark.parametrize(("flags", "protocol"), [((), "by subject"), (("--leave-one-dataset-out",), "data set"), (("--shuffled",), "optimistic")])
+@pytest.mark.parametrize(
+    ("flags", "protocol"),
+    [((), "by subject"), (("--leave-one-dataset-out",), "data set"), (("--shuffled",), "optimistic")],
+)
 def test_evaluate_gives_figures_by_subject_and_data_set(flags, protocol, manifest):
     results = json.loads(succeed("evaluate", manifest, "--classifier", "lda", "--no-augment", "--json", *flags).out)
-    assert protocol in results["protocol"] and list(results["datasets"]) == ["lab0", "lab1"] and len(results["subjects"]) == 6
+    assert (
+        protocol in results["protocol"]
+        and list(results["datasets"]) == ["lab0", "lab1"]
+        and len(results["subjects"]) == 6
+    )
     area = results["overall"]["figures"]["roc_area"]
     assert area["value"] > 0.9 and area["low"] < area["high"]
     assert results["overall"]["counts"]["onsets_caught"] == (0 if "--shuffled" in flags else 6)
@@ -115,7 +124,14 @@ def test_reports_are_self_contained_and_text_stays_text(manifest, tmp_path):
     hostile = manifest.with_name("hostile.csv")
     hostile.write_text("recording,hypnogram,subject,dataset\np0.edf,stages.csv,<script>$\\x$,<img src=x>\n")
     succeed("evaluate", hostile, "--model", "central", "--report", tmp_path / "a.html")
-    succeed("detect", manifest.with_name("p0.edf"), "--report", tmp_path / "b.html", "--hypnogram", manifest.with_name("stages.csv"))
+    succeed(
+        "detect",
+        manifest.with_name("p0.edf"),
+        "--report",
+        tmp_path / "b.html",
+        "--hypnogram",
+        manifest.with_name("stages.csv"),
+    )
     evaluation, detection = ((tmp_path / name).read_text() for name in ("a.html", "b.html"))
     assert "&lt;script&gt;" in evaluation and "<script" not in evaluation and "<td>alert</td>" in detection
     assert set(re.findall(r'<\w+ [^>]*(?:src|href)="(.{10})', evaluation + detection)) == {"data:image"}
@@ -127,7 +143,9 @@ def test_external_data_must_be_other_people(manifest):
 
 @needs.shared
 def test_the_default_model_holds_its_floor_on_a_data_set_that_it_never_saw():
-    overall = json.loads(succeed("evaluate", needs.DATA / "external.csv", "--model", "central", "--json").out)["overall"]
+    overall = json.loads(succeed("evaluate", needs.DATA / "external.csv", "--model", "central", "--json").out)[
+        "overall"
+    ]
     assert "dreams" not in load_model("central").provenance["subjects"]
     assert overall["figures"]["roc_area"]["value"] >= 0.87
     assert overall["figures"]["undecided_share"]["value"] <= 0.03

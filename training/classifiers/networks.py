@@ -137,7 +137,9 @@ def _fit_member(problem: Problem, settings: Settings, units: int, member: int) -
     late = []
     for done in range(rounds):
         rows = random.randint(len(problem.classes), size=STEPS_PER_ROUND * BATCH_ROWS)
-        network.partial_fit(problem.inputs[rows].astype(np.float32), problem.classes[rows], classes=range(problem.class_count))
+        network.partial_fit(
+            problem.inputs[rows].astype(np.float32), problem.classes[rows], classes=range(problem.class_count)
+        )
         if done >= 2 * rounds // 3:
             late.append([array.copy() for array in network.coefs_ + network.intercepts_])
     means = [np.mean(arrays, axis=0) for arrays in zip(*late, strict=True)]

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from edge.arrays import Flags, Integers
 from edge.errors import InputError, InputWarning
 from edge.extraction import Windows, extract
-from edge.features.sets import EPOCH, FeatureSet
+from edge.features.sets import BANDS, EPOCH, FeatureSet
 from edge.quality import LONGEST_WINDOW_S, WINDOW_S
 from edge.sources.edf import EdfFile
-from training.artefacts import disturb
+from training.augmentation.artefacts import disturb
 from training.data.entry import Entry
 from training.data.hypnogram_formats import read_hypnogram
 from training.data.tables import read_table
@@ -72,7 +72,7 @@ def _load_signal(entry: Entry, features: AnySet, with_artefacts: bool) -> Record
     if isinstance(features, FeatureSet):
         selection = file.select(entry.channel)
         windows = extract(file.blocks(selection), selection.rate_hz, features)
-        if with_artefacts:
+        if with_artefacts and features.number == BANDS:
             disturbed = extract(disturb(file.blocks(selection), selection.rate_hz), selection.rate_hz, features)
         channel, step_s, inputs = selection.label, 1.0, windows.inputs(features)
         window_s: float = LONGEST_WINDOW_S if features.number == EPOCH else WINDOW_S

@@ -6,20 +6,16 @@ ones shrink, by textbook amounts or part of the way to that subject's own deep s
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from edge.arrays import Floats, Integers
-from edge.extraction import Windows
 from edge.features.bands import BAND_COUNT, BANDS_HZ
-from edge.features.sets import FeatureSet
 from training.data.recordings import Recording
 from training.stages import Stage
 
 LOG_HZ = np.log10(np.mean(BANDS_HZ, axis=1) / 7)
 # How each band, from 0.6 Hz up, takes part in a change.
-LOW_PASS = np.array([0, 0, 0, 0, 0, 0, 0, 0.05, 0.4, 0.9])
 THETA = np.array([0, 1, 1, 0.6, 0.1, 0, 0, 0, 0, 0])
 BETA = np.array([0, 0, 0, 0, 0.2, 0.5, 0, 1, 0.7, 0.5])
 MUSCLE = np.array([0, 0, 0, 0, 0, 0, 0, 0.1, 0.6, 1])
@@ -31,30 +27,6 @@ STORIES_PER_LONG_SUBJECT, STORIES_PER_SHORT_SUBJECT = 40, 8
 TRANSITION_S = 8  # Left unscored: the running means need this long to see the change.
 TENSE_SHARE = 0.3
 KEEP_EVERY = 4
-
-
-@dataclass(frozen=True)
-class Story:
-    """Inputs and stages of one made-up stretch of a real subject."""
-
-    subject: str
-    inputs: Floats
-    stages: Integers
-
-
-def other_amplifier(rng: np.random.Generator, count: int) -> Floats:
-    """Random frequency responses: a tilt, a low-pass, a high-pass and some ripple."""
-    response = rng.normal(0, 0.12, (count, 1)) * LOG_HZ - rng.random((count, 1)) ** 2 * LOW_PASS
-    response[:, DELTA_BAND] += rng.normal(0, 0.15, count)
-    return response + rng.normal(0, 0.04, (count, BAND_COUNT))
-
-
-def recolour(inputs: Floats, features: FeatureSet, rng: np.random.Generator) -> None:
-    """Pass each row of inputs through its own random amplifier. Changes from a baseline are not affected."""
-    assert features.levels
-    response = 0.8 * other_amplifier(rng, len(inputs))
-    response -= response[:, slice(*features.levels.middle)].mean(axis=1, keepdims=True)
-    inputs[:, : 2 * BAND_COUNT] += np.hstack([response, response])
 
 
 def _stretch(rows: Floats, length: int, rng: np.random.Generator) -> Floats:
@@ -88,7 +60,12 @@ def _tensed(wake: Floats, rng: np.random.Generator) -> Floats:
     if not len(wake):
         return wake
     bursts = np.repeat(rng.normal(0, 0.3, len(wake) // 5 + 1), 5)[: len(wake), None]
-    muscle = np.median(wake[:, BETA_BAND]) + rng.uniform(-0.3, 0.8) + bursts + rng.uniform(0, 0.8) * (LOG_HZ - LOG_HZ[BETA_BAND])
+    muscle = (
+        np.median(wake[:, BETA_BAND])
+        + rng.uniform(-0.3, 0.8)
+        + bursts
+        + rng.uniform(0, 0.8) * (LOG_HZ - LOG_HZ[BETA_BAND])
+    )
     return np.column_stack([np.log10(10 ** wake[:, :BAND_COUNT] + 10**muscle), wake[:, BAND_COUNT:]])
 
 
@@ -132,13 +109,10 @@ def _subject_stories(own: Sequence[Recording], rng: np.random.Generator) -> Iter
             yield blinking if rng.random() < 0.2 else before, _stage_one(nearby, deep, rng)
 
 
-def make_stories(recordings: Sequence[Recording], features: FeatureSet, rng: np.random.Generator) -> Iterator[Story]:
-    """Made-up stretches for every subject, from their scored rows alone."""
-    for subject in dict.fromkeys(recording.entry.subject for recording in recordings):
-        own = [recording for recording in recordings if recording.entry.subject == subject]
-        for wake, sleep in _subject_stories(own, rng):
-            rows = np.concatenate([wake, sleep])
-            stages = np.repeat([Stage.W, Stage.S1], [len(wake), len(sleep)])
-            stages[len(wake) : len(wake) + TRANSITION_S] = Stage.UNSCORED
-            kept = np.flatnonzero(stages != Stage.UNSCORED)[::KEEP_EVERY]
-            yield Story(subject, Windows(rows, np.zeros(len(rows), np.int8)).inputs(features)[kept], stages[kept])
+def made_up_onsets(own: Sequence[Recording], rng: np.random.Generator) -> Iterator[tuple[Floats, Integers]]:
+    """Features and stages of made-up stretches of one subject, from their scored rows alone."""
+    for wake, sleep in _subject_stories(own, rng):
+        stages = np.repeat([Stage.W, Stage.S1], [len(wake), len(sleep)])
+        stages[len(wake) : len(wake) + TRANSITION_S] = Stage.UNSCORED
+        stages[np.arange(len(stages)) % KEEP_EVERY > 0] = Stage.UNSCORED
+        yield np.concatenate([wake, sleep]), stages

@@ -1,0 +1,1 @@
+"""Widens the training data, and never the test data."""
