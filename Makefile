@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # The folder of scored recordings; docs/training.md says what it holds.
 DATA ?= ../shared/data
 
-.PHONY: demo test lint bench models
+.PHONY: demo test lint bench figures models
 
 demo: $(VENV)/.runtime
 	$(BIN)/nodoff demo
@@ -20,6 +20,9 @@ lint: $(VENV)/.lint
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks --data $(DATA) $(ARGS)
+
+figures: $(VENV)/.train
+	PATH="$(abspath $(BIN)):$$PATH" benchmarks/figures.sh $(DATA) $(ARGS)
 
 CENTRAL_CREDIT = UCD Sleep Apnea Database (St. Vincent's University Hospital and University College Dublin; ODC-By 1.0), \
 Sleep-EDF Expanded (Kemp et al. 2000), EEG Motor Movement/Imagery (Schalk et al. 2004) and EEG During Mental \

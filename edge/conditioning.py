@@ -12,6 +12,10 @@ BRIDGE_S = 0.15  # Three lost Bluetooth packets in a row.
 FLAT_S = 1.0
 # A step this many times the last second's mean step is an electrode pop or a zeroed packet, not EEG.
 JUMP_RATIO = 50.0
+# Steps that come near that limit, or many jumps in a second, show that the signal itself has grown. The limit then
+# rises, and a filter that has left steps out starts again.
+JUMP_HEADROOM = 5.0
+MAX_JUMPS = 8
 # Larger values would overflow the single-precision runtime when squared; they count as missing.
 LARGEST_SAMPLE = 1e12
 MAINS_HZ = (50.0, 60.0)
@@ -61,7 +65,7 @@ def condition(conditioning: Struct, samples: Floats) -> None:
     missing_run, flat_run = conditioning.missing_run, conditioning.flat_run
     settling, settled = conditioning.settling, int(1 / (1 - pole))
     gap = flat = False
-    lost = moves = at_top = at_bottom = 0
+    lost = jumps = moves = at_top = at_bottom = 0
     top, bottom, activity = -math.inf, math.inf, 0.0
     for i in range(len(samples)):
         sample = samples[i]
@@ -86,7 +90,11 @@ def condition(conditioning: Struct, samples: Floats) -> None:
             moves += 1
             if abs(step) > jump_limit:
                 step = 0.0
-                lost += 1
+                jumps += 1
+                if jumps > MAX_JUMPS:
+                    jump_limit, settling = math.inf, 0
+            elif JUMP_HEADROOM * abs(step) > jump_limit:
+                jump_limit, settling = JUMP_HEADROOM * abs(step), 0 if jumps else settling
             if sample > top:
                 top, at_top = sample, 0
             if sample < bottom:

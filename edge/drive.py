@@ -89,6 +89,11 @@ def _add_display(outputs: Dispatcher, drive: Drive, title: str, threshold: float
         outputs.add(NoticeLines())
 
 
+def _close(outputs: Dispatcher, notify: Notify) -> None:
+    for notice in outputs.close():
+        notify(notice.text)
+
+
 def monitor(drive: Drive, notify: Notify) -> Summary:
     """Monitor until the drive ends. `notify` is used before the loop starts and after it ends."""
     model = load_detection_model(drive.model)
@@ -97,7 +102,7 @@ def monitor(drive: Drive, notify: Notify) -> Summary:
         check_folder(drive.record)
     outputs, summary = Dispatcher(), Summary()
     with ExitStack() as stack:
-        stack.callback(lambda: [notify(notice.text) for notice in outputs.close()])
+        stack.callback(_close, outputs, notify)
         alarms = [Alarm(voice, outputs.notify) for voice in _open_voices(drive, outputs.notify)]
         for output in (*alarms, *([Markers(drive.markers)] if drive.markers else [])):
             outputs.add(output)

@@ -40,6 +40,6 @@ class Event:
     reason: str | None = None
 
     def to_json(self) -> str:
-        """One line of JSON, with `reason` only where there is one."""
-        fields = {"kind": self.kind, "t": self.t, "state": self.state, "p": self.p}
+        """One line of JSON, with `p` to six decimals and `reason` only where there is one."""
+        fields = {"kind": self.kind, "t": self.t, "state": self.state, "p": self.p and round(self.p, 6)}
         return json.dumps(fields | {"reason": self.reason} if self.reason else fields)

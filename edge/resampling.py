@@ -17,6 +17,7 @@ MAX_RATE_HZ = 2048
 # A Kaiser-windowed sinc of this length is flat to 43 Hz and 70 dB down from 57 Hz, so 60-Hz mains cannot alias.
 FILTER_S = 0.32
 KAISER_BETA = 6.76
+DELAY_S = FILTER_S / 2 - 1 / FEATURE_RATE_HZ  # The window at t holds the signal up to t - DELAY_S.
 # The filter is tabulated at least this finely; a blend of two rows then errs by less than the stop band.
 TABLE_RATE_HZ = 6400
 MAX_TAPS = math.ceil(FILTER_S * MAX_RATE_HZ)
@@ -43,11 +44,9 @@ def check_rate(rate_hz: float, what: str = "the signal") -> None:
 
 
 def design_resampler(rate_hz: float) -> Resampler:
-    """The filter for one input rate. At 100 Hz it passes samples through untouched."""
+    """The filter for one input rate. At 100 Hz it only delays, so that every rate gives the same windows."""
     check_rate(rate_hz)
     ratio = FEATURE_RATE_HZ / Fraction(float(rate_hz)).limit_denominator(1000)
-    if ratio == 1:
-        return Resampler(1, 1, np.ones((2, 1)))
     phases = min(ratio.numerator, math.ceil(TABLE_RATE_HZ / rate_hz))
     count = math.ceil(FILTER_S * rate_hz - 1e-3)
     age_s = (np.arange(count)[::-1] + 1 - np.arange(phases + 1)[:, None] / phases) / rate_hz

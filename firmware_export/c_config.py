@@ -46,8 +46,9 @@ def _signal_constants(rate_hz: int) -> dict[str, Any]:
         "LEAK": 1 - state["pole"],
         "SETTLED_SAMPLES": int(1 / (1 - state["pole"])),
         **{name.upper(): state[name] for name in ("bridge_samples", "flat_samples", "mains_coefficients")},
-        "JUMP_RATIO": conditioning.JUMP_RATIO,
-        "LARGEST_SAMPLE": conditioning.LARGEST_SAMPLE,
+        **{
+            name: getattr(conditioning, name) for name in ("JUMP_RATIO", "JUMP_HEADROOM", "MAX_JUMPS", "LARGEST_SAMPLE")
+        },
         **{name: getattr(quality, name) for name in QUALITY_CONSTANTS},
         "UP": resampler.up,
         "DOWN": resampler.down,

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edge.arrays import Flags
 from edge.errors import InputError
@@ -86,7 +88,7 @@ def _by_dataset(recordings: Sequence[Recording]) -> list[Fold]:
 
 
 def _by_row(recordings: Sequence[Recording], count: int, shuffled: bool, rng: np.random.Generator) -> list[Fold]:
-    assignments = []
+    assignments: list[NDArray[Any]] = []
     for r in recordings:
         rows = np.arange(len(r.stages))
         if not shuffled:

@@ -13,6 +13,7 @@ from training.augmentation.amplifiers import recolour
 from training.augmentation.stories import make_stories
 from training.data.recordings import Recording
 from training.stages import Scheme, Stage
+from training.staging.feature_set import Rows
 
 # Each group's pull within its class. Stage 1 is what must be caught. Wake has a group for each data set, whose
 # pull grows with the root of its size; wake in bed pulls less, because much of it is drowsy.
@@ -65,7 +66,7 @@ class _Part:
     subject: str
     group: tuple[Stage, str]
     pull: float
-    inputs: Floats
+    inputs: Rows
     rows: Integers
 
 

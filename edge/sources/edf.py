@@ -81,7 +81,7 @@ class EdfFile:
             return data.ravel().view("<i2")
         padded = np.zeros((data.size // 3, 4), np.uint8)
         padded[:, 1:] = data.reshape(-1, 3)
-        return padded.view("<i4").ravel() >> 8
+        return np.asarray(padded.view("<i4").ravel() >> 8)
 
     def _physical(self, records: Records, signal: Signal) -> Floats:
         values = self._digital(records, signal).astype(np.float64)

@@ -20,7 +20,7 @@ def simulate(script: Sequence[tuple[float, float]], rate_hz: float, seed: int = 
 
     def coloured(response: Floats) -> Floats:
         noise = np.fft.irfft(np.fft.rfft(rng.normal(size=count)) * response, count)
-        return noise / noise.std()
+        return np.asarray(noise / noise.std())
 
     depth = np.interp(np.arange(count) / rate_hz, times_s, sleepiness)
     signal = BACKGROUND_UV * coloured(hz / (hz + 0.3) / (hz + 1) ** 0.9)

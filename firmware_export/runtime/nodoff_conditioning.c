@@ -50,7 +50,13 @@ static float take_step(nodoff_conditioning *c, float sample) {
     c->second.moves++;
     if (fabsf(step) > c->jump_limit) {
         step = 0.0f;
-        c->second.lost++;
+        if (++c->second.jumps > NODOFF_MAX_JUMPS) { /* The signal itself has changed. */
+            c->jump_limit = INFINITY;
+            c->settling = 0;
+        }
+    } else if (NODOFF_JUMP_HEADROOM * fabsf(step) > c->jump_limit) {
+        c->jump_limit = NODOFF_JUMP_HEADROOM * fabsf(step);
+        if (c->second.jumps) c->settling = 0;
     }
     if (sample > c->second.top) {
         c->second.top = sample;

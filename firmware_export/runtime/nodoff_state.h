@@ -9,7 +9,7 @@ typedef struct {
     int settling, missing_run, flat_run;
     /* Of the second being read: */
     struct {
-        int samples, gap, flat, lost, moves, at_top, at_bottom;
+        int samples, gap, flat, lost, jumps, moves, at_top, at_bottom;
         float top, bottom, activity, mains[2][2];
     } second;
 } nodoff_conditioning;

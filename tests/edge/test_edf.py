@@ -186,7 +186,7 @@ def test_samples_agree_with_a_second_reader(path):
     ours = [np.concatenate([block[0] for block in file.channel_blocks([i])]) for i in range(len(file.channels))]
     try:
         with pyedflib.EdfReader(str(path)) as reader:
-            theirs = [reader.readSignal(i) for i in range(reader.signals_in_file)]
+            theirs = [reader.readSignal(i) for i, label in enumerate(reader.getSignalLabels()) if "Annot" not in label]
     except OSError:  # pyEDFlib refuses any header that is not strictly valid.
         with warnings.catch_warnings(action="ignore"):
             raw = mne.io.read_raw(path, stim_channel=None, verbose="error")

@@ -6,7 +6,7 @@ from scipy import signal
 from edge.extraction import Windows, extract
 from edge.features.bands import BANDS_HZ
 from edge.features.sets import live_set
-from edge.resampling import design_resampler
+from edge.resampling import DELAY_S, design_resampler
 from nodoff import Detector
 from tests.support import needs
 from tests.support.signals import awake, read_signal
@@ -14,7 +14,7 @@ from tests.support.signals import awake, read_signal
 
 def high_passed(samples, rate_hz):
     pole = np.exp(-2 * np.pi * 0.1 / rate_hz)
-    return signal.lfilter(np.array([1, -1]) * (1 + pole) / 2, [1, -pole], samples)
+    return signal.lfilter(np.array([1, -1]) * (1 + pole) / 2, [1, -pole], samples)[: -round(DELAY_S * rate_hz)]
 
 
 def features(samples, rate_hz, name):
@@ -28,19 +28,18 @@ def spectrum_oracle(window, rate_hz):
 
 def test_spectrum_matches_scipy():
     samples = awake(90, 100)
-    expected = [spectrum_oracle(high_passed(samples, 100)[100 * t - 500 : 100 * t], 100) for t in range(60, 91)]
+    expected = [spectrum_oracle(high_passed(samples, 100)[100 * t - 515 : 100 * t - 15], 100) for t in range(60, 91)]
     np.testing.assert_allclose(features(samples, 100, "spectrum")[59:], expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("rate_hz", [200, 250, 500, 1000])
 def test_spectrum_matches_scipy_at_the_signals_own_rate(rate_hz):
     samples = awake(60, rate_hz)
-    end = round((60 - 0.16) * rate_hz)  # The resampler's delay.
-    expected = spectrum_oracle(high_passed(samples, rate_hz)[end - 5 * rate_hz : end], rate_hz)
-    np.testing.assert_allclose(features(samples, rate_hz, "spectrum")[-1], expected, atol=0.02)
+    expected = spectrum_oracle(high_passed(samples, rate_hz)[-5 * rate_hz :], rate_hz)
+    np.testing.assert_allclose(features(samples, rate_hz, "spectrum")[-1], expected, atol=0.03)
 
 
-@pytest.mark.parametrize("rate_hz", [101, 128, 256, 487.5, 499.5, 999, 2048])
+@pytest.mark.parametrize("rate_hz", [100, 101, 128, 256, 487.5, 499.5, 999, 2048])
 def test_resampling_keeps_eeg_and_rejects_mains(rate_hz):
     def wave(time_s):
         return np.sin(2 * np.pi * 11 * time_s) + np.sin(2 * np.pi * 38 * time_s)
@@ -119,7 +118,8 @@ def test_epoch_reproduces_the_sleep_edf_table():
     table = np.loadtxt(needs.DATA / "sleep-edf-features/SC4001.csv", delimiter=",", skiprows=1, usecols=range(1, 14))[
         :120
     ]
-    ours = features(*read_signal(needs.DATA / "sleep-edf/SC4001-onset.edf"), "epoch")[3029::30][:120]
+    samples, rate_hz = read_signal(needs.DATA / "sleep-edf/SC4001-onset.edf")
+    ours = features(samples[round(DELAY_S * rate_hz) :], rate_hz, "epoch")[3029::30][:120]
     errors = np.median(np.abs(ours / table - 1), axis=0)
     assert errors.max() < 0.04  # The tables had no high-pass, which takes a little from the slowest waves.
     assert errors[2:6].max() < 0.005

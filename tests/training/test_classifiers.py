@@ -86,7 +86,8 @@ def test_the_papers_svms_match_scikit_learn_with_the_papers_settings():
 def test_merged_networks_give_the_mean_of_their_log_odds(classes):
     data = problem(classes)
     members = [
-        MLPClassifier(5, random_state=seed).partial_fit(data.inputs, data.classes, range(classes)) for seed in (0, 1)
+        MLPClassifier(5, random_state=seed).partial_fit(data.inputs, data.classes, classes=range(classes))
+        for seed in (0, 1)
     ]
     merged = networks.from_networks(members)
     rows = rows_for(merged)

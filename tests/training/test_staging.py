@@ -8,7 +8,7 @@ from edge.sources.edf import EdfFile
 from nodoff import InputError, load_model
 from tests.support import needs
 from tests.support.commands import refusal, run, succeed
-from tests.support.corpus import night
+from tests.support.corpus import night, write_night
 from tests.support.signals import write_edf
 from training.data.hypnogram_formats import read_hypnogram
 from training.recipe import IMBEF_CLASSIFIERS, PSG_CLASSIFIERS
@@ -41,7 +41,7 @@ def staged(path):
 )
 def test_a_staging_model_trains_is_saved_and_stages(recipe, manifest, tmp_path):
     succeed("train", manifest, "-o", tmp_path / "m.json", *recipe)
-    path = write_edf(tmp_path / "new.edf", {"EMG": (night(51)[::2], 50), "EEG Cz": night(50)}, 100)
+    path = write_night(tmp_path / "new.edf", 50)
     succeed("stage", path, "-o", tmp_path / "out.csv", "--model", tmp_path / "m.json")
     assert ((staged(tmp_path / "out.csv") != "W") == TRUE_SLEEP).mean() > 0.8
 
@@ -144,9 +144,7 @@ def test_sleep_statistics():
 
 def test_stage_works_out_of_the_box_and_writes_csv_edf_and_a_report(tmp_path):
     samples = np.concatenate([night(0), np.zeros(3000)])
-    path = write_edf(
-        tmp_path / "night.edf", {"Cz": night(1)[:1].repeat(len(samples)) + samples, "Fpz-Cz": samples}, 100
-    )
+    path = write_edf(tmp_path / "night.edf", {"Cz": -samples, "Fpz-Cz": samples}, 100)
     result = succeed("stage", path, "-o", tmp_path / "out.csv", "--report", tmp_path / "out.html")
     succeed("stage", path, "-o", tmp_path / "out.edf")
     stages = staged(tmp_path / "out.csv")

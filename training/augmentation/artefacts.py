@@ -14,7 +14,7 @@ def _artefact(rate_hz: float, rng: np.random.Generator) -> Floats:
         return np.hanning(int(rng.uniform(0.2, 0.6) * rate_hz)) * rng.uniform(0.7, 1.3)
     time_s = np.arange(int(rng.uniform(0.5, 2) * rate_hz)) / rate_hz
     if kind == "glance":
-        return 0.4 * np.exp(-4 * time_s / time_s[-1]) * (1 - np.exp(-time_s / 0.03)) * rng.choice([-1, 1])
+        return np.asarray(rng.choice([-0.4, 0.4]) * np.exp(-4 * time_s / time_s[-1]) * (1 - np.exp(-time_s / 0.03)))
     sway = np.sin(2 * np.pi * (rng.uniform(0.5, 4) * time_s + rng.random()))
     muscle = rng.uniform(0, 0.3) * rng.normal(size=len(time_s))
     return np.asarray(rng.uniform(1, 4) * np.hanning(len(time_s)) * (sway + muscle))

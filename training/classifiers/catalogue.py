@@ -140,7 +140,7 @@ METHODS: dict[str, Method] = {
 }
 
 # Table 4 of Arslan et al. Their "max_features": 250 exceeds the number of channels, so it means all of them.
-_PSG = {
+_PSG: dict[str, Settings] = {
     "forest": {"n_estimators": 400, "min_samples_split": 10, "min_samples_leaf": 4, "max_depth": 70},
     "extra-trees": {"n_estimators": 100, "min_samples_split": 20, "max_features": 1.0, "max_depth": 0},
     "tree": {"max_depth": 2, "min_samples_leaf": 5},

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
 from sklearn.metrics.pairwise import polynomial_kernel, rbf_kernel
 from sklearn.svm import SVC, SVR
 
@@ -15,6 +14,8 @@ from edge.models.shapes import Activation, Kernel, KernelKind, single
 from training.classifiers.networks import MARGIN_TO_LOGIT
 from training.classifiers.problem import Problem, Settings
 from training.classifiers.tree_arrays import link
+
+SPARE_CANDIDATES = 1000
 
 
 def from_machines(machines: Sequence[Any], inputs: Floats, gain: float, activation: Activation) -> Kernel:
@@ -31,25 +32,43 @@ def from_machines(machines: Sequence[Any], inputs: Floats, gain: float, activati
     return Kernel(kind, float(machines[0].gamma), vectors, single(merged), single(bias), activation)
 
 
+def _most_telling(likeness: Floats, scores: Floats, count: int) -> list[int]:
+    """Orthogonal least squares: again and again, the column that explains most of what is left of the scores."""
+    centred = (likeness - likeness.mean(axis=0)).astype(np.float32)
+    gram, overlap = (centred.T @ centred).astype(np.float64), centred.T @ (scores - scores.mean(axis=0))
+    unexplained, floor = gram.diagonal().copy(), 1e-5 * gram.diagonal() + 1e-30
+    basis = np.empty((count, len(gram)))
+    chosen: list[int] = []
+    while len(chosen) < count and (unexplained > floor).any():
+        best = int(
+            np.where(unexplained > floor, (overlap**2).sum(axis=1) / np.maximum(unexplained, floor), -1).argmax()
+        )
+        earlier, length = basis[: len(chosen)], np.sqrt(unexplained[best])
+        basis[len(chosen)] = row = (gram[best] - earlier[:, best] @ earlier) / length
+        overlap -= np.outer(row, overlap[best] / length)
+        unexplained -= row**2
+        chosen.append(best)
+    return chosen or [0]
+
+
 def reduce_set(kernel: Kernel, problem: Problem) -> Kernel:
-    """Cluster the support vectors, and weigh the centres so that the scores change least on the rows."""
+    """Keep the most telling support vectors, and weigh them so that the scores change least on the rows."""
     if problem.max_numbers is None:
         return kernel
     count = max(1, problem.max_numbers // (kernel.inputs + kernel.outputs))
     if count >= len(kernel.vectors):
         return kernel
-    rng = np.random.default_rng(problem.seed)
-    centres = kernel.vectors[rng.choice(len(kernel.vectors), count, replace=False)]
-    centres = single(kmeans2(kernel.vectors, centres, minit="matrix", iter=1)[0])
+    candidates = np.random.default_rng(problem.seed).permutation(kernel.vectors)[: count + SPARE_CANDIDATES]
     if kernel.kind == KernelKind.RBF:
-        likeness = rbf_kernel(problem.inputs, centres, gamma=kernel.gamma)
+        likeness = rbf_kernel(problem.inputs, candidates, gamma=kernel.gamma)
     else:
-        likeness = polynomial_kernel(problem.inputs, centres, degree=2, gamma=kernel.gamma, coef0=1)
-    design = np.column_stack([likeness, np.ones(len(likeness))])
+        likeness = polynomial_kernel(problem.inputs, candidates, degree=2, gamma=kernel.gamma, coef0=1)
     scores = assemble(replace(kernel, activation=Activation.IDENTITY)).predict(problem.inputs)
+    chosen = _most_telling(likeness, scores, count)
+    design = np.column_stack([likeness[:, chosen], np.ones(len(likeness))])
     gram = design.T @ design
     solution = np.linalg.solve(gram + 1e-7 * np.trace(gram) / len(gram) * np.eye(len(gram)), design.T @ scores)
-    return replace(kernel, vectors=centres, weights=single(solution[:-1]), bias=single(solution[-1]))
+    return replace(kernel, vectors=candidates[chosen], weights=single(solution[:-1]), bias=single(solution[-1]))
 
 
 def _gamma(problem: Problem, settings: Settings) -> float:

@@ -48,7 +48,8 @@ class Problem:
         if ("first", count) not in self.fits:
             rare = [np.flatnonzero(self.classes == label)[:3] for label in range(self.class_count)]
             self.fits["first", count] = self.subset(np.union1d(np.arange(count), np.concatenate(rare)))
-        return replace(self.fits["first", count], max_numbers=self.max_numbers)
+        first: Problem = self.fits["first", count]
+        return replace(first, max_numbers=self.max_numbers)
 
     def held_out(self, share: float) -> Flags:
         """Rows to validate on: whole subjects where that leaves every class on both sides, else random rows."""

@@ -3,10 +3,8 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edge.arrays import Flags, Integers
 from edge.errors import InputError, InputWarning
@@ -20,6 +18,7 @@ from training.data.hypnogram_formats import read_hypnogram
 from training.data.tables import read_table
 from training.feature_sets import AnySet
 from training.stages import Stage
+from training.staging.feature_set import Rows
 from training.staging.night import Night
 from training.workers import Progress, in_parallel
 
@@ -35,7 +34,7 @@ class Recording:
     entry: Entry
     channel: str
     step_s: float
-    inputs: NDArray[np.floating[Any]]
+    inputs: Rows
     stages: Integers
     timeline: Integers
     windows: Windows | None = None
@@ -69,6 +68,7 @@ def _load_signal(entry: Entry, features: AnySet, with_artefacts: bool) -> Record
     hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s)
     file = EdfFile(entry.recording)
     windows = disturbed = None
+    inputs: Rows
     if isinstance(features, FeatureSet):
         selection = file.select(entry.channel)
         windows = extract(file.blocks(selection), selection.rate_hz, features)
@@ -82,7 +82,7 @@ def _load_signal(entry: Entry, features: AnySet, with_artefacts: bool) -> Record
         step_s = window_s = features.step_s
     ends_s = (np.arange(len(inputs)) + 1.0) * step_s
     timeline = hypnogram.at(ends_s - step_s / 2)
-    spans = f"it scores {hypnogram.onsets_s[0]:g} to {hypnogram.ends_s[-1]:g} s, and the signal has {len(inputs) * step_s:g} s"
+    spans = f"it scores {hypnogram.onsets_s[0]:g} to {hypnogram.ends_s[-1]:g} s, and the signal has {ends_s[-1]:g} s"
     if (timeline == Stage.UNSCORED).all():
         raise InputError(f"the hypnogram {entry.hypnogram} does not overlap its recording {entry.recording}: {spans}")
     if hypnogram.ends_s[-1] > 1.25 * ends_s[-1] + 60:

@@ -88,7 +88,11 @@ def detection_report(
     windows = [event for event in events if event.kind is EventKind.WINDOW]
     p = np.array([np.nan if event.p is None else event.p for event in windows])
     states = np.array([list(State).index(event.state) for event in windows])
-    scored = {"scored": (STAGE_NAMES, read_hypnogram(hypnogram).at(np.arange(len(p)) + 0.5))} if hypnogram else {}
+    scored = (
+        {"scored": (STAGE_NAMES, read_hypnogram(hypnogram).at(np.arange(0.5, len(p), dtype=np.float64)))}
+        if hypnogram
+        else {}
+    )
     figure = draw_timeline(Timeline(file.path.name, len(p), file_spectrogram(file, channel), scored, p, states))
     rows = [[clock(event.t), event.kind, event.reason or ""] for event in events if event.kind is not EventKind.WINDOW]
     changes = (

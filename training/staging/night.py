@@ -12,6 +12,7 @@ from edge.extraction import extract
 from edge.features.epoch import COLUMNS, EPOCH_S
 from edge.features.sets import live_set
 from edge.models.shapes import require
+from edge.resampling import DELAY_S
 from edge.sources.edf import EdfFile
 from training.staging.feature_set import Rows, StagingSet
 
@@ -55,7 +56,10 @@ class Night(StagingSet):
 
     def measure(self, file: EdfFile, channel: str | None) -> tuple[str, Rows]:
         selection = file.select(channel)
-        features = extract(file.blocks(selection), selection.rate_hz, live_set("epoch")).features
+        samples = file.read(selection)
+        # Offline, the resampler's delay can be undone, which lines the epochs up with the scorer's.
+        early = round(DELAY_S * selection.rate_hz)
+        features = extract([samples[early:], samples[::-1][:early]], selection.rate_hz, live_set("epoch")).features
         self.count_epochs(file, len(features))
         return selection.label, features[EPOCH_S - 1 :: EPOCH_S]
 
