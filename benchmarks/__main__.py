@@ -28,9 +28,8 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="nodoff-bench-") as folder:
         bench = Bench(arguments.data, Path(folder))
-        print(
-            f"{platform.platform()}, Python {platform.python_version()}, {'real' if bench.is_real else 'simulated'} EEG\n"
-        )
+        signal = "real" if bench.is_real else "simulated"
+        print(f"{platform.platform()}, Python {platform.python_version()}, {signal} EEG\n")
         print("| Work | nodoff | Peer | Result | Target | Met |\n|---|---|---|---|---|---|")
         for name in arguments.parts or PARTS:
             for row in PARTS[name](bench):

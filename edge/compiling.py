@@ -60,7 +60,8 @@ def entry_point(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
 
 
-def is_cached(function: Callable[..., Any]) -> bool:
-    """Whether an entry point can be loaded from disk, without the wait for the compiler."""
+def announce_compiling(function: Callable[..., Any], notify: Callable[[str], None]) -> None:
+    """Tell the user if an entry point's first call will wait for the compiler."""
     folder = cache_folder()
-    return folder is not None and any(folder.glob(f"*/*.{function.__name__}-*.nbc"))
+    if folder is None or not any(folder.glob(f"*/*.{function.__name__}-*.nbc")):
+        notify("compiling for this machine; this happens once, and takes longer on a small computer")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from edge.alert_rule import NO_SIGNAL, RULE, WARMING_UP, decide
 from edge.arrays import Floats, Integers, Struct
-from edge.compiling import entry_point, is_cached
+from edge.compiling import entry_point
 from edge.errors import InputError
 from edge.events import Event, EventKind, State
 from edge.extraction import EXTRACTION, make_inputs, start_extraction, take_second
@@ -85,11 +85,6 @@ class Detector:
         self._current = State.WARMING_UP
         self._reason: str | None = None
         self._decided = False
-
-    @staticmethod
-    def needs_compiling() -> bool:
-        """Whether the first push will wait for the compiler."""
-        return not is_cached(advance)
 
     @property
     def alarm(self) -> bool:

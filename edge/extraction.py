@@ -1,19 +1,19 @@
 """Samples to features, one second at a time. The detector and the trainer both run this code."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from edge.arrays import Floats, Integers, Struct
-from edge.compiling import entry_point, kernel
+from edge.compiling import announce_compiling, entry_point, kernel
 from edge.conditioning import CONDITIONING, condition, start_conditioning
 from edge.features import epoch
 from edge.features.bands import bands
 from edge.features.context import CONTEXT, age_context, start_context, update_context
 from edge.features.fft import FFT, WINDOW_SAMPLES
-from edge.features.sets import BANDS, EPOCH, MAX_FEATURES, SPECTRUM, FeatureSet
+from edge.features.sets import BANDS, EPOCH, LIVE_SETS, MAX_FEATURES, SPECTRUM, FeatureSet
 from edge.features.spectrum import spectrum
 from edge.quality import FLAT, GOOD, MISSING, QUALITY, SECOND, WINDOW_S, judge
 from edge.resampling import FEATURE_RATE_HZ, RESAMPLING, design_resampler, resample, samples_in_second
@@ -149,6 +149,12 @@ class Windows:
         features = np.require(self.features, np.float64, ["C", "W"])
         make_all_inputs(feature_set.number, context, features, self.faults.astype(np.int8), inputs)
         return inputs
+
+
+def compile_extraction(notify: Callable[[str], None]) -> None:
+    """Load or compile the kernels now, saying so if that will take a while."""
+    announce_compiling(extract_windows, notify)
+    extract([np.zeros(1)], FEATURE_RATE_HZ, LIVE_SETS["bands"])
 
 
 def extract(blocks: Iterable[Floats], rate_hz: float, feature_set: FeatureSet) -> Windows:

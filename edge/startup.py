@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from edge.detector import Detector
+from edge.compiling import announce_compiling
+from edge.detector import Detector, advance
 from edge.models.model import Model
 from edge.models.storage import load_model
 from edge.montage import bundled_model_for, montage_warning
@@ -13,14 +14,9 @@ from edge.sources.channels import Selection
 Notify = Callable[[str], None]
 
 
-def announce_compiling(notify: Notify) -> None:
-    if Detector.needs_compiling():
-        notify("compiling the detector for this machine; this happens once, and takes longer on a small computer")
-
-
 def compile_detector(notify: Notify) -> None:
     """Load or compile the kernels now, so that no live sample waits for that."""
-    announce_compiling(notify)
+    announce_compiling(advance, notify)
     Detector(100).push(np.zeros(1))
 
 

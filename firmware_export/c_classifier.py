@@ -88,13 +88,15 @@ def _as_tables(name: str, member: Member) -> list[str]:
         score = f"nodoff_trees(input, {name}_roots, {len(member.roots)}, {name}_splits, {name}_leaves)"
     elif isinstance(member, Kernel):
         tables = [array("float", f"{name}_rows", np.hstack([member.vectors, member.weights]).ravel())]
-        score = f"nodoff_kernel(input, {name}_rows, {len(member.vectors)}, {int(member.kind == KernelKind.RBF)}, {literal(member.gamma)})"
+        is_rbf = int(member.kind == KernelKind.RBF)
+        score = f"nodoff_kernel(input, {name}_rows, {len(member.vectors)}, {is_rbf}, {literal(member.gamma)})"
     else:
         tables, body, values = [], [], "input"
         for index, layer in enumerate(member.layers):
             outputs, inputs = layer.weights.shape
             tables.append(array("float", f"{name}_rows{index}", np.column_stack([layer.weights, layer.bias]).ravel()))
-            call = f"nodoff_layer({values}, {inputs}, {name}_rows{index}, NODOFF_{layer.activation.name}, layer{index}, {outputs});"
+            given = f"{values}, {inputs}, {name}_rows{index}, NODOFF_{layer.activation.name}"
+            call = f"nodoff_layer({given}, layer{index}, {outputs});"
             body += [f"float layer{index}[{outputs}];", call]
             values = f"layer{index}"
         return [*tables, _function(name, [*body, f"return {values}[0];"])]

@@ -30,8 +30,8 @@ QUALITY_CONSTANTS = (
 def require_c_version(model: Model) -> Detection:
     if not isinstance(model.task, Detection):
         raise InputError(
-            f"the feature set {model.task.features.get('set')!r} has no C version; these do: {', '.join(C_FEATURE_SETS)}. "
-            "--language writes any model's classifier alone"
+            f"the feature set {model.task.features.get('set')!r} has no C version; "
+            f"these do: {', '.join(C_FEATURE_SETS)}. --language writes any model's classifier alone"
         )
     return model.task
 
@@ -110,4 +110,5 @@ def config_header(model: Model, values: dict[str, Any], sensitivity: str) -> str
     ordered = sorted(values.items(), key=lambda item: np.size(item[1]))
     about = f"{comment_text(model.name)}, at {values['RATE_HZ']} Hz, sensitivity {sensitivity}"
     macros = "\n".join(macro(f"NODOFF_{name}", value) for name, value in ordered)
-    return f"/* The constants of the model {about}. */\n#ifndef NODOFF_CONFIG_H\n#define NODOFF_CONFIG_H\n\n{macros}\n\n#endif\n"
+    guard = "#ifndef NODOFF_CONFIG_H\n#define NODOFF_CONFIG_H"
+    return f"/* The constants of the model {about}. */\n{guard}\n\n{macros}\n\n#endif\n"

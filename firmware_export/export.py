@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from edge.errors import InputError
 from edge.models.model import Model
-from edge.startup import Notify, announce_compiling
+from edge.startup import Notify, compile_detector
 from firmware_export import toolchain
 from firmware_export.c_classifier import ClassifierSource, classifier_source
 from firmware_export.c_config import config_header, constants, require_c_version
@@ -55,7 +55,7 @@ def _fitting_build(model: Model, request: Request) -> _Build:
 
 def _export_firmware(model: Model, request: Request, notify: Notify) -> list[str]:
     build = _fitting_build(model, request)
-    announce_compiling(notify)
+    compile_detector(notify)
     vectors = vectors_header(model, request.rate_hz, request.sensitivity)
     files = with_prefix(project_files(request.target, build.library, vectors), request.prefix)
     check_folder(request.output, files)

@@ -40,11 +40,13 @@ def language_files(model: Model, language: str) -> Files:
     if isinstance(model.task, Detection):
         takes, gives = ", ".join(model.task.features.input_names), "the probability of sleep, before smoothing"
     else:
-        takes = f"the {len(model.mean)} that the set {comment_text(str(model.task.features.get('set')))} gives its classifier"
+        feature_set = comment_text(str(model.task.features.get("set")))
+        takes = f"the {len(model.mean)} that the set {feature_set} gives its classifier"
         gives = "the probability of " + ", ".join(map(comment_text, model.task.classes[-model.classifier.outputs :]))
     note = (
         f"# The classifier of the model {comment_text(model.name)}\n\n`score` in `{source_name(language)}` scales its "
-        f"inputs and returns {gives}.\n`vectors.json` holds inputs, and the outputs to expect.\n\nThe inputs, in order: {takes}.\n"
+        f"inputs and returns {gives}.\n`vectors.json` holds inputs, and the outputs to expect.\n\n"
+        f"The inputs, in order: {takes}.\n"
     )
     return {source_name(language): source, "vectors.json": json.dumps(vectors) + "\n", "README.md": note}
 

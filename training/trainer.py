@@ -146,7 +146,8 @@ def train(recordings: Sequence[Recording], recipe: Recipe, progress: Progress) -
         before, after = (100 * _balanced_accuracy(recordings, p, recipe) for p in (full, probabilities))
         notes.append(
             f"holding the model from {size_bytes(final.full) / 1000:.0f} kB to {choices.max_kb:g} kB cost "
-            f"{before - after:.1f} points of balanced accuracy ({before:.1f} % to {after:.1f} %; {protocol.description})"
+            f"{before - after:.1f} points of balanced accuracy "
+            f"({before:.1f} % to {after:.1f} %; {protocol.description})"
         )
     elif choices.max_kb:
         notes.append(f"the model is within {choices.max_kb:g} kB as it is, at no cost in accuracy")

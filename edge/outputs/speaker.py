@@ -43,6 +43,7 @@ def _run_player(command: tuple[str, ...], path: Path, length_s: float) -> bool:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C would end the player, which would look like a broken one.
             timeout=length_s + PLAYER_GRACE_S,
         )
     except (OSError, subprocess.TimeoutExpired):

@@ -121,7 +121,7 @@ class LiveView(Output):
         grid.add_column()
         grid.add_row(
             "state",
-            Text(f" {banner} ", f"bold reverse {colour}").append(f"  {clock(latest.t)}", "not reverse default"),
+            Text.assemble((f" {banner} ", f"bold reverse {colour}"), f"  {clock(latest.t)}"),
         )
         grid.add_row(
             "signal",

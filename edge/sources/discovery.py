@@ -36,7 +36,8 @@ class Stream:
     def __str__(self) -> str:
         rate = f"{self.rate_hz:g} Hz" if self.rate_hz else "irregular rate"
         source = f", source {self.source_id}" if self.source_id else ""
-        return f"{self.name} ({self.kind or 'no type'}, {self.info.channel_count()} channels, {rate}{source})"
+        count = self.info.channel_count()
+        return f"{self.name} ({self.kind or 'no type'}, {count} channel{'s' * (count != 1)}, {rate}{source})"
 
 
 def _text(read: Callable[..., str], *arguments: str) -> str:

@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> None:
     from edge.outputs.lines import plain_line
     from edge.outputs.summary import Summary
     from edge.sources.edf import EdfFile
-    from edge.startup import announce_compiling, load_detection_model, start_detector
+    from edge.startup import compile_detector, load_detection_model, start_detector
 
     file = EdfFile(arguments.file)
     selection = file.select(arguments.channel)
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
 
         check_output(arguments.report, *map(Path, filter(None, (arguments.file, arguments.hypnogram, arguments.model))))
     detector, setup = start_detector(selection, model, arguments.sensitivity, say)
-    announce_compiling(say)
+    compile_detector(say)
     summary = Summary()
     kept: list[Event] = []
     for events in map(detector.push, file.blocks(selection)):

@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from edge.extraction import compile_extraction
     from edge.features.sets import LIVE_SETS
     from edge.features.table_file import write_features, write_live_features
     from edge.files import check_output
@@ -30,6 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
     file = EdfFile(arguments.file)
     check_output(arguments.output, arguments.file)
     if arguments.set in LIVE_SETS and not arguments.feature_option:
+        compile_extraction(say)
         rows = write_live_features(arguments.output, file, arguments.channel, LIVE_SETS[arguments.set])
     else:
         from training.feature_sets import staging_set

@@ -35,9 +35,8 @@ def run(arguments: argparse.Namespace) -> None:
     load_pylsl(arguments.network)
     name = arguments.file.stem if arguments.name is None else arguments.name
     player = Player(name, channels, arguments.speed)
-    say(
-        f"stream {name}: {', '.join(c.label for c in channels)} at {channels[0].rate_hz:g} Hz, speed {arguments.speed:g}"
-    )
+    labels = ", ".join(channel.label for channel in channels)
+    say(f"stream {name}: {labels} at {channels[0].rate_hz:g} Hz, speed {arguments.speed:g}")
     if left_out := [channel.label for index, channel in enumerate(file.channels) if index not in indices]:
         say(f"not played: {', '.join(left_out)}")
     if not arguments.no_wait:

@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from edge.extraction import compile_extraction
     from edge.files import check_output, write_text
     from edge.models.storage import load_model
     from edge.sources.edf import EdfFile
@@ -36,6 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     file, model = EdfFile(arguments.file), load_model(arguments.model)
     for output in filter(None, (arguments.output, arguments.report)):
         check_output(output, arguments.file, Path(arguments.model))
+    compile_extraction(say)
     night = stage_file(file, arguments.channel, model)
     setup = f"channel {night.channel}, model {model.name}, {len(night.epochs)} epochs of {night.epoch_s} s"
     say(setup)

@@ -25,15 +25,69 @@ def spectral(name, channels):
 
 # The rate, the number of channels, which one is meant, its model, the outlet's options, and the sender's other streams.
 SENDERS = {
-    "muselsl": (256, 5, 1, "frontal", {"name": "Muse", "labels": MUSE, "stamp": lambda t: t + 1.7e9}, others("Muse", "PPG", "ACC", "GYRO")),
-    "BlueMuse": (256, 6, 1, "frontal", {"name": "Muse-1A (00:55:da:b0) EEG", "labels": (*MUSE, "Secondary Timestamp")}, []),
-    "OpenBCI": (250, 8, 0, "central", {"name": "obci_eeg2", "labels": (), "offset": 6e4}, [spectral("obci_eeg1", 125), spectral("obci_eeg3", 5)]),
+    "muselsl": (
+        256,
+        5,
+        1,
+        "frontal",
+        {"name": "Muse", "labels": MUSE, "stamp": lambda t: t + 1.7e9},
+        others("Muse", "PPG", "ACC", "GYRO"),
+    ),
+    "BlueMuse": (
+        256,
+        6,
+        1,
+        "frontal",
+        {"name": "Muse-1A (00:55:da:b0) EEG", "labels": (*MUSE, "Secondary Timestamp")},
+        [],
+    ),
+    "OpenBCI": (
+        250,
+        8,
+        0,
+        "central",
+        {"name": "obci_eeg2", "labels": (), "offset": 6e4},
+        [spectral("obci_eeg1", 125), spectral("obci_eeg3", 5)],
+    ),
     "OpenBCI Daisy": (125, 16, 0, "central", {"name": "obci_eeg1", "labels": (), "offset": -1e4}, []),
-    "mne-lsl": (200, 3, 2, "central", {"name": "MNE-LSL-Player", "kind": "", "labels": ("EOG", "O1", "Cz"), "unit": "0", "gain": 1e-6, "form": "double64"}, []),
-    "EmotivPRO": (128, 12, 3, "frontal", {"name": "EmotivDataStream-EEG", "labels": EMOTIV, "unit": "", "offset": 4200}, others("EmotivDataStream-Motion", "Motion")),
+    "mne-lsl": (
+        200,
+        3,
+        2,
+        "central",
+        {
+            "name": "MNE-LSL-Player",
+            "kind": "",
+            "labels": ("EOG", "O1", "Cz"),
+            "unit": "0",
+            "gain": 1e-6,
+            "form": "double64",
+        },
+        [],
+    ),
+    "EmotivPRO": (
+        128,
+        12,
+        3,
+        "frontal",
+        {"name": "EmotivDataStream-EEG", "labels": EMOTIV, "unit": "", "offset": 4200},
+        others("EmotivDataStream-Motion", "Motion"),
+    ),
     "Unicorn": (250, 17, 0, "central", {"name": "Unicorn", "kind": "Data", "labels": ()}, []),
-    "BrainVision": (500, 3, 1, "central", {"name": "BrainVision RDA", "labels": ("Fp1", "C3", "MkIdx"), "unit": {"Fp1": "microvolts", "C3": "millivolts", "MkIdx": "counts"}, "gain": 1e-3}, []),
-}  # fmt: skip
+    "BrainVision": (
+        500,
+        3,
+        1,
+        "central",
+        {
+            "name": "BrainVision RDA",
+            "labels": ("Fp1", "C3", "MkIdx"),
+            "unit": {"Fp1": "microvolts", "C3": "millivolts", "MkIdx": "counts"},
+            "gain": 1e-3,
+        },
+        [],
+    ),
+}
 
 
 @pytest.mark.parametrize("sender", SENDERS)
@@ -55,7 +109,8 @@ def test_the_right_stream_and_channel_are_found(sender):
 
 def test_the_real_mne_lsl_player_is_found(tmp_path):
     path = write_edf(tmp_path / "file.edf", {"O1": awake(30, seed=1), "Cz": awake(30)})
-    script = f"import time, mne_lsl.player as p; p.PlayerLSL({str(path)!r}, chunk_size=20).start(); print('on', flush=True); time.sleep(200)"
+    script = f"import time, mne_lsl.player as p; p.PlayerLSL({str(path)!r}, chunk_size=20).start()\n"
+    script += "print('on', flush=True); time.sleep(200)"
     with Running("-c", script, command=[sys.executable]) as player:
         player.wait_for("on\n")
         with monitoring("--duration", 7) as monitor:
@@ -70,5 +125,5 @@ def test_streams_lists_channels_units_and_rates():
         Sender([], 0, "Clicks", "Markers", labels=(), form="string"),
     ):
         listing = succeed("streams").out
-    assert "Muse (EEG, 5 channels, 256 Hz)" in listing and "Clicks (Markers, 1 channels, irregular rate)" in listing
+    assert "Muse (EEG, 5 channels, 256 Hz)" in listing and "Clicks (Markers, 1 channel, irregular rate)" in listing
     assert any(line.split() == ["1", "AF7", "microvolts"] for line in listing.splitlines())

@@ -104,6 +104,33 @@ def test_the_sketch_samples_steadily_and_sounds_both_alarms(tmp_path, unmeasured
         assert tones[tones[:, 1] == hz][0, 0] == pytest.approx(next(e.t for e in expected if e.state == state), abs=2)
 
 
+@needs.tools("arduino-builder", "avr-gcc", install="arduino-builder, arduino-core-avr, gcc-avr and avr-libc")
+def test_arduinos_own_builder_finds_the_library_and_builds_both_sketches(tree, tmp_path, unmeasured):
+    """Debian has only the AVR core. No such board has the RAM, so the linker is told of more."""
+    succeed("export", tree, "--rate", 100, "-o", tmp_path / "libraries/nodoff_detector", "--target", "arduino")
+    preferences = (
+        "compiler.cpp.extra_flags=-DDECIMAL_DIG=9",  # Debian's core uses it, and its compiler lacks it.
+        "compiler.c.elf.extra_flags=-Wl,--defsym=__DATA_REGION_LENGTH__=0xfda0",
+        "upload.maximum_data_size=65000",
+    )
+    options = [
+        "-hardware",
+        "/usr/share/arduino/hardware",
+        "-hardware",
+        "/usr/share/arduino-builder",
+        "-tools",
+        "/usr/bin",
+    ]
+    options += ["-libraries", tmp_path / "libraries", "-fqbn", "arduino:avr:mega:cpu=atmega2560"]
+    options += [f"-prefs={preference}" for preference in preferences]
+    for sketch in ("Buzzer", "SelfTest"):
+        path = tmp_path / f"libraries/nodoff_detector/examples/{sketch}/{sketch}.ino"
+        (tmp_path / sketch).mkdir()
+        assert "Sketch uses" in shell(
+            "arduino-builder", "-compile", *options, "-build-path", tmp_path / sketch, path, cwd=tmp_path
+        )
+
+
 def test_text_from_a_model_cannot_escape_a_comment(tmp_path, unmeasured):
     hostile = 'x */\n#error escaped\n"\\\n??/ /* \x00\u2028'
     save_model(replace(small_model("tree"), name=hostile, provenance={"credit": hostile}), tmp_path / "m.json")

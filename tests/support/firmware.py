@@ -23,7 +23,8 @@ int main(void) {
     nodoff_init(&detector);
     FIRST
     while (fread(&sample, sizeof sample, 1, stdin)) {
-        if (nodoff_push(&detector, sample, &window)) printf("%lu %d %.7f\\n", window.t, (int)window.state, (double)window.p);
+        if (!nodoff_push(&detector, sample, &window)) continue;
+        printf("%lu %d %.7f\\n", window.t, (int)window.state, (double)window.p);
     }
     return 0;
 }

@@ -13,7 +13,15 @@ from training.stages import SCHEMES
 
 EXPECTED = [0, 0, 1, 2, -1, 3, 5, -1]
 CSV = "onset,duration,stage\n0,60,W\n60,30,N1\n90,30.0,N2\n120,30,?\n150,30,N3\n180,30,REM\n"
-EVENTS = [(0, 60, "Wake|0"), (60, 30, "Stage 1 sleep|1"), (70, 9, "Hypopnea|Hypopnea"), (90, 30, "Stage 2 sleep|2"), (120, 30, "Unscored|9"), (150, 30, "Stage 3 sleep|3"), (180, 30, "REM sleep|5")]  # fmt: skip
+EVENTS = [
+    (0, 60, "Wake|0"),
+    (60, 30, "Stage 1 sleep|1"),
+    (70, 9, "Hypopnea|Hypopnea"),
+    (90, 30, "Stage 2 sleep|2"),
+    (120, 30, "Unscored|9"),
+    (150, 30, "Stage 3 sleep|3"),
+    (180, 30, "REM sleep|5"),
+]
 NSRR = "".join(
     f"<ScoredEvent><EventConcept>{c}</EventConcept><Start>{a}</Start><Duration>{b}</Duration></ScoredEvent>"
     for a, b, c in EVENTS
@@ -21,8 +29,14 @@ NSRR = "".join(
 PROFUSION = "".join(f"<SleepStage>{code}</SleepStage>" for code in "0012635")
 FILES = {
     "csv": (CSV, None),
-    "nsrr": (f'<?xml version="1.0" encoding="UTF-8"?>\n<PSGAnnotation><ScoredEvents>{NSRR}</ScoredEvents></PSGAnnotation>', None),
-    "profusion": (f"<CMPStudyConfig><EpochLength>30</EpochLength><SleepStages>{PROFUSION}</SleepStages></CMPStudyConfig>", None),
+    "nsrr": (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n<PSGAnnotation><ScoredEvents>{NSRR}</ScoredEvents></PSGAnnotation>',
+        None,
+    ),
+    "profusion": (
+        f"<CMPStudyConfig><EpochLength>30</EpochLength><SleepStages>{PROFUSION}</SleepStages></CMPStudyConfig>",
+        None,
+    ),
     "dreams": ("[Hypnogram]\r\n" + "".join(f"{code}\r\n" * 6 for code in (5, 5, 3, 2, -2, 1, 4)), None),
     "dreams-aasm": ("[HypnogramAASM]\n" + "".join(f"{code}\n" * 6 for code in (5, 5, 3, 2, 0, 1, 4)), None),
     "isruc": ("0\n0\n1\n2\n-1\n3\n5\n\n", "isruc"),
@@ -31,8 +45,12 @@ FILES = {
     "labels": ("Wake\nw\nS1\nn2\n?\nN3\nR\n", None),
     "epochs": ("epoch,stage\n1,W\n2,W\n3,N1\n4,N2\n5,\n6,N3\n7,R\n", None),
     "boas": ("onset\tduration\tstage_hum\n" + "".join(f"{30 * i}\t30\t{c}\n" for i, c in enumerate("0012834")), None),
-    "bids": ("onset\tduration\ttrial_type\n0\t60\tSleep stage W\n5\tn/a\tlights off\n60\t30\tN1\n90\t30\tN2\n150\t30\tN3\n180\t30\tSleep stage R\n", None),
-}  # fmt: skip
+    "bids": (
+        "onset\tduration\ttrial_type\n0\t60\tSleep stage W\n5\tn/a\tlights off\n"
+        "60\t30\tN1\n90\t30\tN2\n150\t30\tN3\n180\t30\tSleep stage R\n",
+        None,
+    ),
+}
 
 
 def stages(path, codes=None):

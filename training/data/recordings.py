@@ -8,7 +8,7 @@ import numpy as np
 
 from edge.arrays import Flags, Integers
 from edge.errors import InputError, InputWarning
-from edge.extraction import Windows, extract
+from edge.extraction import Windows, compile_extraction, extract
 from edge.features.sets import BANDS, EPOCH, FeatureSet
 from edge.quality import LONGEST_WINDOW_S, WINDOW_S
 from edge.sources.edf import EdfFile
@@ -101,4 +101,6 @@ def load_recordings(
     def load(entry: Entry) -> Recording:
         return _load_table(entry, features) if entry.is_table else _load_signal(entry, features, with_artefacts)
 
+    if isinstance(features, FeatureSet | Night) and not all(entry.is_table for entry in entries):
+        compile_extraction(progress)
     return in_parallel(load, entries, progress, f"extracting {features.name} features")
