@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import decisions, files, firmware, live, staging
+from benchmarks import decisions, faults, files, firmware, live, staging
 from benchmarks.measuring import Bench
 
 PARTS = {
@@ -15,6 +15,7 @@ PARTS = {
     "monitor": live.monitor_load,
     "latency": live.latency,
     "soak": live.soak,
+    "noise": faults.noise,
     "imbef": staging.imbef,
     "psg": staging.psg,
     "firmware": firmware.footprint,

@@ -1,5 +1,6 @@
 import json
 import resource
+import sys
 import time
 import warnings
 from datetime import datetime
@@ -52,6 +53,7 @@ def test_after_kill_9_all_but_the_last_two_seconds_open(tmp_path):
     assert json.loads(path.with_suffix(".jsonl").read_text().splitlines()[-1])["t"] >= last_s - 1
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process's file size")
 def test_a_full_disk_stops_the_recording_loudly_but_not_the_monitoring(tmp_path):
     with monitoring("--duration", 160, "--record", tmp_path) as monitor:
         monitor.wait_for("waiting")

@@ -131,6 +131,18 @@ def test_after_a_stall_old_data_is_never_shown_as_live():
         assert json.loads(monitor.out[-1])["t"] < recover["t"] + 120
 
 
+def test_samples_held_up_on_the_way_are_dropped_and_not_shown_as_live():
+    """Seconds 6 to 10 arrive together at 10. They have already been reported as lost."""
+    ideal = np.arange(200 * 20) / 200
+    stamps = iter(np.split(ideal + 1000, 200))
+    samples = np.where((ideal >= 6) & (ideal < 10), np.nan, awake(20))
+    arrivals = np.where(ideal < 6, 0, np.maximum(ideal, 10) - 6)
+    with Sender(samples, speed=1, chunk=20, times=arrivals, stamp=lambda _: next(stamps)):
+        changes = [(event["kind"], event["t"]) for event in watch(17).events if event["kind"] != "window"]
+    assert [kind for kind, _ in changes] == ["fault", "recover"]
+    assert changes[1][1] <= 17  # Had the four late seconds been played too, the window would be clean only at 19.
+
+
 def test_several_streams_that_could_be_meant_are_listed_and_can_be_told_apart():
     with Sender(awake(6), source="left"), Sender(awake(6), source="right"):
         refused = watch(6)
