@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import decisions, faults, files, firmware, live, staging
+from benchmarks import decisions, faults, files, firmware, live, staging, trainer
 from benchmarks.measuring import Bench
 
 PARTS = {
@@ -19,6 +19,7 @@ PARTS = {
     "imbef": staging.imbef,
     "psg": staging.psg,
     "firmware": firmware.footprint,
+    "train": trainer.every_classifier,
 }
 
 

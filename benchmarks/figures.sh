@@ -42,6 +42,7 @@ stager() {
 classifiers() {
     run compare "$data/train.csv"
     run compare "$data/train.csv" --shuffled
+    run compare "$data/train.csv" --features bands
 }
 
 imbef() {

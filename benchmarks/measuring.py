@@ -41,7 +41,7 @@ class Bench:
     """A night of EEG, real if the data is there, and a folder for scratch files."""
 
     def __init__(self, data: Path, folder: Path) -> None:
-        self.folder = folder
+        self.data, self.folder = data, folder
         self._real = data / "ucddb" / "ucddb018.edf"
         self.is_real = self._real.is_file()
 

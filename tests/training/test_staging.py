@@ -149,6 +149,7 @@ def test_stage_works_out_of_the_box_and_writes_csv_edf_and_a_report(tmp_path):
     succeed("stage", path, "-o", tmp_path / "out.edf")
     stages = staged(tmp_path / "out.csv")
     assert len(stages) == 19 and stages[-1] == "?" and set(stages[:-1]) <= {"W", "N1", "N2", "N3", "REM"}
+    assert "unreliable on less than 3 h" in result.err
     assert "channel Fpz-Cz" in result.err and "Sleep efficiency" in result.out
     assert "Wake after sleep onset" in (tmp_path / "out.html").read_text()
     assert len(mne.read_annotations(tmp_path / "out.edf")) == 19

@@ -22,8 +22,8 @@ from training.workers import Progress
 
 STAGE_NAMES = SCHEMES["rk6"].classes
 INTERVALS = (
-    "Brackets give 95 % intervals, from resampling subjects. Where a group has fewer than five subjects, blocks "
-    "of time are resampled, and the interval says nothing about other people."
+    "Brackets give 95 % intervals, from resampling subjects and blocks of time. Where few subjects have the stage "
+    "in question, the interval says little about other people."
 )
 
 

@@ -27,7 +27,9 @@ class Figure:
     def widened(self, low: float, high: float) -> "Figure":
         if self.value is None:
             return self
-        return Figure(self.value, min(low, low if self.low is None else self.low), max(high, self.high or 0))
+        if self.low is None or self.high is None:
+            return Figure(self.value, low, high)
+        return Figure(self.value, min(low, self.low), max(high, self.high))
 
 
 @dataclass(frozen=True)
@@ -64,30 +66,29 @@ def rate_interval(events: float, hours: float) -> tuple[float, float]:
     return float(low / 2 / hours), float(chi2.ppf(0.975, 2 * events + 2) / 2 / hours)
 
 
+def _resample(units: Floats, formulas: Formulas) -> Mapping[str, Floats]:
+    weights = np.random.default_rng(0).multinomial(len(units), np.full(len(units), 1 / len(units)), RESAMPLES)
+    return formulas(weights @ units)
+
+
 def estimate(tallies: Sequence[tuple[str, Floats]], formulas: Formulas, intervals: bool) -> dict[str, Figure]:
     """Apply formulas to summed counts, and bootstrap their intervals.
 
-    Each tally is a subject and a matrix with a row of counts for each block of time. Whole subjects are
-    resampled; where there are too few, blocks are, and the interval says nothing about other people.
+    Each tally is a subject and a matrix with a row of counts for each block of time. An interval covers both
+    the resampling of blocks and, where there are enough, of whole subjects. Subjects alone would give no
+    width at all to a figure that rests on one of them.
     """
     by_subject: dict[str, Floats] = {}
     for subject, blocks in tallies:
         by_subject[subject] = by_subject.get(subject, 0) + blocks.sum(axis=0)
-    units = np.array(list(by_subject.values()))
-    if len(units) < MIN_SUBJECTS_TO_RESAMPLE:
-        units = np.concatenate([blocks for _, blocks in tallies])
-        units = units[units.any(axis=1)] if units.any() else units
-    values = formulas(units.sum(axis=0, keepdims=True))
-    resampled: Mapping[str, Floats] = {}
-    if intervals and len(units) > 1:
-        weights = np.random.default_rng(0).multinomial(len(units), np.full(len(units), 1 / len(units)), RESAMPLES)
-        resampled = formulas(weights @ units)
-    figures = {}
-    for name, (value,) in values.items():
-        if math.isnan(value):
-            figures[name] = Figure(None)
-        elif name in resampled and not np.isnan(resampled[name]).all():
-            figures[name] = Figure(float(value), *map(float, np.nanpercentile(resampled[name], [2.5, 97.5])))
-        else:
-            figures[name] = Figure(float(value))
+    subjects = np.array(list(by_subject.values()))
+    values = formulas(subjects.sum(axis=0, keepdims=True))
+    figures = {name: Figure(None if math.isnan(value) else float(value)) for name, (value,) in values.items()}
+    if not intervals:
+        return figures
+    all_blocks = np.concatenate([blocks[blocks.any(axis=1)] for _, blocks in tallies])
+    for units, fewest in ((subjects, MIN_SUBJECTS_TO_RESAMPLE), (all_blocks, 2)):
+        for name, resampled in _resample(units, formulas).items() if len(units) >= fewest else ():
+            if not np.isnan(resampled).all():
+                figures[name] = figures[name].widened(*map(float, np.nanpercentile(resampled, [2.5, 97.5])))
     return figures

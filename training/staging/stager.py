@@ -15,6 +15,9 @@ from edge.resampling import MIN_RATE_HZ
 from edge.sources.edf import EdfFile
 from training.fitted import Fitted
 from training.staging.feature_set import StagingSet
+from training.staging.night import Night
+
+SHORTEST_NIGHT_H = 3
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ def stage_file(file: EdfFile, channel: str | None, model: Model) -> StagedNight:
     label, rows = features.measure(file, channel)
     if warning := montage_warning(label, model.montage):
         warnings.warn(warning, InputWarning, stacklevel=2)
+    if isinstance(features, Night) and len(rows) * features.epoch_s < SHORTEST_NIGHT_H * 3600:
+        message = f"this model scales by the whole night, and is unreliable on less than {SHORTEST_NIGHT_H} h"
+        warnings.warn(message, InputWarning, stacklevel=2)
     epochs = fitted.stage(fitted.probabilities(features.inputs(rows)))
     return StagedNight(label, fitted.scheme.classes, epochs, features.epoch_s, channel)
 
