@@ -6,6 +6,7 @@ import numpy as np
 
 from edge.arrays import Floats, Struct
 from edge.compiling import kernel
+from edge.conditioning import HIGH_PASS_HZ
 from edge.resampling import FEATURE_RATE_HZ, dot
 
 WINDOW_S = 5
@@ -32,11 +33,12 @@ TINY_POWER = 1e-30
 # seen, the limits widen so that chance does not end the fault.
 NOISE_S = 4
 LASTING_NOISE_S = 6  # Briefer noise is usually chewing or talking, and decisions resume as soon as it ends.
-NOISE_LIMITS = (0.048, 2.08, 0.505, 2.2, 3.63)
-NOISE_HOLD_LIMITS = (0.085, 2.7, 0.59, 3.6, 4.2)
+NOISE_LIMITS = (0.048, 2.08, 0.505, 2.45, 3.63)
+NOISE_HOLD_LIMITS = (0.085, 2.7, 0.59, 3.9, 4.2)
 WHITE_CORRELATIONS = (0.48, -0.025, -0.02)  # Of a two-sample sum, at lags of 1 to 3 samples.
-# The high-pass filter's decay over eight half seconds, centred and of unit length. It does not count as drift.
-DECAY = (0.6975, 0.3698, 0.1305, -0.0443, -0.172, -0.2652, -0.3333, -0.3831)
+# These statistics are of the signal with the high-pass undone. An electrode that comes off changes the offset, and
+# the filter's slow decay would hide the noise for many seconds.
+LEAK = 1 - math.exp(-2 * math.pi * HIGH_PASS_HZ / FEATURE_RATE_HZ)
 QUARTER = FEATURE_RATE_HZ // 4
 
 SECOND = np.dtype(
@@ -59,6 +61,7 @@ QUALITY = np.dtype(
         ("mains_run", "i8"),
         ("noise_run", "i8"),
         ("fault", "i8"),  # The latest fault in the window, or GOOD.
+        ("leaked", "f8"),  # What the high-pass has taken from `sums`.
         ("sums", "f8", FEATURE_RATE_HZ),
     ],
     align=True,
@@ -66,12 +69,12 @@ QUALITY = np.dtype(
 
 
 @kernel
-def _describe(second: Struct, recent: Floats, sums: Floats) -> float:
+def _describe(second: Struct, recent: Floats, quality: Struct) -> float:
     """Fill in one second's statistics and return its EEG power. `recent` starts 3 samples before it."""
+    sums, leaked = quality.sums, quality.leaked
     total = smooth_total = smooth_energy = step_squares = step_fourths = 0.0
     for i in range(FEATURE_RATE_HZ):
         sums[i] = recent[i + 3] + recent[i + 2]  # Cancels 50 Hz.
-        total += sums[i]
         # Cancels 50 Hz, and also 40 Hz, where 60 Hz lands in a recording made at 100 Hz.
         smooth = 0.1382 * (recent[i] + recent[i + 3]) + 0.3618 * (recent[i + 1] + recent[i + 2])
         smooth_total += smooth
@@ -80,6 +83,10 @@ def _describe(second: Struct, recent: Floats, sums: Floats) -> float:
         step_squares += square
         step_fourths += square * square
     second.kurtosis = FEATURE_RATE_HZ * step_fourths / (step_squares * step_squares + TINY_POWER**2)
+    for i in range(FEATURE_RATE_HZ):
+        sums[i], leaked = sums[i] + leaked, leaked + LEAK * sums[i]
+        total += sums[i]
+    quality.leaked = leaked
     mean = total / FEATURE_RATE_HZ
     second.energy = 0.0
     for quarter in range(4):
@@ -108,24 +115,24 @@ def _is_noise(seconds: Struct, count: int, limits: tuple[float, ...]) -> bool:
         colour += (error / NOISE_S) ** 2
     if colour >= limits[0]:
         return False
-    delta = energy = logs = log_squares = halves = half_squares = decay = kurtosis = 0.0
+    delta = energy = logs = log_squares = halves = half_squares = kurtosis = 0.0
     first_log = seconds[count % WINDOW_S].quarter_log_energies[0]
+    first_mean = seconds[count % WINDOW_S].quarter_means[0]
     for age in range(NOISE_S):
         second = seconds[(count - age) % WINDOW_S]
         means = second.quarter_means
-        early, late = (means[0] + means[1]) / 2, (means[2] + means[3]) / 2
+        early, late = (means[0] + means[1]) / 2 - first_mean, (means[2] + means[3]) / 2 - first_mean
         halves += early + late
         half_squares += early * early + late * late
-        decay += early * DECAY[6 - 2 * age] + late * DECAY[7 - 2 * age]
         energy += second.energy
         kurtosis += second.kurtosis / NOISE_S
         for quarter in range(4):
-            delta += (means[quarter] - (early + late) / 2) ** 2 / second.energy
+            delta += (means[quarter] - first_mean - (early + late) / 2) ** 2 / second.energy
             logs += second.quarter_log_energies[quarter] - first_log
             log_squares += (second.quarter_log_energies[quarter] - first_log) ** 2
     # The two variance ratios are scaled to be near 1 for white noise.
     delta *= QUARTER * FEATURE_RATE_HZ / 6 / NOISE_S
-    drift = ((half_squares - decay * decay) / 8 - (halves / 8) ** 2) * 2500 * NOISE_S / energy
+    drift = (half_squares / 8 - (halves / 8) ** 2) * 2500 * NOISE_S / energy
     unsteadiness = log_squares / 16 - (logs / 16) ** 2
     return bool(delta < limits[1] and unsteadiness < limits[2] ** 2 and drift < limits[3] and kurtosis < limits[4])
 
@@ -134,11 +141,12 @@ def _is_noise(seconds: Struct, count: int, limits: tuple[float, ...]) -> bool:
 def _verdict(quality: Struct, seconds: Struct, conditioning: Struct, recent: Floats) -> int:
     if conditioning.gap or conditioning.flat:
         quality.count = quality.mains_run = quality.noise_run = 0
+        quality.leaked = 0.0
         return MISSING if conditioning.gap else FLAT
     quality.count += 1
     second = seconds[quality.count % WINDOW_S]
     second.lost_share, second.clipped_share = conditioning.lost_share, conditioning.clipped_share
-    eeg_power = _describe(second, recent, quality.sums)
+    eeg_power = _describe(second, recent, quality)
     lost = clipped = 0.0
     for age in range(min(quality.count, WINDOW_S)):
         lost += seconds[(quality.count - age) % WINDOW_S].lost_share / WINDOW_S

@@ -23,7 +23,7 @@ QUALITY_CONSTANTS = (
         "MAINS_S",
         "TINY_POWER",
     ),
-    *("NOISE_S", "LASTING_NOISE_S", "NOISE_LIMITS", "NOISE_HOLD_LIMITS", "WHITE_CORRELATIONS", "DECAY"),
+    *("NOISE_S", "LASTING_NOISE_S", "NOISE_LIMITS", "NOISE_HOLD_LIMITS", "WHITE_CORRELATIONS"),
 )
 
 
@@ -44,6 +44,7 @@ def _signal_constants(rate_hz: int) -> dict[str, Any]:
         "RATE_HZ": rate_hz,
         "FEATURE_RATE_HZ": FEATURE_RATE_HZ,
         "LEAK": 1 - state["pole"],
+        "FEATURE_LEAK": quality.LEAK,
         "SETTLED_SAMPLES": int(1 / (1 - state["pole"])),
         **{name.upper(): state[name] for name in ("bridge_samples", "flat_samples", "mains_coefficients")},
         **{

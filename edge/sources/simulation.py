@@ -25,5 +25,7 @@ def simulate(script: Sequence[tuple[float, float]], rate_hz: float, seed: int = 
     depth = np.interp(np.arange(count) / rate_hz, times_s, sleepiness)
     signal = BACKGROUND_UV * coloured(hz / (hz + 0.3) / (hz + 1) ** 0.9)
     for centre, width, awake, asleep in RHYTHMS:
-        signal += (awake + (asleep - awake) * depth) * coloured(np.exp(-(((hz - centre) / width) ** 2) / 2))
+        signal += (awake + (asleep - awake) * depth) * coloured(
+            np.exp(-np.minimum(((hz - centre) / width) ** 2 / 2, 100))
+        )
     return signal

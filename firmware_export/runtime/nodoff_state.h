@@ -26,6 +26,7 @@ typedef struct {
 
 typedef struct {
     int count, clean_s, mains_run, noise_run, fault;
+    float leaked;
     nodoff_second seconds[NODOFF_WINDOW_S]; /* The newest first. */
 } nodoff_quality;
 

@@ -66,5 +66,6 @@ FAULTS = {
     "50 Hz": ("mains", mains(50.1)),
     "60 Hz": ("mains", mains(59.9)),
     "noise": ("noise", lambda x, _: np.random.default_rng(1).normal(0, 40, len(x))),
+    "quiet noise on another offset": ("noise", lambda x, _: np.random.default_rng(3).normal(120, 1, len(x))),
     "loud noise": ("noise", lambda x, _: np.random.default_rng(2).uniform(-400, 400, len(x))),
 }
