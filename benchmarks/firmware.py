@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import emlearn
@@ -12,6 +13,7 @@ from sklearn.ensemble import RandomForestClassifier
 from benchmarks.measuring import Bench, Row
 from edge.arrays import Floats
 from edge.extraction import extract
+from edge.models.shapes import single
 from firmware_export import toolchain
 from firmware_export.c_classifier import classifier_source
 from firmware_export.export import export
@@ -63,18 +65,18 @@ def _forests(bench: Bench, folder: Path) -> Iterator[Row]:
     asleep = np.random.default_rng(0).random(len(rows)) < model.program.predict(rows * model.scale + model.mean)[:, 0]
     forest = RandomForestClassifier(**METHODS["forest"].settings, random_state=0).fit(rows, asleep)
     trees = mean_of_trees(forest.estimators_, np.ones(len(forest.estimators_)))
-    for form, room, method in (("unrolled", 10**6, "inline"), ("as tables", 0, "loadable")):
-        ours = classifier_source(trees, room).text.replace("nodoff_classify", "peer_classify")
-        dtype = "float" if method == "inline" else "int16_t"
-        peer = emlearn.convert(forest, method=method, dtype=dtype).save(name="forest", inference=[method])
-        theirs = "emlearn has no `float` tables"
-        if method == "inline":
-            theirs = "emlearn: " + _classifier_cost(folder, f'#include "nodoff.h"\n{peer}{EMLEARN_CALL}', rows[::20])
-        yield Row(
-            f"A forest of 40 trees and {len(trees.leaves):,} leaves alone, {form}",
-            _classifier_cost(folder, ours, rows[::20]),
-            theirs,
-        )
+    # emlearn keeps only each leaf's class, so its compiler can merge branches that ours must keep apart.
+    votes = replace(trees, leaves=single((trees.leaves > 0.5 / len(trees.roots)) / len(trees.roots)))
+    peer = emlearn.convert(forest, method="inline", dtype="float").save(name="forest")
+    theirs = "emlearn: " + _classifier_cost(folder, f'#include "nodoff.h"\n{peer}{EMLEARN_CALL}', rows[::20])
+    for form, shape, room in (
+        ("unrolled", trees, 10**6),
+        ("as tables", trees, 0),
+        ("with leaves as votes", votes, 10**6),
+    ):
+        ours = classifier_source(shape, room).text.replace("nodoff_classify", "peer_classify")
+        work = f"A forest of {len(trees.roots)} trees and {len(trees.leaves):,} leaves alone, {form}"
+        yield Row(work, _classifier_cost(folder, ours, rows[::20]), theirs)
 
 
 def footprint(bench: Bench) -> Iterator[Row]:
