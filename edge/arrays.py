@@ -11,3 +11,5 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 # One element of a structured array. Kernels keep their state in these, as the C runtime does in structs.
 Struct: TypeAlias = Any
+
+TINY_POWER = 1e-30  # Added to a power that might be zero, before a logarithm or a division.

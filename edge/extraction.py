@@ -15,7 +15,7 @@ from edge.features.context import CONTEXT, age_context, start_context, update_co
 from edge.features.fft import FFT, WINDOW_SAMPLES
 from edge.features.sets import BANDS, EPOCH, LIVE_SETS, MAX_FEATURES, SPECTRUM, FeatureSet
 from edge.features.spectrum import spectrum
-from edge.quality import FLAT, GOOD, MISSING, QUALITY, SECOND, WINDOW_S, judge
+from edge.quality import FLAT, GOOD, JUDGED_SAMPLES, MISSING, QUALITY, WINDOW_S, judge
 from edge.resampling import FEATURE_RATE_HZ, RESAMPLING, design_resampler, resample, samples_in_second
 
 EXTRACTION = np.dtype(
@@ -28,7 +28,6 @@ EXTRACTION = np.dtype(
         # Each second is stored twice, 30 s apart, so that the newest 30 s are always in one piece.
         ("ring", "f8", 2 * epoch.EPOCH_SAMPLES),
         ("quality", QUALITY),
-        ("seconds", SECOND, WINDOW_S),
         ("fft", FFT),
         ("epoch", epoch.EPOCH),
         ("context", CONTEXT),
@@ -77,7 +76,7 @@ def take_second(extraction: Struct, taps: Floats, samples: Floats) -> int:
     extraction.t += 1
 
     quality = extraction.quality
-    judge(quality, extraction.seconds, extraction.conditioning, extraction.ring[end - FEATURE_RATE_HZ - 3 : end])
+    judge(quality, extraction.conditioning, extraction.ring[end - JUDGED_SAMPLES : end])
     if extraction.t < WINDOW_S or quality.fault in (MISSING, FLAT):
         for i in range(MAX_FEATURES):
             extraction.features[i] = math.nan

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from edge import conditioning, quality
+from edge import conditioning, noise, quality
+from edge.arrays import TINY_POWER
 from edge.errors import InputError
 from edge.features import bands, context, epoch, fft, spectrum
 from edge.features.sets import FeatureSet
@@ -13,18 +14,13 @@ from edge.resampling import FEATURE_RATE_HZ, design_resampler
 from firmware_export.c_text import comment_text, macro
 
 C_FEATURE_SETS = ("bands", "spectrum", "epoch")
-QUALITY_CONSTANTS = (
-    *(
-        "WINDOW_S",
-        "LONGEST_WINDOW_S",
-        "MAX_LOST_SHARE",
-        "MAX_CLIPPED_SHARE",
-        "MAX_MAINS_RATIO",
-        "MAINS_S",
-        "TINY_POWER",
-    ),
-    *("NOISE_S", "LASTING_NOISE_S", "NOISE_LIMITS", "NOISE_HOLD_LIMITS", "WHITE_CORRELATIONS"),
-)
+STAGE_CONSTANTS = {
+    conditioning: "JUMP_RATIO JUMP_HEADROOM MAX_JUMPS LARGEST_SAMPLE",
+    noise: "QUARTERS QUARTER_SAMPLES GROUP_QUARTERS NOISE_SAMPLES LAGS CORRELATION_DEVIATION WHITE_MEANS "
+    "WHITE_DEVIATIONS UNDO_HIGH_PASS",
+    quality: "WINDOW_S LONGEST_WINDOW_S MAX_LOST_SHARE MAX_CLIPPED_SHARE MAX_MAINS_RATIO MAINS_S NOISE_S "
+    "JUDGED_SAMPLES LASTING_NOISE_S NOISE_LIMIT NOISE_HOLD_LIMIT",
+}
 
 
 def require_c_version(model: Model) -> Detection:
@@ -44,13 +40,10 @@ def _signal_constants(rate_hz: int) -> dict[str, Any]:
         "RATE_HZ": rate_hz,
         "FEATURE_RATE_HZ": FEATURE_RATE_HZ,
         "LEAK": 1 - state["pole"],
-        "FEATURE_LEAK": quality.LEAK,
+        "TINY_POWER": TINY_POWER,
         "SETTLED_SAMPLES": int(1 / (1 - state["pole"])),
         **{name.upper(): state[name] for name in ("bridge_samples", "flat_samples", "mains_coefficients")},
-        **{
-            name: getattr(conditioning, name) for name in ("JUMP_RATIO", "JUMP_HEADROOM", "MAX_JUMPS", "LARGEST_SAMPLE")
-        },
-        **{name: getattr(quality, name) for name in QUALITY_CONSTANTS},
+        **{name: getattr(stage, name) for stage, names in STAGE_CONSTANTS.items() for name in names.split()},
         "UP": resampler.up,
         "DOWN": resampler.down,
         "PHASES": len(resampler.taps) - 1,

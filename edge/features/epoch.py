@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from edge.arrays import Floats, Struct
+from edge.arrays import TINY_POWER, Floats, Struct
 from edge.compiling import kernel
 from edge.features.fft import hann, power_spectrum, unit_roots
-from edge.quality import LONGEST_WINDOW_S, TINY_POWER
+from edge.quality import LONGEST_WINDOW_S
 from edge.resampling import FEATURE_RATE_HZ
 
 EPOCH_S = LONGEST_WINDOW_S

@@ -2,10 +2,10 @@
 
 import math
 
-from edge.arrays import Floats, Struct
+from edge.arrays import TINY_POWER, Floats, Struct
 from edge.compiling import kernel
 from edge.features.fft import WINDOW_ROOTS, WINDOW_SAMPLES, WINDOW_TAPER, mean_of, power_spectrum
-from edge.quality import TINY_POWER, WINDOW_S
+from edge.quality import WINDOW_S
 from edge.resampling import FEATURE_RATE_HZ
 
 FREQUENCIES = 31

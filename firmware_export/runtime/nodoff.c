@@ -23,7 +23,8 @@ static float probability_of_sleep(nodoff_detector *detector) {
 }
 
 static void finish_second(nodoff_detector *detector, nodoff_window *window) {
-    nodoff_judge(&detector->quality, &detector->conditioning, detector->signal + NEWEST_SECOND - 3, detector->scratch);
+    const float *recent = detector->signal + NODOFF_SIGNAL_SAMPLES - NODOFF_JUDGED_SAMPLES;
+    nodoff_judge(&detector->quality, &detector->conditioning, recent, detector->scratch);
     nodoff_start_second(&detector->conditioning);
     nodoff_age_context(&detector->context, detector->quality.fault);
 

@@ -15,7 +15,10 @@ float nodoff_mains_power(const nodoff_conditioning *conditioning);
 /* Returns 1 and sets the output when a 100-Hz sample is due. */
 int nodoff_resample(nodoff_resampling *resampling, float sample, float *output);
 
-/* `recent` starts 3 samples before the newest second. */
+/* Whether NODOFF_NOISE_SAMPLES + 1 samples lie within this distance of white noise. `sums` is scratch. */
+int nodoff_is_noise(const float *samples, float *sums, float limit);
+
+/* `recent` holds the newest NODOFF_JUDGED_SAMPLES. */
 void nodoff_judge(nodoff_quality *quality, const nodoff_conditioning *conditioning, const float *recent,
                   float *scratch);
 

@@ -20,14 +20,8 @@ typedef struct {
 } nodoff_resampling;
 
 typedef struct {
-    float lost_share, clipped_share, energy, kurtosis;
-    float correlations[3], quarter_means[4], quarter_log_energies[4];
-} nodoff_second;
-
-typedef struct {
     int count, clean_s, mains_run, noise_run, fault;
-    float leaked;
-    nodoff_second seconds[NODOFF_WINDOW_S]; /* The newest first. */
+    float lost_shares[NODOFF_WINDOW_S], clipped_shares[NODOFF_WINDOW_S]; /* The newest first. */
 } nodoff_quality;
 
 typedef struct {
