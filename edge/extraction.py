@@ -16,7 +16,7 @@ from edge.features.fft import FFT, WINDOW_SAMPLES
 from edge.features.sets import BANDS, EPOCH, LIVE_SETS, MAX_FEATURES, SPECTRUM, FeatureSet
 from edge.features.spectrum import spectrum
 from edge.quality import FLAT, GOOD, JUDGED_SAMPLES, MISSING, QUALITY, WINDOW_S, judge
-from edge.resampling import FEATURE_RATE_HZ, RESAMPLING, design_resampler, resample, samples_in_second
+from edge.resampling import FEATURE_RATE_HZ, RESAMPLING, TAP_MULTIPLE, design_resampler, resample, samples_in_second
 
 EXTRACTION = np.dtype(
     [
@@ -46,7 +46,8 @@ def start_extraction(extraction: Struct, features: FeatureSet, rate_hz: float) -
     start_conditioning(extraction["conditioning"], rate_hz)
     if features.levels and features.context:
         start_context(extraction["context"], features.levels, features.context, 1.0)
-    return resampler.taps
+    # Rows that fill whole vector registers are quicker, even with the zeros that they gain.
+    return np.pad(resampler.taps, ((0, 0), (-resampler.taps.shape[1] % TAP_MULTIPLE, 0)))
 
 
 @kernel
