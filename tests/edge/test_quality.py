@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from tests.support import needs
 from tests.support.signals import FAULTS, awake, changes, read_signal, windows
@@ -73,3 +74,34 @@ def test_ordinary_mains_and_an_electrode_pop_change_nothing_much():
     spoiled = clean + 40 * np.sin(2 * np.pi * 50 * np.arange(len(clean)) / 200) + 5e4 * (np.arange(len(clean)) > 6000)
     p = [[event.p for event in windows(x)[4:]] for x in (clean, spoiled)]
     np.testing.assert_allclose(*p, atol=0.05)
+
+
+HEADSETS = {
+    "plain": lambda x: x,
+    "notch": lambda x: signal.lfilter(*signal.iirnotch(50, 10, 256), x),
+    "band-pass": lambda x: signal.lfilter(*signal.butter(4, (1, 43), "band", fs=256), x),
+    "hum": lambda x: x + 3 * np.sin(2 * np.pi * 50 * np.arange(len(x)) / 256),
+}
+
+
+@pytest.mark.parametrize("headset", HEADSETS)
+def test_an_hour_of_noise_through_a_headsets_filters_never_passes_as_eeg(headset):
+    noise = HEADSETS[headset](np.random.default_rng(0).normal(size=3600 * 256))
+    assert {event.state for event in windows(noise, 256)[4:]} == {"no_signal"}
+
+
+def test_noise_that_starts_at_any_moment_is_nearly_always_noticed_within_five_seconds():
+    rng, eeg = np.random.default_rng(0), awake(17, 256)
+    noticed = 0
+    for start in rng.integers(10 * 256, 11 * 256, size=200):
+        samples = np.concatenate([eeg[:start], rng.normal(0, 30, 5 * 256)])
+        noticed += windows(samples, 256)[-1].state == "no_signal"
+    assert noticed >= 190
+
+
+def test_noise_straight_after_a_flat_line_is_held_to_the_wider_limit():
+    """By chance, 0.1 % of such stretches pass that limit, and about 2 % would pass the usual one."""
+    pieces = np.random.default_rng(0).normal(size=(2000, 10 * 100))
+    pieces[:, : 2 * 100] = 0
+    passed = {(event.t - 1) // 10 for event in windows(pieces.ravel(), 100) if event.state != "no_signal"}
+    assert len(passed) <= 6
