@@ -100,7 +100,7 @@ def test_noise_that_starts_at_any_moment_is_nearly_always_noticed_within_five_se
 
 
 def test_noise_straight_after_a_flat_line_is_held_to_the_wider_limit():
-    """By chance, 0.1 % of such stretches pass that limit, and about 2 % would pass the usual one."""
+    """By chance, 0.1 % of such stretches pass as EEG. With the usual limit at the first decision, 0.75 % do."""
     pieces = np.random.default_rng(0).normal(size=(2000, 10 * 100))
     pieces[:, : 2 * 100] = 0
     passed = {(event.t - 1) // 10 for event in windows(pieces.ravel(), 100) if event.state != "no_signal"}
