@@ -2,7 +2,8 @@
 
 Scored stage 1 is scarce and comes from few laboratories, so a model fitted to it alone learns the laboratory.
 Here every subject's own wake is followed by a changed copy: the alpha peak fades, slow waves grow and fast
-ones shrink, by textbook amounts or part of the way to that subject's own deep sleep. It is for training only.
+ones shrink, by textbook amounts or part of the way to that subject's own deep sleep. Half of the changes are
+gradual. It is for training only.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,10 +24,12 @@ DELTA_BAND, THETA_BAND, SIGMA_BAND, BETA_BAND, GAMMA_BAND = 0, 2, 6, 7, 9
 ALPHA_BANDS, MUSCLE_BANDS = slice(3, 7), slice(8, 10)
 
 LONG_WAKE_S = 600
-STORIES_PER_LONG_SUBJECT, STORIES_PER_SHORT_SUBJECT = 40, 8
+STORIES_PER_LONG_SUBJECT, STORIES_PER_SHORT_SUBJECT = 120, 24
 TRANSITION_S = 8  # Left unscored: the running means need this long to see the change.
+GRADUAL_SHARE = 0.5
+DRIFT_S, STEADY_S = (10, 90), 20  # How long a gradual change takes, and the wake that always comes before it.
 TENSE_SHARE = 0.3
-KEEP_EVERY = 4
+KEEP_EVERY = 12  # Neighbouring rows are alike, so many stories with few rows each teach more.
 
 
 def _stretch(rows: Floats, length: int, rng: np.random.Generator) -> Floats:
@@ -49,8 +52,9 @@ def _stage_one(wake: Floats, deep: Floats, rng: np.random.Generator) -> Floats:
         return np.asarray(rows + shares * (_stretch(deep, len(rows), rng).mean(axis=0) - rows.mean(axis=0)))
     theta, beta = THETA.copy(), BETA.copy()
     theta[DELTA_BAND], beta[SIGMA_BAND] = rng.uniform(-0.3, 1), rng.uniform(-0.5, 1)
+    # Theta need not grow: at half of the onsets in Sleep-EDF's home study, it does not.
     rows[:, :BAND_COUNT] += (
-        rng.uniform(0.05, 0.45) * theta - rng.uniform(0.05, 0.35) * beta - rng.uniform(0, 0.4) * MUSCLE
+        rng.uniform(-0.1, 0.4) * theta - rng.uniform(0.05, 0.35) * beta - rng.uniform(0, 0.4) * MUSCLE
     )
     return rows
 
@@ -109,10 +113,19 @@ def _subject_stories(own: Sequence[Recording], rng: np.random.Generator) -> Iter
             yield blinking if rng.random() < 0.2 else before, _stage_one(nearby, deep, rng)
 
 
+def _drift(wake: Floats, sleep: Floats, rng: np.random.Generator) -> Floats:
+    """The last rows of the wake, moved steadily some of the way to the sleep."""
+    rows = wake[-min(int(rng.uniform(*DRIFT_S)), len(wake) - STEADY_S) :]
+    shares = np.linspace(0, rng.uniform(0.3, 1), len(rows))[:, None]
+    return np.asarray(rows + shares * (sleep.mean(axis=0) - rows.mean(axis=0)))
+
+
 def made_up_onsets(own: Sequence[Recording], rng: np.random.Generator) -> Iterator[tuple[Floats, Integers]]:
     """Features and stages of made-up stretches of one subject, from their scored rows alone."""
     for wake, sleep in _subject_stories(own, rng):
+        drift = _drift(wake, sleep, rng) if len(sleep) and rng.random() < GRADUAL_SHARE else wake[:0]
+        steady = len(wake) - len(drift)
         stages = np.repeat([Stage.W, Stage.S1], [len(wake), len(sleep)])
-        stages[len(wake) : len(wake) + TRANSITION_S] = Stage.UNSCORED
+        stages[steady : len(wake) + TRANSITION_S] = Stage.UNSCORED
         stages[np.arange(len(stages)) % KEEP_EVERY > 0] = Stage.UNSCORED
-        yield np.concatenate([wake, sleep]), stages
+        yield np.concatenate([wake[:steady], drift, sleep]), stages
