@@ -38,8 +38,8 @@ MIN_OUT_OF_BED_S = 1800
 IN_BED_ALLOWANCE = (0.8, 10.0)
 
 
-def _costs(rule: AlertRule, recordings: Sequence[Recording], probabilities: Sequence[Floats]) -> tuple[float, float]:
-    """The worst data set's false alerts an hour, and its share of wake in alarm."""
+def _costs(rule: AlertRule, recordings: Sequence[Recording], probabilities: Sequence[Floats]) -> Floats:
+    """For each data set, its false alerts an hour and its share of wake in alarm."""
     totals: dict[str, Floats] = {}
     for recording, p in zip(recordings, probabilities, strict=True):
         alarm = rule.states(p, recording.step_s)[1].astype(bool)
@@ -49,20 +49,25 @@ def _costs(rule: AlertRule, recordings: Sequence[Recording], probabilities: Sequ
         totals[recording.entry.dataset] = totals.get(recording.entry.dataset, 0) + own
     alerts, alarm_s, wake_s = np.array(list(totals.values())).T
     wake_s = np.maximum(wake_s, MIN_OUT_OF_BED_S)
-    return float((alerts * 3600 / wake_s).max()), float((alarm_s / wake_s).max())
+    return np.column_stack([alerts * 3600 / wake_s, alarm_s / wake_s])
 
 
 def choose_rules(recordings: Sequence[Recording], probabilities: Sequence[Floats]) -> dict[Sensitivity, AlertRule]:
-    """For each sensitivity, the lowest threshold from which every higher one keeps to the budget."""
+    """For each sensitivity, the lowest threshold from which every higher one keeps to the budget.
+
+    Out of bed that goes for the data sets' mean: the worst is set by a few chance alerts, and leaves over half of the
+    budget unspent on new people. Wake in bed is only a stand-in, so there it goes for the worst.
+    """
     chosen = [i for i, recording in enumerate(recordings) if is_out_of_bed(recording)]
-    allowance = (1.0, 1.0)
-    if sum(len(recordings[i].timeline) * recordings[i].step_s for i in chosen) < MIN_OUT_OF_BED_S:
-        chosen, allowance = list(range(len(recordings))), IN_BED_ALLOWANCE
+    in_bed = sum(len(recordings[i].timeline) * recordings[i].step_s for i in chosen) < MIN_OUT_OF_BED_S
+    if in_bed:
+        chosen = list(range(len(recordings)))
     wake = [recordings[i] for i in chosen], [probabilities[i] for i in chosen]
     costs = {on / 100: _costs(rule_at(on / 100), *wake) for on in range(35, 98)}
+    costs = {on: cost.max(axis=0) if in_bed else cost.mean(axis=0) for on, cost in costs.items()}
     rules = {}
     for level, budget in BUDGETS.items():
-        limits = np.array([budget.false_alerts_per_hour, budget.alarm_share]) * allowance
+        limits = np.array([budget.false_alerts_per_hour, budget.alarm_share]) * (IN_BED_ALLOWANCE if in_bed else 1)
         too_low = max((on for on, cost in costs.items() if (cost > limits).any()), default=0)
         rules[level] = rule_at(min(max(too_low + 0.01, budget.lowest), budget.highest))
     return rules

@@ -18,7 +18,7 @@ from training.staging.feature_set import Rows
 # Each group's pull within its class. Stage 1 is what must be caught. Wake has a group for each data set, whose
 # pull grows with the root of its size; wake in bed pulls less, because much of it is drowsy.
 SLEEP_WEIGHTS = {Stage.S1: 1.0, Stage.S2: 0.2, Stage.S3: 0.08, Stage.S4: 0.08, Stage.REM: 0.06}
-MADE_UP_WEIGHTS = {Stage.W: 1.3, Stage.S1: 2.5}
+MADE_UP_WEIGHTS = {"bands": {Stage.W: 1.3, Stage.S1: 2.5}, "epoch": {Stage.W: 2.0, Stage.S1: 2.5}}
 IN_BED_WEIGHT = 0.07
 TYPICAL_WAKE_ROWS = 10_000
 FULL_GROUP_ROWS = 1500  # A smaller group pulls less, or a few windows would be drawn over and over.
@@ -88,7 +88,7 @@ def draw_balanced(
     parts = [part for recording in recordings for part in _real_parts(recording)]
     available = sum(len(part.rows) for part in parts)
     for story in make_stories(recordings, features, rng) if augment else ():
-        for stage, pull in MADE_UP_WEIGHTS.items():
+        for stage, pull in MADE_UP_WEIGHTS[features.name].items():
             parts.append(
                 _Part(story.subject, (stage, "made up"), pull, story.inputs, np.flatnonzero(story.stages == stage))
             )

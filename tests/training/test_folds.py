@@ -70,3 +70,18 @@ def test_thresholds_rise_above_what_wake_reaches(data):
     rules = choose_rules(wake, [p] * 6)
     assert all(0.69 <= rule.on <= 0.72 for rule in rules.values())
     assert [rule.on for rule in choose_rules(wake, [0 * p] * 6).values()] == [0.65, 0.5, 0.35]
+
+
+def test_data_sets_count_equally_towards_the_budget(data):
+    def one_hour(dataset, alerts):
+        p = np.zeros(3600)
+        p[: 100 * alerts] = np.tile(np.repeat([0.0, 0.7], [80, 20]), alerts)
+        return replace(
+            data[0][0], entry=replace(data[0][0].entry, dataset=dataset), timeline=np.zeros(3600, np.int8)
+        ), p
+
+    def threshold(*hours):
+        return choose_rules(*zip(*hours, strict=True))["normal"].on
+
+    assert threshold(one_hour("restless", 3), one_hour("calm", 0)) == 0.5
+    assert threshold(one_hour("restless", 5), *[one_hour("calm", 0)] * 9) > 0.65
