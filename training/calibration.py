@@ -1,6 +1,6 @@
 """Sets a detector's thresholds from predictions for people whom it was not fitted to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -59,15 +59,15 @@ def choose_rules(recordings: Sequence[Recording], probabilities: Sequence[Floats
     budget unspent on new people. Wake in bed is only a stand-in, so there it goes for the worst.
     """
     chosen = [i for i, recording in enumerate(recordings) if is_out_of_bed(recording)]
-    in_bed = sum(len(recordings[i].timeline) * recordings[i].step_s for i in chosen) < MIN_OUT_OF_BED_S
-    if in_bed:
-        chosen = list(range(len(recordings)))
+    allowance = (1.0, 1.0)
+    combine: Callable[..., Floats] = np.mean
+    if sum(len(recordings[i].timeline) * recordings[i].step_s for i in chosen) < MIN_OUT_OF_BED_S:
+        chosen, allowance, combine = list(range(len(recordings))), IN_BED_ALLOWANCE, np.max
     wake = [recordings[i] for i in chosen], [probabilities[i] for i in chosen]
-    costs = {on / 100: _costs(rule_at(on / 100), *wake) for on in range(35, 98)}
-    costs = {on: cost.max(axis=0) if in_bed else cost.mean(axis=0) for on, cost in costs.items()}
+    costs = {on / 100: combine(_costs(rule_at(on / 100), *wake), axis=0) for on in range(35, 98)}
     rules = {}
     for level, budget in BUDGETS.items():
-        limits = np.array([budget.false_alerts_per_hour, budget.alarm_share]) * (IN_BED_ALLOWANCE if in_bed else 1)
+        limits = np.array([budget.false_alerts_per_hour, budget.alarm_share]) * allowance
         too_low = max((on for on, cost in costs.items() if (cost > limits).any()), default=0)
         rules[level] = rule_at(min(max(too_low + 0.01, budget.lowest), budget.highest))
     return rules

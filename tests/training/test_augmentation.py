@@ -23,8 +23,12 @@ def stories(recording):
     return list(made_up_onsets([recording], np.random.default_rng(0)))
 
 
+def stories_with_sleep(recording):
+    return [(rows, stages) for rows, stages in stories(recording) if (stages == Stage.S1).any()]
+
+
 def test_wake_comes_first_and_its_alpha_fades(recording):
-    onsets = [(rows, stages) for rows, stages in stories(recording) if (stages == Stage.S1).any()]
+    onsets = stories_with_sleep(recording)
     alpha = [COLUMNS.index("hz8_10"), COLUMNS.index("hz10_12")]
     falls = [
         rows[stages == Stage.W][:, alpha].mean() - rows[stages == Stage.S1][:, alpha].mean() for rows, stages in onsets
@@ -38,8 +42,7 @@ def test_wake_comes_first_and_its_alpha_fades(recording):
 def test_some_changes_are_gradual_and_those_rows_are_unscored(recording):
     gaps_s = [
         np.flatnonzero(stages == Stage.S1).min() - np.flatnonzero(stages == Stage.W).max()
-        for _, stages in stories(recording)
-        if (stages == Stage.S1).any()
+        for _, stages in stories_with_sleep(recording)
     ]
     assert min(gaps_s) <= 24 and max(gaps_s) >= 60
 
