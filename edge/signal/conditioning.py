@@ -9,7 +9,7 @@ from edge.base.compiling import kernel, recurrence
 from edge.signal.hum import HUM, learn_hum, listen, next_hum, start_hum
 
 HIGH_PASS_HZ = 0.1
-BRIDGE_S = 0.15  # Three lost Bluetooth packets in a row.
+BRIDGE_S = 0.5  # A tenth of a window. Holding the level for that long lowers every band alike.
 FLAT_S = 1.0
 # A step this many times the last second's mean step is an electrode pop or a zeroed packet, not EEG.
 JUMP_RATIO = 50.0
