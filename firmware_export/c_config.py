@@ -103,7 +103,7 @@ def _context_constants(features: FeatureSet) -> dict[str, Any]:
     whole = ("level_count", "extra_count", "mean_count", "middle", "fast_waves", "slow_waves")
     return {
         "HAS_CONTEXT": 1,
-        "RESTART_STEPS": context.RESTART_STEPS,
+        **{name: getattr(context, name) for name in ("REFIT_STEPS", "RESIZE_DECADES")},
         "ARTEFACT_WEIGHT": context.ARTEFACT_WEIGHT,
         "AROUSAL_RANGE": context.AROUSAL_RANGE,
         **{name.upper(): state[name] for name in whole},
@@ -120,6 +120,7 @@ def constants(model: Model, rate_hz: int, sensitivity: str) -> dict[str, Any]:
         "RULE_ON_ODDS": log_odds(rule.on),
         "RULE_OFF_ODDS": log_odds(rule.off),
         "SUREST": SUREST,
+        "FITTING_S": context.FITTING_S,
         "RULE_SMOOTHING": rule.smoothing(),
         "RULE_HOLD_STEPS": rule.hold_steps(),
         "INPUT_COUNT": len(model.mean),

@@ -13,12 +13,14 @@ from edge.base.arrays import Floats, Struct
 from edge.base.compiling import kernel
 from edge.base.errors import require
 from edge.signal.amplitude import ARTEFACT, SETTLED
-from edge.signal.faults import CLIPPED, LARGE
+from edge.signal.faults import CLIPPED, GOOD, LARGE
 
 MAX_LEVELS = 12
 MAX_BASELINES = 4
 FAST, SLOW, FIRST_BASELINE = range(3)
-RESTART_STEPS = 11  # Longer than a jolt or a burst of muscle can keep a fault standing.
+REFIT_STEPS = 11  # Longer than a jolt or a burst of muscle can keep a fault standing.
+FITTING_S = 60  # From the first good window. The wearer has just put the headset on, and so is known to be awake.
+RESIZE_DECADES = 0.7  # After a refit, a larger change of power is the electrode's doing. Sleep moves it by less.
 AROUSAL_RANGE = (-2.0, 1.0)
 ARTEFACT_WEIGHT = 1e-20  # Only so that a mean which has nothing else is defined.
 
@@ -75,7 +77,9 @@ class Levels:
 
 CONTEXT = np.dtype(
     [
-        *((name, "i8") for name in ("level_count", "extra_count", "mean_count", "contact_run")),
+        *((name, "i8") for name in ("level_count", "extra_count", "mean_count", "contact_run", "fitting_steps")),
+        ("steps_since_fitted", "i8"),  # Counted from the first good window, up to `fitting_steps`.
+        ("refitted", "i8"),  # Whether the electrode may have moved since the last good window.
         *((name, "i8", 2) for name in ("middle", "fast_waves", "slow_waves")),
         *((name, "f8", FIRST_BASELINE + MAX_BASELINES) for name in ("forgetting", "wake_powers", "weights")),
         ("levels", "f8", MAX_LEVELS),
@@ -89,7 +93,7 @@ def start_context(struct: Struct, levels: Levels, context: Context, step_s: floa
     """Fill in a zeroed CONTEXT struct."""
     count = len(context.times_s)
     struct["level_count"], struct["extra_count"] = len(levels.names), len(levels.extras)
-    struct["mean_count"] = count
+    struct["mean_count"], struct["fitting_steps"] = count, round(FITTING_S / step_s)
     for name in ("middle", "fast_waves", "slow_waves"):
         struct[name] = getattr(levels, name)
     struct["forgetting"][:count] = context.forgetting(step_s)
@@ -105,13 +109,36 @@ def _range_mean(values: Floats, bounds: Struct) -> float:
 
 
 @kernel
-def age_context(context: Struct, fault: int, mark: int) -> None:
-    """Let one step of time pass. Settling, or a lasting contact fault, drops the past: the fit has changed."""
-    if fault != LARGE:  # Movement alone says nothing about the fit.
-        context.contact_run = min(context.contact_run + 1, RESTART_STEPS) if fault >= CLIPPED else 0
-    restart = context.contact_run == RESTART_STEPS or mark == SETTLED
+def restart_baselines(context: Struct) -> None:
+    """Forget the past. What follows is taken for wake, so this is only for a wearer who is known to be awake."""
+    context.steps_since_fitted = context.refitted = 0
     for mean in range(context.mean_count):
-        context.weights[mean] *= 0.0 if restart else 1 - context.forgetting[mean]
+        context.weights[mean] = 0.0
+
+
+@kernel
+def age_context(context: Struct, fault: int, mark: int) -> None:
+    """Let one step of time pass. A refitted electrode restarts the baselines only while the headset is being put on."""
+    if fault != LARGE:  # Movement alone says nothing about the fit.
+        context.contact_run = min(context.contact_run + 1, REFIT_STEPS) if fault >= CLIPPED else 0
+    if context.contact_run == REFIT_STEPS or mark == SETTLED:
+        context.refitted = 1
+        if context.steps_since_fitted < context.fitting_steps:
+            restart_baselines(context)
+    if context.steps_since_fitted or fault == GOOD:
+        context.steps_since_fitted = min(context.steps_since_fitted + 1, context.fitting_steps)
+    for mean in range(context.mean_count):
+        context.weights[mean] *= 1 - context.forgetting[mean]
+
+
+@kernel
+def _resize_means(context: Struct) -> None:
+    """Move every mean to the size of a refitted electrode's signal. Their shapes, which tell of sleep, are kept."""
+    change = _range_mean(context.levels, context.middle) - _range_mean(context.means[SLOW], context.middle)
+    context.refitted = 0
+    for index in range(context.mean_count if abs(change) > RESIZE_DECADES else 0):
+        for i in range(context.level_count):
+            context.means[index, i] += change
 
 
 @kernel
@@ -120,6 +147,8 @@ def update_context(context: Struct, mark: int, inputs: Floats) -> None:
     count, fast = context.level_count, context.means[FAST]
     arousal = 0.0
     at = 0
+    if context.refitted and mark != ARTEFACT:
+        _resize_means(context)
     for index in range(context.mean_count):
         mean = context.means[index]
         weight = math.exp(math.log(10) * context.wake_powers[index] * arousal)

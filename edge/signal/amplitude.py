@@ -23,7 +23,7 @@ DEAD_DECADES = 5.5
 # A past that is still short and was this much louder than now was the headset being put on.
 SETTLING_DECADES = 1.3
 
-# What a window may be used for. One that holds an artefact enters no baseline; one after settling starts them anew.
+# What a window may be used for. One that holds an artefact enters no baseline; one after settling follows a refit.
 STEADY, ARTEFACT, SETTLED = range(3)
 
 AMPLITUDE = np.dtype(

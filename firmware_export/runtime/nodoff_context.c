@@ -14,13 +14,34 @@ static float range_mean(const float *values, const int *bounds) {
     return nodoff_mean_of(values + bounds[0], bounds[1] - bounds[0]);
 }
 
-/* Settling, or a lasting contact fault, drops the past: the fit has changed. Movement alone says nothing of it. */
+void nodoff_restart_baselines(nodoff_context *context) {
+    context->steps_since_fitted = context->refitted = 0;
+    for (int index = 0; index < NODOFF_MEAN_COUNT; index++) context->weights[index] = 0.0f;
+}
+
+/* A refitted electrode restarts the baselines only while the headset is being put on. Movement is no refit. */
 void nodoff_age_context(nodoff_context *context, int fault, int mark) {
-    const int run = nodoff_count_up(context->contact_run, NODOFF_RESTART_STEPS);
+    const int run = nodoff_count_up(context->contact_run, NODOFF_REFIT_STEPS);
     if (fault != NODOFF_LARGE) context->contact_run = fault >= NODOFF_CLIPPED ? run : 0;
-    const int restart = context->contact_run == NODOFF_RESTART_STEPS || mark == NODOFF_SETTLED;
+    if (context->contact_run == NODOFF_REFIT_STEPS || mark == NODOFF_SETTLED) {
+        context->refitted = 1;
+        if (context->steps_since_fitted < NODOFF_FITTING_S) nodoff_restart_baselines(context);
+    }
+    if (context->steps_since_fitted || fault == NODOFF_GOOD) {
+        context->steps_since_fitted = nodoff_count_up(context->steps_since_fitted, NODOFF_FITTING_S);
+    }
     for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
-        context->weights[index] -= context->weights[index] * (restart ? 1.0f : forgetting[index]);
+        context->weights[index] -= context->weights[index] * forgetting[index];
+    }
+}
+
+/* Moves every mean to the size of a refitted electrode's signal. Their shapes, which tell of sleep, are kept. */
+static void resize_means(nodoff_context *context, const float *levels) {
+    const float change = range_mean(levels, middle) - range_mean(context->means[1], middle);
+    context->refitted = 0;
+    if (fabsf(change) <= NODOFF_RESIZE_DECADES) return;
+    for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
+        for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) context->means[index][i] += change;
     }
 }
 
@@ -28,6 +49,7 @@ void nodoff_age_context(nodoff_context *context, int fault, int mark) {
 void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs) {
     const float *fast = context->means[0];
     float arousal = 0.0f;
+    if (context->refitted && mark != NODOFF_ARTEFACT) resize_means(context, levels);
     for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
         float *mean = context->means[index];
         const int left_out = mark == NODOFF_ARTEFACT && index > 0;
@@ -48,6 +70,8 @@ void nodoff_update_context(nodoff_context *context, int mark, const float *level
 }
 
 #else /* The features are the inputs. */
+
+void nodoff_restart_baselines(nodoff_context *context) { (void)context; }
 
 void nodoff_age_context(nodoff_context *context, int fault, int mark) {
     (void)context;

@@ -50,6 +50,7 @@ float *nodoff_power_spectrum(float *scratch);
  * The scratch ends in the signal's oldest NODOFF_SHARED_SAMPLES, so those must be read first. */
 void nodoff_features(const float *end, int calm_s, float *scratch, float *levels);
 
+void nodoff_restart_baselines(nodoff_context *context);
 void nodoff_age_context(nodoff_context *context, int fault, int mark);
 void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs);
 

@@ -64,7 +64,7 @@ typedef struct {
 } nodoff_quality;
 
 typedef struct {
-    int contact_run;
+    int contact_run, steps_since_fitted, refitted;
     float weights[NODOFF_MEAN_COUNT];
     float means[NODOFF_MEAN_COUNT][NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT];
 } nodoff_context;
