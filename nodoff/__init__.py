@@ -8,6 +8,7 @@ import importlib
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from edge.base.errors import InputError, InputWarning
+    from edge.decision.alarm_status import AlarmStatus
     from edge.decision.detector import Contact, Detector
     from edge.decision.events import Event, EventKind, State
     from edge.models.model import Model
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 __all__ = [
     "Adaptation",
+    "AlarmStatus",
     "Contact",
     "Detection",
     "Detector",
@@ -57,6 +59,7 @@ __all__ = [
 
 # Names load on first use, so that `import nodoff` and `nodoff --help` do not wait for Numba.
 _HOMES = {
+    "edge.decision.alarm_status": ("AlarmStatus",),
     "edge.decision.detector": ("Contact", "Detector"),
     "edge.base.errors": ("InputError", "InputWarning"),
     "edge.decision.events": ("Event", "EventKind", "State"),

@@ -9,8 +9,8 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats
 from edge.base.errors import InputError
-from edge.decision.alert_rule import run_rule
 from edge.decision.budgets import Cost, lowest_threshold
+from edge.decision.simulated_driver import run_rule
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule, Sensitivity, log_odds, probability
 from edge.sources.recording import FALSE_ALERT, Annotation

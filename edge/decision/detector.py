@@ -1,5 +1,6 @@
 """The whole live path: samples in, events out."""
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,13 +11,15 @@ from numpy.typing import ArrayLike
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_SAMPLES
-from edge.decision.alert_rule import start_rule
+from edge.decision.alarm_policy import Action, apply_action, set_rule
+from edge.decision.alarm_status import AlarmStatus, read_status
+from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event
-from edge.decision.joining import ELECTRODE, JOINT, advance
-from edge.decision.narration import Narrator
+from edge.decision.pipeline import ALARM_FLAG, ELECTRODE, PIPELINE, advance, current_status
 from edge.features import epoch
 from edge.features.extraction import start_extraction
 from edge.models.model import Model
+from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
 from edge.signal.faults import REASONS
 from edge.signal.rhythms import WHOLE
@@ -58,7 +61,7 @@ class Detector:
         sample_rate: float,
         model: Model | str | os.PathLike[str] | None = None,
         *,
-        sensitivity: str = "normal",
+        sensitivity: SensitivityName = "normal",
         channels: Sequence[str] | Selection | None = None,
         unit: str | None = None,
     ) -> None:
@@ -74,26 +77,36 @@ class Detector:
             columns = [electrode.terms[0][0] for electrode in self.selection.electrodes]
             self._gain = self.selection.electrodes[0].terms[0][1]
         self.model = given or load_model(bundled_model_for(self.selection.electrodes[0].site))
-        self.rule = self.model.require_detection().rule(sensitivity)
+        self.sensitivity, self.rule = sensitivity, self.model.require_detection().rule(sensitivity)
         self._start(columns)
         self._results, self._least_in_second = np.empty(2 * BATCH_WINDOWS), int(sample_rate) - 1
-        self._narrator = Narrator()
+        self._decoder = EventDecoder()
 
     def _start(self, columns: Sequence[int]) -> None:
-        self._joint, self._electrodes = np.zeros(1, JOINT), np.zeros(len(columns), ELECTRODE)
-        self._joint["monitored"] = self.selection.monitored
+        self._pipeline, self._electrodes = np.zeros(1, PIPELINE), np.zeros(len(columns), ELECTRODE)
+        self._pipeline["monitored"] = self.selection.monitored
         self._electrodes["column"] = columns
-        start_rule(self._joint[0]["rule"], self.rule)
+        self._policy = self._pipeline["policy"]
+        set_rule(self._policy[0], self.rule)
         features, program = self.model.require_detection().features, self.model.program
         for electrode in self._electrodes:
             taps = start_extraction(electrode["extraction"], features, self.sample_rate, self.selection.in_microvolts)
-        self._arguments = (self._joint, self._electrodes, taps, program.code, program.data)
+        self._arguments = (self._pipeline, self._electrodes, taps, program.code, program.data)
         self._filled, self._resampling = (self._electrodes["extraction"][name] for name in ("filled", "resampling"))
 
     @property
     def alarm(self) -> bool:
         """Whether an alert stands. It stays raised through `no_signal`."""
-        return self._narrator.alarm
+        return bool(self._decoder.status & ALARM_FLAG)
+
+    @property
+    def status(self) -> AlarmStatus:
+        """What should be sounding now, and what the driver should be told."""
+        return read_status(self._policy[0])
+
+    def __repr__(self) -> str:
+        labels = ", ".join(electrode.label for electrode in self.selection.electrodes)
+        return f"<Detector {self.model.name} at {self.sensitivity} sensitivity: {labels} at {self.sample_rate:g} Hz>"
 
     def push(self, samples: ArrayLike) -> list[Event]:
         """Take any number of samples, and return the events that they complete.
@@ -106,7 +119,99 @@ class Detector:
         elif rows.ndim != 2 or rows.shape[1] != self._width:
             wanted = "a 1-D array of one channel's samples" if self._width == 1 else f"rows of {self._width} channels"
             raise InputError(f"push takes {wanted}, not the shape {rows.shape}")
-        return self._narrator.tell(self.decide(rows).tolist())
+        return self._decoder.decode(self.decide(rows).tolist())
+
+    def acknowledge(self) -> list[Event]:
+        """Give the driver's answer to an alert.
+
+        The alarm ends at once, and no other can start for about 15 s. With no alert standing, the answer quiets a
+        lost signal for a minute, and changes no later event.
+
+        Returns
+        -------
+        list of Event
+            A `clear` event with the answer's `delay_s` if an alert stood, and otherwise nothing.
+
+        Examples
+        --------
+        >>> nodoff.Detector(256).acknowledge()
+        []
+        """
+        return self._decoder.decode_intervention(self.intervene(Action.ANSWER))
+
+    def start_break(self) -> list[Event]:
+        """Say that the headset is coming off, which also answers an alert.
+
+        Nothing sounds during a break, and its windows are `no_signal`. It ends by itself 10 s after good signal has
+        returned, and the waking baselines then start again. It lapses after a minute if the signal never goes.
+
+        Returns
+        -------
+        list of Event
+            A `break` event, after a `clear` if an alert stood. Nothing if a break was under way.
+
+        Examples
+        --------
+        >>> [event.kind.value for event in nodoff.Detector(256).start_break()]
+        ['break']
+        """
+        answer = self.acknowledge()
+        return answer + self._decoder.decode_intervention(self.intervene(Action.BREAK))
+
+    def resume(self) -> list[Event]:
+        """End a break now.
+
+        Returns
+        -------
+        list of Event
+            A `resume` event, or nothing if there was no break.
+
+        Examples
+        --------
+        >>> nodoff.Detector(256).resume()
+        []
+        """
+        return self._decoder.decode_intervention(self.intervene(Action.RESUME))
+
+    def set_sensitivity(self, sensitivity: SensitivityName) -> list[Event]:
+        """Take another of the model's operating points. An alert that stands goes on.
+
+        Parameters
+        ----------
+        sensitivity : {"low", "normal", "high"}
+            The new one.
+
+        Returns
+        -------
+        list of Event
+            A `sensitivity` event.
+
+        Raises
+        ------
+        InputError
+            If the sensitivity is unknown.
+
+        Examples
+        --------
+        >>> nodoff.Detector(256).set_sensitivity("high")[0].sensitivity
+        'high'
+        """
+        return self._decoder.decode_intervention(self.intervene(sensitivity))
+
+    def intervene(self, action: Action | SensitivityName) -> Intervention:
+        """Apply an action or a sensitivity, and make no events. It goes with `decide`."""
+        if isinstance(action, Action):
+            apply_action(self._policy, action.value)
+        else:
+            self.rule, self.sensitivity = self.model.require_detection().rule(action), action
+            set_rule(self._policy[0], self.rule)
+        t = int(self._electrodes["extraction"]["t"][0]) + math.floor(100 * self._filled[0] / self.sample_rate) / 100
+        status, p = current_status(self._policy[0], self._electrodes[0]), float(self._policy["p"][0])
+        return Intervention(round(t, 2), status, p, None if isinstance(action, Action) else str(action))
+
+    def report_lost_stream(self) -> None:
+        """Say that the samples now missing are the stream's fault and not the contact's, so that they sound at once."""
+        self._policy["stream_lost"] = 1
 
     def decide(self, rows: Floats) -> Floats:
         """The packed status and the probability of each window that the rows complete, valid until the next call."""

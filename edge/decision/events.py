@@ -4,6 +4,8 @@ import json
 from dataclasses import dataclass, fields
 from enum import StrEnum
 
+from edge.base.text import clock
+
 
 class State(StrEnum):
     """The detector's view of its wearer. Kernels and the C runtime number these in this order."""
@@ -16,21 +18,52 @@ class State(StrEnum):
 
 
 class EventKind(StrEnum):
-    """`window` comes once a second; the others mark changes."""
+    """What an event reports. `window` comes once a second; the others mark changes.
+
+    `break`, `resume` and `sensitivity` come only after the driver has asked for a break or another sensitivity.
+    """
 
     WINDOW = "window"
     ALERT = "alert"
     CLEAR = "clear"
     FAULT = "fault"
     RECOVER = "recover"
+    BREAK = "break"
+    RESUME = "resume"
+    SENSITIVITY = "sensitivity"
 
 
-@dataclass(frozen=True, slots=True, init=False)
+REST_ADVICE = "Stop somewhere safe, and rest."
+ON_BREAK = "break: the driver is taking a break"
+
+
+@dataclass(frozen=True, slots=True, init=False, repr=False)
 class Event:
     """One decision, or one change that it brought.
 
-    `t` is the seconds of signal so far, missing samples included, at the window's end. `p` is the
-    smoothed probability of sleep, or None when there is none. `reason` says why the state is `no_signal`.
+    Attributes
+    ----------
+    kind : EventKind
+        What is reported.
+    t : float
+        The seconds of signal so far, missing samples included. For a window, that is its end.
+    state : State
+        The detector's view of its wearer.
+    p : float or None
+        The smoothed probability of sleep, or None when there is none.
+    reason : str or None
+        Why the state is `no_signal`.
+    delay_s : float or None
+        On a `clear` that the driver's answer caused, how long the alert had stood.
+    advice : str or None
+        On a `clear`, advice to stop and rest, if alerts keep coming or this one stood for long.
+    sensitivity : str or None
+        On a `sensitivity` event, the new one.
+
+    Examples
+    --------
+    >>> nodoff.Event(nodoff.EventKind.ALERT, 82.0, nodoff.State.ASLEEP, 0.71)
+    <Event alert at 0:01:22: asleep, p=0.71>
     """
 
     kind: EventKind
@@ -38,19 +71,48 @@ class Event:
     state: State
     p: float | None
     reason: str | None = None
+    delay_s: float | None = None
+    advice: str | None = None
+    sensitivity: str | None = None
 
-    def __init__(self, kind: EventKind, t: float, state: State, p: float | None, reason: str | None = None) -> None:
+    def __init__(
+        self,
+        kind: EventKind,
+        t: float,
+        state: State,
+        p: float | None,
+        reason: str | None = None,
+        delay_s: float | None = None,
+        advice: str | None = None,
+        sensitivity: str | None = None,
+    ) -> None:
         # A frozen dataclass's own __init__ looks each slot up by name, which costs a tenth of a whole decision.
         _SET_KIND(self, kind)
         _SET_T(self, t)
         _SET_STATE(self, state)
         _SET_P(self, p)
         _SET_REASON(self, reason)
+        _SET_DELAY(self, delay_s)
+        _SET_ADVICE(self, advice)
+        _SET_SENSITIVITY(self, sensitivity)
+
+    @property
+    def detail(self) -> str:
+        """What there is to say besides the kind, the time and the state."""
+        answer = None if self.delay_s is None else f"answered after {self.delay_s:.1f} s"
+        measured = self.reason or (None if self.p is None else f"p={self.p:.2f}")
+        return "; ".join(filter(None, (answer or self.sensitivity or measured, self.advice)))
+
+    def __repr__(self) -> str:
+        return f"<Event {self.kind} at {clock(self.t)}: {', '.join(filter(None, (self.state, self.detail)))}>"
 
     def to_json(self) -> str:
-        """One line of JSON, with `p` to six decimals and `reason` only where there is one."""
+        """Return one line of JSON, with `p` to six decimals, and the optional members only where they are set."""
         members = {"kind": self.kind, "t": self.t, "state": self.state, "p": self.p and round(self.p, 6)}
-        return json.dumps(members | {"reason": self.reason} if self.reason else members)
+        return json.dumps(members | {name: value for name in _OPTIONAL if (value := getattr(self, name)) is not None})
 
 
-_SET_KIND, _SET_T, _SET_STATE, _SET_P, _SET_REASON = (vars(Event)[field.name].__set__ for field in fields(Event))
+_OPTIONAL = ("reason", "delay_s", "advice", "sensitivity")
+_SET_KIND, _SET_T, _SET_STATE, _SET_P, _SET_REASON, _SET_DELAY, _SET_ADVICE, _SET_SENSITIVITY = (
+    vars(Event)[field.name].__set__ for field in fields(Event)
+)

@@ -3,21 +3,25 @@
 import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Literal, TypeAlias
 
 from edge.base.errors import require
 
-SUREST = 1e-3  # No probability counts as nearer to 0 or 1 than this.
+PROBABILITY_EPSILON = 1e-3  # No probability counts as nearer to 0 or 1 than this.
 HYSTERESIS, DROWSY_SHARE = 0.1, 0.65
 WAKING, LEAST_GAP = 0.27, 0.5  # A sequential rule's `off`, and the least log-odds by which that lies below `on`.
 
 
 def log_odds(p: float) -> float:
-    p = min(max(p, SUREST), 1 - SUREST)
+    p = min(max(p, PROBABILITY_EPSILON), 1 - PROBABILITY_EPSILON)
     return math.log(p / (1 - p))
 
 
 def probability(log_odds: float) -> float:
     return 1 / (1 + math.exp(-log_odds))
+
+
+SensitivityName: TypeAlias = Literal["low", "normal", "high"]
 
 
 class Sensitivity(StrEnum):
@@ -38,6 +42,9 @@ class AlertRule:
 
     Without one, the alarm starts when the smoothed probability has been at least `on` for `hold_s`, and ends when it
     falls below `off`. Either way, the state is otherwise drowsy from `drowsy` up.
+
+    After an answer the rule rests for `rest_s`. Each answer also adds `backoff` to the log-odds of `on`, up to
+    `max_backoff` in all, and that fades with the time constant `backoff_s`.
     """
 
     on: float
@@ -47,12 +54,20 @@ class AlertRule:
     hold_s: float = 4.0
     rise: float = 0.0
     fall: float = 0.0
+    rest_s: float = 15.0
+    backoff: float = 0.5
+    max_backoff: float = 1.0
+    backoff_s: float = 120.0
 
     def __post_init__(self) -> None:
         require(0 < self.off <= self.on <= 1, "an alert rule needs 0 < off <= on <= 1")
         require(0 < self.drowsy <= self.on, "an alert rule needs 0 < drowsy <= on")
         for name in ("smoothing_s", "hold_s", "rise", "fall"):
             require(0 <= getattr(self, name) <= 600, f"an alert rule's {name} must be 0 to 600")
+        # A model file is data from anyone, so these limits keep an answer from deafening the detector.
+        require(0 <= self.rest_s <= 30, "an alert rule's rest_s must be 0 to 30")
+        require(0 <= self.backoff <= self.max_backoff <= 4, "an alert rule needs 0 <= backoff <= max_backoff <= 4")
+        require(1 <= self.backoff_s <= 600, "an alert rule's backoff_s must be 1 to 600")
         require(bool(self.rise) == bool(self.fall), "an alert rule needs both rise and fall, or neither")
 
     def at(self, on: float) -> "AlertRule":
@@ -63,13 +78,15 @@ class AlertRule:
             off, drowsy = max(on - HYSTERESIS, on / 2), DROWSY_SHARE * on
         return replace(self, on=round(on, 3), off=round(off, 3), drowsy=round(drowsy, 3))
 
-    def smoothing(self, step_s: float = 1.0) -> float:
-        """The share of each new probability in the smoothed one."""
-        return 1 - math.exp(-step_s / self.smoothing_s) if self.smoothing_s else 1.0
+    @property
+    def smoothing(self) -> float:
+        """The share of each second's probability in the smoothed one."""
+        return 1 - math.exp(-1 / self.smoothing_s) if self.smoothing_s else 1.0
 
-    def hold_steps(self, step_s: float = 1.0) -> int:
+    @property
+    def hold_steps(self) -> int:
         """How many decisions in a row must reach `on`."""
-        return max(1, math.ceil(self.hold_s / step_s))
+        return max(1, math.ceil(self.hold_s))
 
 
 HELD = AlertRule(0.7, 0.6, 0.455)

@@ -27,7 +27,7 @@ from edge.models.shapes import (
 from edge.sources.montage import Montage
 
 FORMAT = "nodoff-model"
-VERSION = 2
+VERSION = 3
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
@@ -143,8 +143,9 @@ def _read_live_set(source: Fields) -> FeatureSet:
 
 
 def _read_rule(source: Fields) -> AlertRule:
-    """Version 1 has no sequential rules."""
-    names = [field.name for field in fields(AlertRule) if source.has(field.name) or field.name not in ("rise", "fall")]
+    """Version 1 has no sequential rules, and versions 1 and 2 say nothing of answers. Those get the defaults."""
+    required = ("on", "off", "drowsy", "smoothing_s", "hold_s")
+    names = [field.name for field in fields(AlertRule) if field.name in required or source.has(field.name)]
     return AlertRule(**{name: source.number(name) for name in names})
 
 

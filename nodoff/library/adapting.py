@@ -6,7 +6,7 @@ from typing import Any
 
 from edge.base.errors import require
 from edge.decision.adaptation import Change, Wake, adapt_model, hours, unsmoothed, vouched_rows
-from edge.decision.preparing import compile_detector, load_detection_model, start_detector
+from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
 from edge.decision.run import run_detector
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity

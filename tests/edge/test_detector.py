@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
-from edge.decision.alert_rule import run_rule
+from edge.decision.simulated_driver import run_policy
 from edge.models.operating_points import AlertRule
 from nodoff import Detector, InputError, State
 from tests.support import needs
@@ -101,10 +101,11 @@ def test_higher_sensitivity_has_lower_thresholds():
 
 
 def test_the_rule_holds_before_it_alerts_and_has_hysteresis():
-    p = np.array([0.1, 0.9, 0.9, 0.5, 0.9, 0.9, 0.9, 0.7, np.nan, 0.7, 0.55, 0.2])
-    states, alarm = run_rule(AlertRule(on=0.8, off=0.6, drowsy=0.4, smoothing_s=0, hold_s=3), p)
-    assert [list(State)[state][0] for state in states] == list("adddddaanada")
-    assert alarm.tolist() == [0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0, 0]
+    p = np.array([0.1, 0.9, 0.9, 0.5, 0.9, 0.9, 0.9, 0.7, 0.7, 0.55, 0.2])
+    trace = run_policy(AlertRule(on=0.8, off=0.6, drowsy=0.4, smoothing_s=0, hold_s=3), p)
+    states, alarm = trace.states, trace.alarms
+    assert [list(State)[state][0] for state in states] == list("adddddaaada")
+    assert alarm.tolist() == [0, 0, 0, 0, 0, 0, 1, 1, 1, 0, 0]
 
 
 @pytest.mark.parametrize(

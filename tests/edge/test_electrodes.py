@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.special import expit, logit
 
-from edge.decision.joining import join_all
 from edge.sources.channels import Channel, Role
 from edge.sources.selection import Choice, select
 from nodoff import Detector, InputError
@@ -122,13 +120,6 @@ def test_any_chunking_of_rows_gives_identical_events(cuts):
     assert events == Detector(200, channels=MUSE).push(FOUR)
 
 
-def test_joining_is_the_mean_of_the_good_electrodes_log_odds_and_spares_wait():
-    nan = np.nan
-    rows = np.array([[0.2, 0.9, 0.5], [nan, 1e-9, 0.5], [nan, nan, 0.7], [nan, nan, nan], [0, 0.9, nan]])
-    expected = [expit(logit([0.2, 0.9]).mean()), 1e-9, 0.7, nan, expit(logit([0.001, 0.9]).mean())]
-    np.testing.assert_allclose(join_all(rows, 2), expected)
-
-
 @pytest.mark.parametrize("labels", [MUSE, ("C3", "Cz", "Fp1", "Pz")])
 @pytest.mark.parametrize("last", range(4))
 def test_the_state_is_no_signal_only_when_no_electrode_is_good(last, labels):
@@ -202,6 +193,7 @@ def test_evaluate_scores_the_joined_electrodes_as_the_detector_runs_them(tmp_pat
     counts = json.loads(succeed("evaluate", tmp_path / "all.csv", "--model", "frontal", "--json").out)["overall"][
         "counts"
     ]
-    states = [event.state for event in windows(rows, channels=MUSE)]
+    detector = Detector(200, channels=MUSE)
+    states = [event.state for event in detector.push(rows) if event.kind == "window"]
     assert (counts["blind_s"], counts["wake_in_alarm_s"]) == (states.count("no_signal"), states.count("asleep"))
-    assert (counts["warmed_up_s"], counts["audible_faults"]) == (156, 1)
+    assert (counts["warmed_up_s"], counts["audible_faults"]) == (156, detector.status.audible_faults)

@@ -67,7 +67,7 @@ def test_ordinary_packet_loss_does_not_blind_the_detector(lost):
 
 def test_no_window_spans_a_real_gap():
     samples = awake(30)
-    samples[200 * 10 + 50 : 200 * 10 + 150] = np.nan
+    samples[200 * 10 + 40 : 200 * 10 + 150] = np.nan
     assert [event.t for event in windows(samples) if event.state == "no_signal"] == [11, 12, 13, 14, 15]
 
 

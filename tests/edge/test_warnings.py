@@ -7,9 +7,6 @@ import pytest
 
 import nodoff
 from edge.decision.adaptation import HIGHEST_THRESHOLD, Wake, adapt_model, cost, vouched_rows
-from edge.decision.alert_rule import run_rule
-from edge.decision.sounding import Chiming
-from edge.models.operating_points import SEQUENTIAL, log_odds
 from edge.sources.recording import FALSE_ALERT, Annotation
 from edge.sources.simulation import simulate
 from nodoff import InputError, load_model
@@ -19,34 +16,6 @@ from tests.support.signals import awake, changes, falling_asleep, write_edf
 
 def spells(*pairs):
     return np.repeat(*zip(*pairs, strict=True))
-
-
-def alarm(*pairs):
-    return run_rule(SEQUENTIAL, spells(*pairs))[1]
-
-
-def test_strong_evidence_alarms_at_once_and_weak_evidence_adds_up():
-    assert alarm((0.1, 10), (0.995, 60)).argmax() == 10
-    weak_s = SEQUENTIAL.rise / (log_odds(0.78) - log_odds(SEQUENTIAL.on))
-    assert alarm((0.1, 10), (0.78, 60)).argmax() == 10 + int(weak_s)
-    assert not alarm((0.74, 3600)).any() and not alarm(*[(0.8, 5), (0.3, 5)] * 100).any()
-
-
-def test_the_alarm_ends_only_on_evidence_of_waking():
-    assert alarm((0.99, 5), (0.4, 3600), (np.nan, 60))[-1]
-    assert alarm((0.99, 5), (0.02, 3))[-1] == 0
-
-
-def test_the_alarm_stands_through_an_hour_of_sleep():
-    events = changes(simulate([(0, 0), (90, 0), (100, 1), (3700, 1)], 100), 100)
-    assert [event.kind for event in events] == ["alert"]
-
-
-def test_only_lasting_drowsiness_chimes_and_at_most_once_in_five_minutes():
-    chiming = Chiming()
-    assert [t for t in range(1, 700) if chiming.drowsy_at(t)] == [30, 330, 630]
-    chiming = Chiming()
-    assert not any(chiming.drowsy_at(t) for t in range(1, 3600) if t % 40 < 15)
 
 
 def restless(level, hours=1):

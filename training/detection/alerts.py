@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
-from edge.decision.alert_rule import DROWSY
-from edge.decision.sounding import MINUTE_S, Chiming, FaultSounding
+from edge.decision.simulated_driver import run_policy
+from edge.models.operating_points import AlertRule
 from training.data.scored import Scored
 from training.data.stages import Stage
 
@@ -56,19 +56,10 @@ def mark_alerts(timeline: Integers, alarm: Flags, step_s: float, asleep: Flags |
     return AlertMarks(onsets, delays_s, false_alerts)
 
 
-def audible_faults(blind: Flags, step_s: float) -> Integers:
-    """The rows at which the fault's sound would start."""
-    seconds = np.repeat(blind, round(step_s))
-    near = np.convolve(seconds, np.ones(MINUTE_S + 1))[: len(seconds)] > 0  # Elsewhere nothing can change.
-    sounding = FaultSounding()
-    starts = [second for second in np.flatnonzero(near).tolist() if sounding.step(bool(seconds[second]))]
-    return np.array(starts, np.int64) // round(step_s)
-
-
-def chimes(states: Integers, step_s: float) -> Integers:
-    """The rows at which the chime would sound."""
-    chiming, drowsy = Chiming(), np.flatnonzero(states == DROWSY).tolist()
-    return np.array([row for row in drowsy if chiming.drowsy_at((row + 1) * step_s, step_s)], np.int64)
+def sounds(rule: AlertRule, p: Floats, step_s: float) -> tuple[Integers, Integers]:
+    """The rows at which the chime, and a fault's sound, would start."""
+    trace = run_policy(rule, np.repeat(p, round(step_s)))
+    return np.flatnonzero(trace.chimes) // round(step_s), np.flatnonzero(trace.audible_faults) // round(step_s)
 
 
 def warned_ahead(timeline: Integers, warnings: Flags, step_s: float) -> tuple[Integers, Flags]:

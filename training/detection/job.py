@@ -9,7 +9,7 @@ import numpy as np
 from edge.base.arrays import Flags, Floats, Integers
 from edge.base.errors import require
 from edge.decision.budgets import Cost
-from edge.decision.joining import join_all
+from edge.decision.simulated_driver import fuse_all
 from edge.features.sets import FeatureSet
 from edge.models.model import Detection, Model
 from edge.models.operating_points import Sensitivity
@@ -94,7 +94,8 @@ class DetectionJob(Job):
         """The electrodes are joined as they are live."""
         count, monitored = rows.electrode_counts(recording)
         each = [fit.probabilities(rows.inputs_of(recording, self.features, index), wanted) for index in range(count)]
-        sleep = join_all(np.column_stack([own[:, 1] for own in each]), monitored)
+        measured = [rows.windows_of(recording, index).features for index in range(count * (count > 1))]
+        sleep = fuse_all([own[:, 1] for own in each], measured, monitored)
         return np.column_stack([1 - sleep, sleep])
 
     def judged_rows(self, stages: Integers) -> Flags:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
-from edge.decision.alert_rule import run_rule
+from edge.decision.simulated_driver import run_rule
 from edge.models.operating_points import AlertRule, Sensitivity
 from training.data.scored import Scored
 from training.validation.job import Outcome

@@ -9,10 +9,10 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 
 from edge.base.arrays import Flags, Floats
 from edge.base.timing import WINDOW_S
-from edge.decision.alert_rule import ASLEEP
-from edge.models.operating_points import Sensitivity
+from edge.decision.alarm_policy import ASLEEP
+from edge.models.operating_points import HELD, Sensitivity
 from training.data.stages import Stage
-from training.detection.alerts import AlertMarks, audible_faults, chimes, is_out_of_bed, mark_alerts, warned_ahead
+from training.detection.alerts import AlertMarks, is_out_of_bed, mark_alerts, sounds, warned_ahead
 from training.detection.outcome import Course
 from training.validation.intervals import (
     Figure,
@@ -75,10 +75,12 @@ def _tally(outcome: Course, sensitivity: Sensitivity, block_s: float) -> Floats:
     warmed_up = scored & ((np.arange(len(p)) + 1) * recording.step_s >= WINDOW_S)
     add("warmed_up_s", warmed_up, recording.step_s)
     add("blind_s", warmed_up & np.isnan(p), recording.step_s)
-    add("audible_faults", audible_faults(warmed_up & np.isnan(p), recording.step_s))
+    rule = outcome.parts[0][0][sensitivity] if outcome.parts else HELD
+    chimes, faults = sounds(rule, np.where(warmed_up, p, 0.0), recording.step_s)
+    add("audible_faults", faults)
     if outcome.parts:
         marks, wake = alert_marks(outcome, sensitivity), recording.timeline == Stage.W
-        states, alarm = outcome.run(sensitivity)
+        alarm = outcome.run(sensitivity)[1]
         add("onsets", marks.onsets)
         add("onsets_caught", marks.onsets[marks.delays_s >= 0])
         add("onsets_already_in_alarm", marks.onsets[marks.delays_s == 0])
@@ -88,7 +90,7 @@ def _tally(outcome: Course, sensitivity: Sensitivity, block_s: float) -> Floats:
         stage_2 = (recording.timeline == Stage.S2) & outcome.tested
         add("stage_2_s", stage_2, recording.step_s)
         add("stage_2_in_alarm_s", stage_2 & alarm, recording.step_s)
-        chimed = np.isin(np.arange(len(p)), chimes(states, recording.step_s))
+        chimed = np.isin(np.arange(len(p)), chimes)
         add("chimes", chimed & wake)
         for name, warnings in (("onsets_warned", chimed | alarm), ("onsets_chimed", chimed)):
             onsets, warned = warned_ahead(recording.timeline, warnings, recording.step_s)

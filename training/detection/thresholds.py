@@ -9,8 +9,8 @@ from scipy.special import expit, logit
 
 from edge.base.arrays import Floats, single
 from edge.base.errors import InputError
-from edge.decision.alert_rule import run_rule
 from edge.decision.budgets import Cost, lowest_threshold
+from edge.decision.simulated_driver import run_rule
 from edge.features.sets import FeatureSet
 from edge.models.operating_points import HELD, SEQUENTIAL, AlertRule, Sensitivity
 from edge.models.shapes import Activation, Dense, Kernel, Trees
@@ -18,7 +18,7 @@ from edge.sources.montage import Montage, montage_of
 from training.classifiers.problem import Predictor
 from training.data.scored import Scored
 from training.data.stages import Stage
-from training.detection.alerts import chimes, is_out_of_bed, mark_alerts
+from training.detection.alerts import is_out_of_bed, mark_alerts, sounds
 
 DEFAULT_THRESHOLDS = {Sensitivity.LOW: 0.85, Sensitivity.NORMAL: 0.7, Sensitivity.HIGH: 0.5}
 RANGES = {Sensitivity.LOW: (0.45, 0.95), Sensitivity.NORMAL: (0.3, 0.88), Sensitivity.HIGH: (0.22, 0.75)}
@@ -57,8 +57,8 @@ def _cost(rule: AlertRule, wake: Predicted) -> Cost:
 
 def _with_drowsy(rule: AlertRule, wake: Predicted) -> AlertRule:
     def will_do(drowsy: float) -> bool:
-        states = [(run_rule(replace(rule, drowsy=drowsy), p, r.step_s)[0], r.step_s) for r, p in wake]
-        return sum(len(chimes(*own)) for own in states) <= CHIMES_PER_HOUR * _wake_hours(wake)
+        count = sum(len(sounds(replace(rule, drowsy=drowsy), p, r.step_s)[0]) for r, p in wake)
+        return count <= CHIMES_PER_HOUR * _wake_hours(wake)
 
     lowest, highest = (min(limit, rule.on) for limit in DROWSY_RANGE)
     return replace(rule, drowsy=min(round(lowest_threshold(will_do, lowest, highest), 3), rule.on))

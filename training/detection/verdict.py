@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.text import clock, counted
-from edge.decision.alert_rule import ASLEEP
+from edge.decision.alarm_policy import ASLEEP
 from edge.decision.run import Run
 from training.data.hypnograms.hypnogram import Hypnogram
 from training.data.stages import Stage

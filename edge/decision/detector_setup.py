@@ -8,6 +8,7 @@ import numpy as np
 from edge.base.compile_progress import telling_of_compiling
 from edge.decision.detector import Detector
 from edge.models.model import Model
+from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
 from edge.sources.channels import Role
 from edge.sources.montage import montage_of, montage_warning
@@ -21,7 +22,9 @@ HOW_TO_STATE_A_SITE = ". Say where the electrode is, as --sites Fp1 for a forehe
 def compile_detector(notify: Notify) -> None:
     """Load or compile the kernels now, so that no live sample waits for that."""
     with telling_of_compiling(notify):
-        Detector(100).push(np.zeros(1))
+        detector = Detector(100)
+        detector.push(np.zeros(1))
+        detector.acknowledge()
 
 
 def load_detection_model(source: Model | str | os.PathLike[str] | None) -> Model | None:
@@ -33,7 +36,7 @@ def load_detection_model(source: Model | str | os.PathLike[str] | None) -> Model
 
 
 def start_detector(
-    selection: Selection, model: Model | None, sensitivity: str, notify: Notify, warn: Notify
+    selection: Selection, model: Model | None, sensitivity: SensitivityName, notify: Notify, warn: Notify
 ) -> tuple[Detector, str]:
     """A detector, and a line that describes it. Without a model, the best electrode's site picks a bundled one."""
     detector = Detector(selection.rate_hz, model, sensitivity=sensitivity, channels=selection)

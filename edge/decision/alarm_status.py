@@ -1,0 +1,51 @@
+"""What the outputs read of the alarm policy's state."""
+
+from dataclasses import dataclass
+
+from edge.base.arrays import Struct
+from edge.decision.alarm_policy import ESCALATE_S, TOP_URGENCY
+
+
+@dataclass(frozen=True)
+class AlarmStatus:
+    """What should be sounding, and what the driver should be told.
+
+    Attributes
+    ----------
+    alarm : bool
+        Whether an alert stands.
+    urgency : int
+        Of that alert: 0 at first, and up to 2 while it goes unanswered.
+    fault_sounds : bool
+        Whether the signal has been bad for long enough that the driver should hear of it.
+    quieted : bool
+        Whether the driver has quieted that sound for a minute.
+    on_break : bool
+        Whether a break is under way.
+    advises_rest : bool
+        Whether the driver should stop and rest, since alerts keep coming or an answer was slow.
+    chimes, advice_count, audible_faults : int
+        How often so far drowsiness has lasted, rest has been advised, and a fault has begun to sound.
+
+    Examples
+    --------
+    >>> nodoff.Detector(256).status.fault_sounds
+    False
+    """
+
+    alarm: bool = False
+    urgency: int = 0
+    fault_sounds: bool = False
+    quieted: bool = False
+    on_break: bool = False
+    advises_rest: bool = False
+    chimes: int = 0
+    advice_count: int = 0
+    audible_faults: int = 0
+
+
+def read_status(policy: Struct) -> AlarmStatus:
+    flags = (bool(policy[name]) for name in ("fault_sounds", "quiet_left_s", "break_phase", "advises_rest"))
+    totals = (int(policy[name]) for name in ("chimes", "advice_count", "audible_faults"))
+    urgency = min(int(policy["alarm_s"]) // ESCALATE_S, TOP_URGENCY) if policy["alarm"] else 0
+    return AlarmStatus(bool(policy["alarm"]), urgency, *flags, *totals)
