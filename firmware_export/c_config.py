@@ -9,11 +9,10 @@ from edge.base import timing as windows
 from edge.base.arrays import TINY_POWER, Floats
 from edge.base.errors import InputError
 from edge.base.timing import FEATURE_RATE_HZ
-from edge.decision import sounding
+from edge.decision import alarm_policy
 from edge.features import bands, context, epoch, spectrum
 from edge.features.sets import LIVE_SETS, STAGES, FeatureSet
 from edge.models.model import Detection, Model
-from edge.models.operating_points import SUREST, log_odds
 from edge.signal import amplitude, conditioning, content, hum, noise, quality, rhythms, waves
 from edge.signal.resampling import Resampler, design_resampler
 from firmware_export.c_text import comment_text, macro
@@ -32,7 +31,8 @@ STAGE_CONSTANTS = {
     "LASTING_NOISE_S NOISE_LIMIT NOISE_HOLD_LIMIT MUSCLE_EARNS MUSCLE_NEEDS MAX_MUSCLE_CREDIT MUSCLE_DECADES "
     "MAX_ONE_WAY_SHARE MAX_EDGE_RATIO EDGES_S TONE_S",
     quality: "MAX_LOST_SHARE MAX_CLIPPED_SHARE MAX_CLIPPED_HUM_SHARE BALANCE_S FILTERED_DECADES UNFILTERED_DECADES",
-    sounding: "LASTING_S MINUTE_S MOST_BLIND_S CALM_S RELAPSE_CALM_S",
+    alarm_policy: "ESCALATE_S TOP_URGENCY EVIDENCE_GAP_S SUSPECT_S LASTING_S BLIND_MEMORY_S MAX_BLIND_SHARE CALM_S "
+    "QUIET_S SLOW_ANSWER_S REPEATED_ALERTS ALERT_MEMORY_S PROBABILITY_EPSILON",
 }
 QUEUE_S = 0.23  # The slowest decision that was seen takes a 48-MHz Cortex-M0 about 0.19 s.
 HUM_FIELDS = ("distinct", "in_band", "pull", "max_drift", "least_turn", "listen_samples", "harmonic_samples")
@@ -113,16 +113,12 @@ def _context_constants(features: FeatureSet) -> dict[str, Any]:
 
 def constants(model: Model, rate_hz: int, sensitivity: str) -> dict[str, Any]:
     detection = require_c_version(model)
-    rule = detection.rule(sensitivity)
+    policy = np.zeros(1, alarm_policy.POLICY)[0]
+    alarm_policy.set_rule(policy, detection.rule(sensitivity))
     return {
-        **{f"RULE_{name.upper()}": float(getattr(rule, name)) for name in ("on", "off", "drowsy", "rise", "fall")},
-        "RULE_IS_SEQUENTIAL": int(rule.rise > 0),
-        "RULE_ON_ODDS": log_odds(rule.on),
-        "RULE_OFF_ODDS": log_odds(rule.off),
-        "SUREST": SUREST,
+        **{f"RULE_{name.upper()}": policy["rule"][name] for name in policy["rule"].dtype.names},
+        "RULE_IS_SEQUENTIAL": int(policy["rule"]["rise"] > 0),
         "FITTING_S": context.FITTING_S,
-        "RULE_SMOOTHING": rule.smoothing(),
-        "RULE_HOLD_STEPS": rule.hold_steps(),
         "INPUT_COUNT": len(model.mean),
         "INPUT_MEAN": model.mean,
         "INPUT_SCALE": model.scale,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from edge.base.errors import InputError
-from edge.decision.preparing import Notify, compile_detector
+from edge.decision.detector_setup import Notify, compile_detector
 from edge.features.sets import STAGES
 from edge.models.model import Model
 from firmware_export import toolchain

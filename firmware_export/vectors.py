@@ -7,6 +7,7 @@ from edge.decision.detector import Detector
 from edge.decision.events import EventKind, State
 from edge.models.evaluator import assemble
 from edge.models.model import Model
+from edge.models.operating_points import Sensitivity
 from edge.models.shapes import Trees, Vote
 from edge.sources.simulation import simulate
 from firmware_export.c_text import array, macro
@@ -29,7 +30,7 @@ def vectors_header(model: Model, rate_hz: int, sensitivity: str) -> str:
     stored = [simulate([(0, depth), (STORED_S, depth)], rate_hz) for depth in (0, 1)]
     samples = np.rint(np.concatenate(stored) / MICROVOLTS_PER_STEP).astype(np.int16).reshape(-1, rate_hz)
     seconds = np.vstack([samples * MICROVOLTS_PER_STEP, np.full(rate_hz, np.nan), np.zeros(rate_hz)])
-    events = Detector(rate_hz, model, sensitivity=sensitivity).push(seconds[SCRIPT].ravel())
+    events = Detector(rate_hz, model, sensitivity=Sensitivity(sensitivity).value).push(seconds[SCRIPT].ravel())
     windows = [event for event in events if event.kind is EventKind.WINDOW]
     rows = standard_rows(model, CLASSIFIER_ROWS)
     # Rounding can send a tree or a voter the other way, and smoothing carries that over several windows.

@@ -35,6 +35,7 @@ static void judge_second(nodoff_detector *detector) {
     nodoff_steer_hum(&conditioning->hum, powers[NODOFF_WHOLE], conditioning->second.gap || conditioning->second.flat);
     nodoff_judge(&detector->quality, conditioning, window, powers, detector->memory);
     nodoff_start_second(conditioning);
+    if (detector->policy.alarm) detector->context.steps_since_fitted = NODOFF_FITTING_S; /* The wearer may sleep. */
     nodoff_age_context(&detector->context, detector->quality.fault, detector->quality.mark);
 }
 
@@ -43,15 +44,15 @@ static void finish_second(nodoff_detector *detector, nodoff_window *window) {
     window->t = ++detector->t;
     window->fault = (nodoff_fault)detector->quality.fault;
     if (window->fault != NODOFF_GOOD) {
-        window->state = nodoff_decide(&detector->rule, nodoff_nan());
+        window->state = nodoff_update_policy(&detector->policy, nodoff_nan());
     } else if (detector->t < NODOFF_WINDOW_S) {
         window->state = NODOFF_WARMING_UP;
     } else {
-        window->state = nodoff_decide(&detector->rule, probability_of_sleep(detector));
+        window->state = nodoff_update_policy(&detector->policy, probability_of_sleep(detector));
     }
-    window->p = window->state == NODOFF_NO_SIGNAL || window->state == NODOFF_WARMING_UP ? nodoff_nan() : detector->rule.p;
-    window->alarm = detector->rule.alarm;
-    nodoff_step_sounding(&detector->sounding, window->state == NODOFF_NO_SIGNAL);
+    const int decided = window->state != NODOFF_NO_SIGNAL && window->state != NODOFF_WARMING_UP;
+    window->p = decided ? detector->policy.p : nodoff_nan();
+    window->alarm = detector->policy.alarm;
 
     for (int i = 0; i < NEWEST_SECOND; i++) SIGNAL(detector)[i] = SIGNAL(detector)[i + NODOFF_FEATURE_RATE_HZ];
     detector->filled = 0;

@@ -46,6 +46,17 @@ int nodoff_queue(nodoff_detector *detector, float microvolts);
 /* Works through the queue. Returns 1 as soon as it has filled in a window, and 0 when the queue is empty. */
 int nodoff_poll(nodoff_detector *detector, nodoff_window *window);
 
+/* The driver's answer. It ends an alert at once and returns 1, and no other can start for about 15 s. With no alert
+ * standing it quiets a lost signal for a minute, changes nothing else, and returns 0.
+ * Call it once for each press, from where you call nodoff_push or nodoff_poll. */
+int nodoff_acknowledge(nodoff_detector *detector);
+
+/* 0 while no alert stands. An alert starts at 1, which should be soft, and grows to 3 while it goes unanswered. */
+int nodoff_urgency(const nodoff_detector *detector);
+
+/* Whether the driver should stop and rest, since alerts keep coming or an answer was slow. */
+int nodoff_advises_rest(const nodoff_detector *detector);
+
 /* Whether the signal has been bad for long enough that the driver should hear of it. */
 int nodoff_fault_sounds(const nodoff_detector *detector);
 

@@ -57,7 +57,7 @@ void nodoff_update_context(nodoff_context *context, int mark, const float *level
 /* The probability of sleep, from scaled inputs. */
 float nodoff_classify(const float *input);
 
-nodoff_state nodoff_decide(nodoff_rule *rule, float probability);
-void nodoff_step_sounding(nodoff_sounding *sounding, int blind);
+/* Takes one second's probability of sleep, which is NaN where there is no signal. */
+nodoff_state nodoff_update_policy(nodoff_policy *policy, float probability);
 
 #endif

@@ -69,15 +69,12 @@ typedef struct {
     float means[NODOFF_MEAN_COUNT][NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT];
 } nodoff_context;
 
-typedef struct {
-    float p, evidence;
-    int held, alarm;
-} nodoff_rule;
+enum { NODOFF_REST, NODOFF_SUSPECT, NODOFF_QUIET, NODOFF_MEMORY, NODOFF_TIMER_COUNT };
 
 typedef struct {
-    unsigned long long recent; /* A bit for each of the last seconds, the newest lowest, set if it was blind. */
-    int on;
-} nodoff_sounding;
+    float p, evidence, backoff, blind_share;
+    int held, alarm, alarm_s, blind_s, good_s, recent_alerts, advises_rest, fault_sounds, left_s[NODOFF_TIMER_COUNT];
+} nodoff_policy;
 
 typedef struct {
     nodoff_conditioning conditioning;
@@ -85,8 +82,7 @@ typedef struct {
     nodoff_rhythms rhythms;
     nodoff_quality quality;
     nodoff_context context;
-    nodoff_rule rule;
-    nodoff_sounding sounding;
+    nodoff_policy policy;
     unsigned long t;
     int filled; /* 100-Hz samples of the second being read. */
     nodoff_waiting waiting;

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from edge.decision.sounding import FaultSounding
+from edge.decision.simulated_driver import run_policy
 from edge.signal.faults import REASONS
-from nodoff import load_model
+from edge.sources.simulation import simulate
+from nodoff import Detector, State, load_model
 from tests.support import needs
 from tests.support.firmware import SANITIZERS, assert_agreement, build, generate, run_in_qemu, run_on_host, shell
 from tests.support.models import small_model
@@ -58,8 +59,9 @@ def test_hum_amplitudes_reasons_and_sounding_agree(name, rate_hz, flags, tmp_pat
     assert_agreement(rows, samples, rate_hz, name, unit="uV")
     faults = [REASONS.index(event.reason) for event in expected]
     assert len(set(faults)) >= 9 and np.mean(rows[:, 3] == faults) > 0.99
-    sounding = FaultSounding()
-    assert rows[:, 4].tolist() == [(sounding.hear(event), sounding.sounds)[1] for event in expected]
+    p = np.where(rows[:, 1] == list(State).index(State.WARMING_UP), 0, rows[:, 2])
+    starts = run_policy(load_model(name).task.rules["normal"], p).audible_faults
+    assert starts.sum() > 3 and (np.diff(rows[:, 4], prepend=0) > 0).tolist() == starts.tolist()
 
 
 @pytest.mark.parametrize("tables", [False, True], ids=["unrolled", "tables"])
@@ -94,6 +96,21 @@ def test_an_emulated_cortex_m_agrees(source, board, name, tmp_path):
         eventful(200) if source == "simulated" else read_signal(needs.DATA / "dreams/excerpt4.edf")[0][: 200 * 600]
     )
     assert_agreement(run_in_qemu(generate(tmp_path, load_model(name), 200), board, samples), samples, 200, name)
+
+
+@pytest.mark.parametrize("name", ["central", "frontal", OLD_FRONTAL], ids=range(3))
+def test_answers_urgency_and_advice_agree(name, tmp_path):
+    samples = np.concatenate([simulate([(0, 0), (70, 0), (75, 1), (330, 1)], 200), np.zeros(200 * 90)]).astype("f4")
+    answers_s, detector, expected = [*range(10, 200, 3), 260, 350, 355], Detector(200, name), []
+    for t, second in enumerate(samples.reshape(-1, 200), 1):
+        state, status = list(State).index(detector.push(second)[0].state), detector.status
+        expected.append(
+            [state, status.fault_sounds > status.quieted, status.alarm + status.urgency, status.advises_rest]
+        )
+        if t in answers_s:
+            detector.acknowledge()
+    rows = run_on_host(build(generate(tmp_path, load_model(name), 200, True), *SANITIZERS), samples, answers_s)
+    assert rows[:, [1, 4, 5, 6]].tolist() == expected and rows[:, 4:].max(axis=0).tolist() == [1, 3, 1]
 
 
 def test_no_counter_grows_with_the_samples(tmp_path):

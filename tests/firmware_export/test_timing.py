@@ -14,7 +14,8 @@ from nodoff import State, load_model
 from tests.support import needs
 from tests.support.commands import succeed
 from tests.support.firmware import SANITIZERS, STRICT, assert_agreement, generate, shell
-from tests.support.signals import awake, falling_asleep
+from tests.support.scenarios import drive
+from tests.support.signals import awake, changes, falling_asleep
 
 pytestmark = needs.compiler
 
@@ -59,20 +60,33 @@ def run_sketch(folder, board, flags, counts):
 @pytest.mark.parametrize(
     ("board", "flags"),
     [
-        ("microbit", ("-Os", "-DARDUINO_ARCH_SAMD")),
-        ("microbit", ("-Ofast", "-DARDUINO_ARCH_NRF52")),
+        ("microbit", ("-Os", "-DARDUINO_ARCH_SAM")),
+        ("microbit", ("-Ofast", "-DARDUINO_ARCH_NRF5")),
         ("mps2-an386", ("-Ofast", "-DARDUINO_ARCH_SAMD")),
     ],
     ids=["M0, tick", "M0, nRF timer", "M4F"],
 )
 def test_the_sketch_loses_no_sample_and_decides_as_python_does(board, flags, name, tmp_path):
     counts = np.rint(2048 + 4 * falling_asleep(250)[30 * 250 : 90 * 250])
-    rows, reads, taken_ms, longest_us = run_sketch(
+    rows, reads, taken_ms, longest_us, sounded, _ = run_sketch(
         generate(tmp_path, load_model(name), 250, True), board, flags, counts
     )
-    assert (reads, taken_ms) == (len(counts), pytest.approx(60_004, abs=2)) and longest_us < 4100
+    assert (reads, taken_ms) == (len(counts), pytest.approx(60_004, abs=2)) and longest_us < 4100 and sounded
     assert_agreement(rows, counts, 250, name, p_share=1, state_share=1)
     assert {"awake", "asleep"} <= {list(State)[int(state)] for state in rows[:, 1]}
+
+
+@needs.arm
+@pytest.mark.parametrize("stuck", [False, True], ids=["pressed", "stuck"])
+def test_the_sketchs_button_answers_unless_it_is_stuck(stuck, tmp_path):
+    counts = np.rint(2048 + 4 * falling_asleep(200)[30 * 200 : 100 * 200])
+    alert_s = round(changes(counts)[0].t)
+    press_ms = (500, 70_000) if stuck else (1000 * alert_s + 2400, 1000 * alert_s + 2700)
+    flags = ("-O2", "-DARDUINO_ARCH_SAMD", f"-DPRESS_MS={press_ms[0]}", f"-DRELEASE_AT_MS={press_ms[1]}")
+    rows, *_, faults = run_sketch(generate(tmp_path, load_model("central"), 200, True), "mps2-an386", flags, counts)
+    expected = drive(counts, [] if stuck else [alert_s + 2], unit=None)
+    assert rows[:, 1].tolist() == expected.states.tolist() and bool(faults) == stuck
+    assert expected.alarms[alert_s + 5] == stuck
 
 
 STALLING = """#include <stdio.h>

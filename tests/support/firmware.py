@@ -16,7 +16,8 @@ STRICT = ("-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wdouble-promotion", "-
 SANITIZERS = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all", "-g")
 DRIVER = """#include <stdio.h>
 #include "nodoff.h"
-int main(void) {
+#include <stdlib.h>
+int main(int count, char **answers_s) {
     static nodoff_detector detector;
     nodoff_window window;
     float sample;
@@ -24,8 +25,11 @@ int main(void) {
     FIRST
     while (fread(&sample, sizeof sample, 1, stdin)) {
         if (!nodoff_push(&detector, sample, &window)) continue;
-        printf("%lu %d %.7f %d %d\\n", window.t, (int)window.state, (double)window.p, (int)window.fault,
-               nodoff_fault_sounds(&detector));
+        printf("%lu %d %.7f %d %d %d %d\\n", window.t, (int)window.state, (double)window.p, (int)window.fault,
+               nodoff_fault_sounds(&detector), nodoff_urgency(&detector), nodoff_advises_rest(&detector));
+        for (int i = 1; i < count; i++) {
+            if (strtoul(answers_s[i], 0, 10) == window.t) nodoff_acknowledge(&detector);
+        }
     }
     return 0;
 }
@@ -63,9 +67,9 @@ def build(folder, *flags, first=""):
     return folder
 
 
-def run_on_host(folder, samples):
-    """Rows of t, state, p, the fault and whether it sounds."""
-    return np.loadtxt(shell("./driver", cwd=folder, stdin=samples.astype("<f4").tobytes()).splitlines())
+def run_on_host(folder, samples, answers_s=()):
+    """Rows of t, state, p, the fault, whether it sounds, the alert's urgency, and whether rest is advised."""
+    return np.loadtxt(shell("./driver", *answers_s, cwd=folder, stdin=samples.astype("<f4").tobytes()).splitlines())
 
 
 def run_in_qemu(folder, board, samples):

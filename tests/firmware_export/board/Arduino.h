@@ -2,13 +2,18 @@
 #pragma once
 #include <stdint.h>
 
-enum { A0, OUTPUT };
+enum { A0, OUTPUT, INPUT_PULLUP };
+enum { LOW, HIGH };
 unsigned long millis();
 unsigned long micros();
 int analogRead(int pin);
 void pinMode(int pin, int mode);
+int digitalRead(int pin);
+void digitalWrite(int pin, int level);
+#if !defined(ARDUINO_ARCH_SAM) && !defined(ARDUINO_ARCH_NRF5)  // The real cores of these have none.
 void tone(int pin, unsigned hz);
 void noTone(int pin);
+#endif
 
 // The microbit's nRF51 has the same timers as an nRF52.
 struct Timer {

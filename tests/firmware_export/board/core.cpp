@@ -1,12 +1,13 @@
 // Runs the sketch by the emulated clock. It prints each window, then the samples read, the milliseconds that they
-// took, and the longest wait for one in microseconds.
+// took, the longest wait for one in microseconds, whether the buzzer sounded, and how often it sounded a fault.
 extern "C" {
 #include "board.h"
 }
 #include "Buzzer.ino"
 
 #define SYSTICK ((volatile uint32_t *)0xE000E010)
-static volatile unsigned long ticks, reads, last_us, longest_us, end_ms;
+static volatile unsigned long ticks, reads, last_us, longest_us, end_ms, faults_sounded;
+static bool sounded;
 
 unsigned long millis() { return ticks; }
 unsigned long micros() {
@@ -16,8 +17,16 @@ unsigned long micros() {
   }
 }
 void pinMode(int, int) {}
-void tone(int, unsigned) {}
+void tone(int, unsigned hz) { sounded = true, faults_sounded += hz == 520; }
 void noTone(int) {}
+void digitalWrite(int, int level) { sounded |= level; }
+
+// The button is down from PRESS_MS until RELEASE_AT_MS.
+#ifndef PRESS_MS
+#define PRESS_MS 0
+#define RELEASE_AT_MS 0
+#endif
+int digitalRead(int) { return ticks > PRESS_MS && ticks < RELEASE_AT_MS ? LOW : HIGH; }
 
 int analogRead(int) {
   float value = 0;
@@ -34,7 +43,7 @@ __attribute__((weak)) void TIMER2_IRQHandler();
 
 static void tick() {
   ticks++;
-#ifdef ARDUINO_ARCH_SAMD
+#if defined(ARDUINO_ARCH_SAMD) || defined(ARDUINO_ARCH_SAM)
   sysTickHook();
 #endif
 }
@@ -53,7 +62,7 @@ int main() {
     if (window.t != shown) board_show(&window, nodoff_fault_sounds(&detector));
     shown = window.t;
   }
-  const unsigned long results[] = {reads, end_ms, longest_us};
+  const unsigned long results[] = {reads, end_ms, longest_us, sounded, faults_sounded};
   for (unsigned long number : results) board_print_number(number), board_print(" ");
   return 0;
 }

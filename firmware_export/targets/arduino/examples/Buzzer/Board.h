@@ -1,4 +1,4 @@
-// What differs between boards: the pins, and the timer that calls take_sample() NODOFF_RATE_HZ times a second.
+// What differs between boards: the pins, the tone, and the timer that calls take_sample() NODOFF_RATE_HZ times a second.
 #pragma once
 
 #include <Arduino.h>
@@ -11,13 +11,29 @@ const unsigned long PERIOD_US = (1000000UL + NODOFF_RATE_HZ / 2) / NODOFF_RATE_H
 
 // The classic ESP32 and the ESP8266 reach their flash through pins 6 to 11.
 #if defined(CONFIG_IDF_TARGET_ESP32)
-const int EEG_PIN = 34, BUZZER_PIN = 25;
+const int EEG_PIN = 34, BUZZER_PIN = 25, BUTTON_PIN = 26;
 #elif defined(ARDUINO_ARCH_ESP32) || defined(ARDUINO_ARCH_ESP8266)
-const int EEG_PIN = A0, BUZZER_PIN = 5;
+const int EEG_PIN = A0, BUZZER_PIN = 5, BUTTON_PIN = 4;
 #elif defined(ARDUINO_ARCH_NRF5) || defined(NRF52832_XXAA)  // Their pin 9 may be the NFC antenna's.
-const int EEG_PIN = A0, BUZZER_PIN = 11;
+const int EEG_PIN = A0, BUZZER_PIN = 11, BUTTON_PIN = 7;
 #else
-const int EEG_PIN = A0, BUZZER_PIN = 9;
+const int EEG_PIN = A0, BUZZER_PIN = 9, BUTTON_PIN = 6;
+#endif
+
+// Call it at every turn of loop(), with 0 for silence.
+#if defined(ARDUINO_ARCH_SAM) || defined(ARDUINO_ARCH_NRF5)  // The Due's core and arduino-nRF5 have no tone().
+void sound(unsigned int hz) { digitalWrite(BUZZER_PIN, hz && micros() / (500000UL / hz) % 2 ? HIGH : LOW); }
+#else
+void sound(unsigned int hz) {
+  static unsigned int sounding_hz;
+  if (hz == sounding_hz) return;
+  sounding_hz = hz;
+  if (hz) {
+    tone(BUZZER_PIN, hz);
+  } else {
+    noTone(BUZZER_PIN);
+  }
+}
 #endif
 
 #if defined(ARDUINO_ARCH_SAMD) || defined(ARDUINO_ARCH_SAM)  // Their cores call a hook every millisecond.
