@@ -29,6 +29,7 @@ class Headset:
     numbered: str = ""
     sites: Mapping[str, str] = field(default_factory=dict)
     most_sites: int | None = None
+    hides_loss: bool = False  # Its programs drop lost packets and stamp the rest evenly, so that no gap shows.
 
 
 HEADSETS = (
@@ -44,6 +45,7 @@ HEADSETS = (
         # The reference is at Fpz, so TP9 and TP10 are its long derivations. Mind Monitor adds powers and fit by site.
         sites={r"tp(9|10)": Montage.FRONTAL, r"(delta|theta|alpha|beta|gamma|hsi)_.*": NOT_EEG},
         most_sites=4,  # A laboratory's cap has the same four among many more.
+        hides_loss=True,
     ),
     Headset(
         "OpenBCI",

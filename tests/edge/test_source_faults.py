@@ -1,10 +1,13 @@
 """The live source against senders that misbehave, in simulated time."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from edge.sources.channels import Channel
 from edge.sources.selection import Choice, select
 from edge.sources.streams.choosing import Chosen
 from edge.sources.streams.continuity import GapFinder
@@ -14,10 +17,11 @@ from tests.support.network import CLOCKS, RATE_HZ, Network
 
 
 class Drive:
-    def __init__(self, network):
+    def __init__(self, network, oldest_s=4):
+        self.oldest_s, self.notices = oldest_s, []
         self.network, selection = network, select(network.driver.stream.channels, Choice())
-        self.source = LiveStream(Chosen(network.driver.stream, selection), network, print)
-        self.detector = Detector(RATE_HZ, channels=selection)
+        self.source = LiveStream(Chosen(network.driver.stream, selection), network, self.notices.append)
+        self.detector = Detector(selection.rate_hz, channels=selection)
         self.source.open()
         self.states, self.reasons, self.lost = [], set(), 0
 
@@ -30,7 +34,7 @@ class Drive:
             self.lost += np.isnan(chunk.samples).sum()
             if not np.isnan(chunk.samples).all():
                 outlet, taken_at = self.network.last_pull
-                assert outlet.is_drivers and self.network.time - taken_at < 4
+                assert outlet.is_drivers and self.network.time - taken_at < self.oldest_s
                 self.fresh_at = self.network.time
             events, stalled = self.detector.push(chunk.samples), (chunk.reason or "").startswith("stalled")
             for event in events:
@@ -139,3 +143,34 @@ def test_short_holes_in_an_exact_clock_become_lost_samples():
 def test_a_change_of_clock_loses_no_samples(later):
     stamps = np.concatenate([np.arange(200) / 100, later + np.arange(200) / 100])
     assert len(GapFinder(100).fill(np.ones((400, 1)), stamps)) == 400
+
+
+@pytest.mark.parametrize(
+    ("clock", "pace", "said"),
+    [
+        *(("exact", pace, "by its timestamps") for pace in (0.92, 0.99)),
+        *(("back-dated", frames / 25, "late, or lost, or the rate is wrong") for frames in (23, 24)),
+    ],
+)
+def test_eeg_that_falls_behind_is_a_fault_from_5_s_on_until_the_sender_is_restarted(clock, pace, said):
+    network = Network("serial", clock=clock, pace=pace, queued=True)
+    drive = Drive(network, oldest_s=5.6).run(4 / (1 - pace))
+    assert not drive.reasons
+    assert drive.run(3 / (1 - pace)).states[-1] == "no_signal" and said in min(drive.reasons)
+    come_back(network)
+    assert drive.run(15).states[-1] == "awake"
+
+
+@pytest.mark.parametrize("habit", [{"pace": 0.999, "queued": True}, {"pace": 0.99, "clock": "back-dated"}])
+def test_a_slow_crystal_or_a_little_unseen_loss_is_never_a_lag(habit):
+    assert not Drive(Network("", chunk=100, **habit), oldest_s=10).run(7000).reasons
+
+
+@pytest.mark.parametrize(("pace", "monitored"), [(0.92, True), (0.88, True), (0.6, False)])
+def test_a_muse_that_sends_too_little_is_losing_packets(pace, monitored):
+    network = Network("", clock="back-dated", chunk=12, pace=pace)
+    channels = (Channel("AF7", "uV", 256), Channel("Counter", "", 256))
+    network.driver.stream = replace(network.driver.stream, name="Muse", rate_hz=256, channels=channels)
+    drive = Drive(network).run(120)
+    said = " ".join([*drive.notices, *drive.reasons])
+    assert "Bluetooth is losing" in said and "--rate" not in said and ("no_signal" not in drive.states) == monitored

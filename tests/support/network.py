@@ -35,6 +35,7 @@ class Outlet:
     chunk: int = 10
     pace: float = 1.0
     loss: float = 0.0
+    queued: bool = False  # Whether it is slow because its samples wait, and not because fewer are taken.
     sending: bool = True
     sent: int = 0
     inlets: list = field(default_factory=list)
@@ -47,8 +48,9 @@ class Outlet:
             times = self.sent_until + step_s * np.arange(1, self.chunk + 1) / self.chunk
             samples = EEG.take(self.sent + np.arange(self.chunk), mode="wrap")
             self.sent_until, self.sent = times[-1], self.sent + self.chunk
+            taken = self.opened_at + (times - self.opened_at) * self.pace if self.queued else times
             for inlet in self.inlets if self.sending and rng.random() >= self.loss else ():
-                inlet.queue.append((np.column_stack([samples, times]), CLOCKS[self.clock](times, times[-1])))
+                inlet.queue.append((np.column_stack([samples, taken]), CLOCKS[self.clock](taken, times[-1])))
 
 
 class Inlet:

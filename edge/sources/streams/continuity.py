@@ -1,4 +1,7 @@
-"""Finds lost samples from a sender's timestamps, and a wrong rate from the local clock. The two are never mixed."""
+"""Finds lost samples from a sender's timestamps, and a wrong rate or a lag from the local clock.
+
+The two clocks are never subtracted: only their steps are compared.
+"""
 
 import math
 from collections import deque
@@ -19,6 +22,9 @@ MAX_CLAIM = 50  # A clock that keeps claiming this many times more lost samples 
 RATE_TOLERANCE, RECOVERED_TOLERANCE = 0.1, 0.08
 RATE_SPAN_S, SHORTEST_SPAN_S = 12.0, 1.2
 ARRIVAL_JITTER_S = 0.4
+MAX_LAG_S = 5.0
+# Clocks differ by far less than the first. The second also allows for the packets that Bluetooth loses unseen.
+CLOCK_TOLERANCE, LOSS_TOLERANCE = 0.003, 0.02
 REPLAY_SPEED = 2.5  # From here, timestamps that agree with the declared rate mean a replay and not a mistake.
 
 
@@ -134,3 +140,23 @@ class RateMeter:
         """Whether another program must be playing a file fast: no headset is this fast, or its clock says so."""
         too_fast = self.measured_hz > (1 + RATE_TOLERANCE) * MAX_RATE_HZ
         return too_fast or (exact_clock and self.measured_hz > REPLAY_SPEED * self._expected_hz)
+
+
+class LagMeter:
+    """How far some measure of a sender's progress has fallen behind the local clock, since it last kept up.
+
+    A shortfall within the `tolerance` is taken for a clock's own error, and never adds up.
+    """
+
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance = tolerance
+        self.restart()
+
+    def restart(self) -> None:
+        self.lag_s = self._excess_s = 0.0
+        self.is_late = False
+
+    def add(self, elapsed_s: float, progress_s: float) -> None:
+        self._excess_s = max(self._excess_s + elapsed_s * (1 - self._tolerance) - progress_s, 0.0)
+        self.lag_s = self.lag_s + elapsed_s - progress_s if self._excess_s else 0.0
+        self.is_late = self.lag_s >= (MAX_LAG_S / 2 if self.is_late else MAX_LAG_S)

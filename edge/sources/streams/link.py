@@ -34,13 +34,13 @@ class Link:
     def __init__(self, chosen: Chosen, network: Network) -> None:
         self._known, self._rivals, self._network = chosen.stream, set(chosen.rivals), network
         self._inlets: dict[str, tuple[Stream, Inlet, float]] = {}
-        self._sending = chosen.stream
+        self.sending = chosen.stream
         self.complaint = ABSENT
 
     def reopen(self) -> None:
         """Subscribe anew, which drops all that has piled up."""
         self._inlets = {}
-        self._listen(self._sending)
+        self._listen(self.sending)
 
     def _listen(self, stream: Stream) -> None:
         self._inlets[stream.uid] = (stream, self._network.open(stream), self._network.now())
@@ -57,7 +57,7 @@ class Link:
                 del self._inlets[uid]
                 continue
             if len(stamps):
-                self._sending, self._inlets, self.complaint = entry[0], {uid: entry}, ABSENT
+                self.sending, self._inlets, self.complaint = entry[0], {uid: entry}, ABSENT
                 return rows, stamps
         if not self._inlets:
             self._network.sleep(POLL_S)
@@ -66,7 +66,7 @@ class Link:
     def _ran_beside(self, stream: Stream, silent_s: float) -> bool:
         """With no source id to go by, an outlet that was there while ours sent is someone else's."""
         age_s = self._network.age_s(stream)
-        is_new = not stream.source_id and stream.uid != self._sending.uid
+        is_new = not stream.source_id and stream.uid != self.sending.uid
         return is_new and age_s is not None and age_s > silent_s + HANDOVER_S
 
     def search(self, silent_s: float) -> None:
@@ -76,8 +76,8 @@ class Link:
         self._rivals |= {stream.uid for stream in namesakes if self._ran_beside(stream, silent_s)}
         same = [stream for stream in namesakes if stream.uid not in self._rivals and not difference(known, stream)]
         differences = [cause for stream in namesakes if (cause := difference(known, stream))]
-        if not known.source_id and len([stream for stream in same if stream.uid != self._sending.uid]) > 1:
-            same = [stream for stream in same if stream.uid == self._sending.uid]
+        if not known.source_id and len([stream for stream in same if stream.uid != self.sending.uid]) > 1:
+            same = [stream for stream in same if stream.uid == self.sending.uid]
             differences.append("several streams now have its name, and no source id tells them apart")
         if streams:
             self.complaint = f"changed: {differences[0]}; restart nodoff to take it" if differences else ABSENT

@@ -9,9 +9,10 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.sources.montage import preference
 from edge.sources.streams.choosing import Chosen
-from edge.sources.streams.continuity import GapFinder, RateMeter
+from edge.sources.streams.continuity import GapFinder
 from edge.sources.streams.link import Link
 from edge.sources.streams.network import Network
+from edge.sources.streams.pace import PaceCheck
 
 SILENCE_S = 1.5  # With no sample for this long, the sender is taken to be gone.
 STALL_S = 2.5  # If this program itself was held up for longer, what has piled up is no longer live.
@@ -31,14 +32,13 @@ class LiveStream:
 
     def __init__(self, chosen: Chosen, network: Network, notify: Callable[[str], None]) -> None:
         self._stream, self._selection, self._rate_hz = chosen.stream, chosen.selection, chosen.selection.rate_hz
-        self._network, self._notify = network, notify
+        self._network, self._outlet = network, chosen.stream.uid
         self._link = Link(chosen, network)
         self._electrodes = [i for i, c in enumerate(chosen.stream.channels) if preference(c.label) is not None]
-        self._gaps, self._meter = GapFinder(self._rate_hz), RateMeter(self._rate_hz)
+        self._gaps, self._pace = GapFinder(self._rate_hz), PaceCheck(chosen.stream, self._rate_hz, notify)
         self._heard = self._pulled = self._covered = network.now()
         self._silent_since: float | None = None
         self._backlog_until, self._late = 0.0, 0
-        self._warned_of_replay = False
 
     def open(self) -> None:
         """Subscribe. A replay that waits for its first consumer starts now."""
@@ -81,33 +81,22 @@ class LiveStream:
 
     def _resume(self, silent_s: float, stamp: float, now: float) -> None:
         """Time that the sender's own clock does not show as lost is about to arrive late."""
-        late_s = silent_s - self._gaps.lost_before(stamp)
+        lost_s = self._gaps.lost_before(stamp)
+        late_s = silent_s - lost_s
         self._late = int(late_s * self._rate_hz) if 1 < late_s <= silent_s else 0
         self._backlog_until, self._silent_since = now + BACKLOG_S, None
         self._gaps.restart()
-        self._meter.restart()
-
-    def _rate_fault(self, count: int, now: float) -> str | None:
-        if self._stream.speed != 1:  # nodoff's own replay, which says so.
-            return None
-        self._meter.count(count, now)
-        if not self._meter.is_wrong:
-            return None
-        said = "the stream declares" if self._rate_hz == self._stream.rate_hz else "--rate gives"
-        measured = f"{said} {self._rate_hz:g} Hz, but {self._meter.measured_hz:.0f} Hz arrive"
-        if not self._meter.is_replay(self._gaps.is_exact):
-            return f"rate: {measured}; if that is its true rate, give it with --rate"
-        if not self._warned_of_replay:
-            self._warned_of_replay = True
-            self._notify(f"warning: {measured}; this is taken for a fast replay, and not a live headset")
-        return None
+        self._pace.resume(lost_s)
 
     def _accept(self, rows: Any, stamps: Floats, now: float) -> Chunk:
         if self._silent_since is not None:
             self._resume(now - self._silent_since, float(stamps[0]), now)
+        if self._outlet != self._link.sending.uid:
+            self._outlet = self._link.sending.uid
+            self._pace.restart()
         self._heard = now
         samples = self._gaps.fill(self._signal(rows), stamps)
-        if fault := self._rate_fault(len(samples), now):
+        if fault := self._pace.fault(len(samples), float(stamps[-1]), now, self._gaps.is_exact):
             return self._cover(now, fault)
         self._covered = now
         dropped = min(self._late, len(samples)) if now < self._backlog_until else 0
