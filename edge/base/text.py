@@ -1,5 +1,9 @@
 """Makes text from files and streams safe to show."""
 
+import re
+import shlex
+import sys
+
 
 def printable(text: str) -> str:
     """Replace control characters, so that a label cannot drive the terminal or break a line."""
@@ -14,3 +18,10 @@ def clock(seconds: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def quoted(text: str) -> str:
+    """One argument of a hint, as the user's shell takes it. Windows's cmd knows no single quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.:\\/+-]+", text) else '"{}"'.format(text.replace('"', '""'))

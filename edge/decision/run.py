@@ -1,16 +1,20 @@
 """The detector over a whole recording. Its decisions stay in arrays, and events are made when they are asked for."""
 
+import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
-from edge.decision.alert_rule import NO_SIGNAL, WARMING_UP
+from edge.decision.alarm_policy import NO_SIGNAL, WARMING_UP
+from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
+from edge.decision.drive_log import DriverAction
+from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event, EventKind
-from edge.decision.joining import ALARM_UNIT, FAULT_UNIT
-from edge.decision.narration import Narrator
+from edge.decision.pipeline import ALARM_FLAG, BREAK_FLAG, FAULT_UNIT
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule
 from edge.sources.recording import Recording
@@ -21,14 +25,16 @@ EVENTS_AT_ONCE = 4096
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`packed` has a status and a probability for each second. `contacts` are those at the end."""
+    """`packed` has a status and a probability for each second. `contacts` and `status` are those at the end."""
 
     recording: Recording
     selection: Selection
     model: Model
     rule: AlertRule
     packed: Floats
+    interventions: Sequence[Intervention]
     contacts: Sequence[Contact]
+    status: AlarmStatus
 
     @property
     def states(self) -> Integers:
@@ -36,26 +42,50 @@ class Run:
 
     @property
     def alarms(self) -> Flags:
-        return self.packed[:, 0] >= ALARM_UNIT
+        return self.packed[:, 0].astype(np.int64) & ALARM_FLAG > 0
+
+    @property
+    def breaks(self) -> Flags:
+        return self.packed[:, 0].astype(np.int64) & BREAK_FLAG > 0
 
     @property
     def p(self) -> Floats:
         return np.where(np.isin(self.states, (WARMING_UP, NO_SIGNAL)), np.nan, self.packed[:, 1])
 
+    def _stretches(self) -> Iterator[tuple[int, int, Intervention | None]]:
+        """The rows up to each intervention, and then the rest."""
+        ends = [*(int(intervention.t) for intervention in self.interventions), len(self.packed)]
+        return zip([0, *ends], ends, [*self.interventions, None], strict=False)
+
     def events(self) -> Iterator[Event]:
-        narrator = Narrator()
-        for start in range(0, len(self.packed), EVENTS_AT_ONCE):
-            yield from narrator.tell(self.packed[start : start + EVENTS_AT_ONCE].ravel().tolist())
+        decoder = EventDecoder()
+        for first, end, intervention in self._stretches():
+            for start in range(first, end, EVENTS_AT_ONCE):
+                yield from decoder.decode(self.packed[start : min(start + EVENTS_AT_ONCE, end)].ravel().tolist())
+            yield from decoder.decode_intervention(intervention) if intervention else ()
 
     def changes(self) -> list[Event]:
         """The events that are not windows."""
-        narrator = Narrator()
-        rows = np.flatnonzero(np.diff(self.packed[:, 0], prepend=0)).tolist()
-        told = (event for row in rows for event in narrator.tell_at(row + 1.0, *self.packed[row].tolist()))
-        return [event for event in told if event.kind is not EventKind.WINDOW]
+        decoder, events = EventDecoder(), []
+        for first, end, intervention in self._stretches():
+            for row in (first + np.flatnonzero(np.diff(self.packed[first:end, 0], prepend=-1))).tolist():
+                events += decoder.decode_at(row + 1.0, *self.packed[row].tolist())
+            events += decoder.decode_intervention(intervention) if intervention else ()
+        return [event for event in events if event.kind is not EventKind.WINDOW]
 
 
-def run_detector(recording: Recording, detector: Detector) -> Run:
-    pieces = [detector.decide(rows).copy() for rows in recording.rows(detector.selection)]
-    packed = np.concatenate([np.empty(0), *pieces]).reshape(-1, 2)
-    return Run(recording, detector.selection, detector.model, detector.rule, packed, detector.contacts())
+def run_detector(recording: Recording, detector: Detector, actions: Sequence[DriverAction] = ()) -> Run:
+    """Each of the driver's `actions` is repeated at its own time."""
+    due = deque((math.ceil(time_s * detector.sample_rate - 1e-6), action) for time_s, action in actions)
+    rule, pieces, interventions, position = detector.rule, [np.empty(0)], [], 0
+    for rows in recording.rows(detector.selection):
+        while due and due[0][0] <= position + len(rows):
+            sample, action = due.popleft()
+            before, rows = np.split(rows, [max(sample - position, 0)])
+            position += len(before)
+            pieces.append(detector.decide(before).copy())
+            interventions.append(detector.intervene(action))
+        position += len(rows)
+        pieces.append(detector.decide(rows).copy())
+    packed, ending = np.concatenate(pieces).reshape(-1, 2), (detector.contacts(), detector.status)
+    return Run(recording, detector.selection, detector.model, rule, packed, interventions, *ending)

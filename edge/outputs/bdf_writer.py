@@ -44,8 +44,8 @@ def physical_range(samples: Floats, in_microvolts: bool) -> float:
 class BdfWriter:
     """A missing sample repeats the last value, and is marked in one more signal and by an annotation."""
 
-    def __init__(self, path: Path, selection: Selection, start: datetime) -> None:
-        self._selection, self._start = selection, start
+    def __init__(self, path: Path, selection: Selection, start: datetime, origin: str = "nodoff") -> None:
+        self._selection, self._start, self._origin = selection, start, origin
         self._per_record = round(selection.rate_hz)
         self._record_s = float(f"{self._per_record / selection.rate_hz:.6f}")
         self._ranges: list[float | None] = [None] * len(selection.electrodes)
@@ -73,7 +73,7 @@ class BdfWriter:
         )
         fixed = (
             ("X X X X", 80),
-            (f"Startdate {start:%d}-{MONTHS[start.month - 1]}-{start:%Y} X X nodoff", 80),
+            (f"Startdate {start:%d}-{MONTHS[start.month - 1]}-{start:%Y} X X {self._origin}", 80),
             (f"{start:%d.%m.%y%H.%M.%S}", 16),
             (256 * (len(signals) + 1), 8),
             ("BDF+C", 44),
@@ -91,7 +91,7 @@ class BdfWriter:
             data = data[self._file.write(data) :]
 
     def annotate(self, time_s: float, text: str) -> None:
-        self._notes.append(f"+{time_s:.0f}\x14{text}\x14\0".encode())
+        self._notes.append(f"+{time_s:.2f}\x14{text}\x14\0".encode())
 
     def append(self, samples: Floats) -> None:
         """Take samples x electrodes."""
@@ -134,7 +134,7 @@ class BdfWriter:
         flags = np.full(self._per_record, float(PADDING_FLAGS[FLAG_TRANSDUCER]))
         flags[: len(samples)] = ~present @ 2 ** np.arange(len(self._ranges))
         signals = np.concatenate([self._digital(samples, present).T.ravel(), flags])
-        record = _three_bytes(signals) + self._annotations(present.mean(axis=0).max() < 0.8)
+        record = _three_bytes(signals) + self._annotations(len(samples) > 0 and present.mean(axis=0).max() < 0.8)
         try:
             self._store(record)
         except OSError:
@@ -164,8 +164,9 @@ class BdfWriter:
 
     def close(self) -> None:
         try:
-            if len(self._pending):
-                self._append_record(self._pending)
+            while len(self._pending) or (self._notes and self._file):  # The last notes may need a record of padding.
+                samples, self._pending = self._pending, self._pending[:0]
+                self._append_record(samples)
             self.sync()
         finally:
             if self._file:

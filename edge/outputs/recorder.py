@@ -8,10 +8,10 @@ from pathlib import Path
 
 from edge.base.errors import InputError
 from edge.base.files import probe_folder
-from edge.decision.events import EventKind
+from edge.decision.detector import Detector
+from edge.decision.drive_log import header_text, labels_of, model_path
 from edge.outputs.bdf_writer import BdfWriter
 from edge.outputs.dispatch import Output, Update
-from edge.sources.selection import Selection
 
 SYNC_S = 5.0
 
@@ -25,26 +25,28 @@ def check_folder(folder: Path) -> None:
 
 
 class Recorder(Output):
-    """Writes drive-DATE-TIME.bdf and drive-DATE-TIME.jsonl, and never over an earlier drive."""
+    """Writes NAME-DATE-TIME.bdf, with its events and its model beside it, and never over an earlier drive."""
 
     name = "the recording"
     vital = wants_samples = True
 
-    def __init__(self, folder: Path, selection: Selection, notify: Callable[[str], None]) -> None:
-        self._selection, self._notify = selection, notify
+    def __init__(self, folder: Path, detector: Detector, notify: Callable[[str], None], name: str = "drive") -> None:
+        self._selection, self._model, self._notify = detector.selection, detector.model, notify
+        self._origin = header_text(detector.model, detector.sensitivity)
         self._start = datetime.now()
-        stems = (f"drive-{self._start:%Y%m%d-%H%M%S}" + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
+        stems = (f"{name}-{self._start:%Y%m%d-%H%M%S}" + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
         self.path = folder / f"{next(stem for stem in stems if not any(folder.glob(stem + '.*')))}.bdf"
         self._writer: BdfWriter | None = None
         self._t, self._synced = 0.0, time.monotonic()
 
     def handle(self, update: Update) -> None:
         if self._writer is None:
-            self._writer = BdfWriter(self.path, self._selection, self._start)
+            self._writer = BdfWriter(self.path, self._selection, self._start, self._origin)
+            self._save_model()
         for event in update.events:
             self._t = event.t
-            if event.kind is not EventKind.WINDOW:
-                self._writer.annotate(event.t, event.kind)
+            for label in labels_of(event):
+                self._writer.annotate(event.t, label)
         for mark in filter(None, (notice.mark for notice in update.notices)):
             self._writer.annotate(self._t, mark)
         clipped_before = self._writer.clipped
@@ -57,6 +59,12 @@ class Recorder(Output):
         if time.monotonic() - self._synced > SYNC_S:
             self._writer.sync()
             self._synced = time.monotonic()
+
+    def _save_model(self) -> None:
+        try:
+            self._model.save(model_path(self.path))
+        except InputError as error:
+            self._notify(f"warning: {error}; the EEG is recorded all the same")
 
     def _append_lines(self, data: bytes) -> None:
         with self.path.with_suffix(".jsonl").open("ab", buffering=0) as file:

@@ -36,6 +36,7 @@ class Recording(ABC):
     channels: Sequence[Channel]
     path: Path | None = None
     start: datetime | None = None
+    origin = ""  # What the header says of the program or equipment that made it.
 
     @property
     @abstractmethod

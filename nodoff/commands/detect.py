@@ -1,6 +1,7 @@
 """Run the detector over a recording, at full speed.
 
-It prints alerts, faults and a summary; --jsonl gives every window.
+It prints alerts, faults and a summary; --jsonl gives every window. A recorded drive is
+repeated with its own model, sensitivity, answers and breaks.
 
 example:
   nodoff detect night.edf --channel Cz --report night.html
@@ -18,6 +19,7 @@ from nodoff.arguments import add_detector, add_hypnogram, hypnogram_of, picked, 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording in any format that `nodoff info` reads")
     add_detector(parser)
+    parser.set_defaults(sensitivity=None)
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="draw the timeline")
     add_hypnogram(parser)
 

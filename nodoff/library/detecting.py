@@ -11,10 +11,13 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.files import write_text
+from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
+from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.decision.events import Event, EventKind, State
-from edge.decision.preparing import compile_detector, load_detection_model, start_detector
 from edge.decision.run import Run, run_detector
 from edge.models.model import Model
+from edge.models.operating_points import SensitivityName
+from edge.outputs.marks import marks_of_alerts, read_marks
 from edge.outputs.summary import Summary
 from edge.sources.selection import Choice
 from nodoff.library.reading import names, read
@@ -72,11 +75,13 @@ class Detection(Shown):
     def alerts(self) -> list[Event]:
         return [event for event in self.changes if event.kind is EventKind.ALERT]
 
+    @cached_property
+    def marks(self) -> dict[float, bool]:
+        """Whether the wearer marked an alert as true or false, by the alert's time. Most recordings have none."""
+        return marks_of_alerts(read_marks(self._run.recording), [alert.t for alert in self.alerts])
+
     def summary(self) -> str:
-        summary = Summary()
-        summary.add(self._run.events())
-        summary.contacts = self._run.contacts
-        return summary.text()
+        return Summary.of_run(self._run, self.marks).text()
 
     def __str__(self) -> str:
         return f"Detection of {self._run.recording.name}: {self.setup}\n{self.summary()}"
@@ -109,7 +114,7 @@ class Detection(Shown):
             from nodoff.library.hypnograms import for_report
             from training.reports.documents import detection_report
         scoring, caveats = for_report(path, hypnogram, self._run.recording)
-        write_text(Path(path), detection_report(self._run, self.setup, [*self.warnings, *caveats], scoring))
+        write_text(Path(path), detection_report(self._run, self.setup, [*self.warnings, *caveats], scoring, self.marks))
 
 
 def detect(
@@ -117,7 +122,7 @@ def detect(
     model: Model | PathLike | None = None,
     *,
     channel: str | int | Sequence[str | int] | None = None,
-    sensitivity: str = "normal",
+    sensitivity: SensitivityName | None = None,
     sample_rate: float | None = None,
     channels: Sequence[str] | None = None,
     sites: str | Sequence[str] | None = None,
@@ -130,11 +135,15 @@ def detect(
     the recording's own, and `channels` labels an array's columns.
     """
     with keeping_warnings() as caveats:
-        source, given = read(recording, sample_rate, channels=channels), load_detection_model(model)
+        source = read(recording, sample_rate, channels=channels)
+        log = read_drive_log(source)
+        given = load_detection_model(model) or recorded_model(source, log)
         selection = source.select(
             Choice(names(channel), names(sites), unit, given.montage if given else None, sample_rate)
         )
-        detector, setup = start_detector(selection, given, sensitivity, teller(progress), warn)
+        detector, setup = start_detector(
+            selection, given, sensitivity or log.sensitivity or "normal", teller(progress), warn
+        )
         compile_detector(teller(progress))
-        run = run_detector(source, detector)
+        run = run_detector(source, detector, log.answers_and_breaks if sensitivity else log.actions)
     return Detection(run, setup, caveats)

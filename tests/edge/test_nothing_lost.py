@@ -57,7 +57,9 @@ DAMAGE = {
     "cut short": lambda content: content[: len(content) // 2],
     "a block of zeros": lambda content: content[:512] + bytes(512) + content[1024:],
 }
-KERNEL = "from edge.decision.joining import join_all; import numpy; print(join_all(numpy.array([[0.2, 0.8]]), 2))"
+KERNEL = (
+    "from edge.decision.simulated_driver import *; print(fuse_all(np.array([[0.2], [0.8]]), np.ones((2, 1, 11)), 2))"
+)
 
 
 def test_a_damaged_compile_cache_is_rebuilt(tmp_path):

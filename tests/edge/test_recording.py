@@ -15,6 +15,7 @@ from edge.outputs.dispatch import Update
 from edge.outputs.recorder import Recorder
 from edge.sources.files.edf import EdfFile
 from edge.sources.selection import Choice, Electrode, Selection
+from nodoff import Detector
 from tests.support.commands import Running, monitoring, refusal, succeed
 from tests.support.senders import Sender
 from tests.support.signals import MUSE, awake, falling_asleep, read_signal
@@ -38,7 +39,7 @@ def test_a_recording_opens_in_other_readers_and_detect_gives_the_same_events(tmp
     raw = mne.io.read_raw_bdf(path, verbose="error")
     known = ~np.isnan(samples)
     np.testing.assert_allclose(1e6 * raw.get_data("Cz")[0][known], samples[known], atol=0.04)
-    assert set(raw.annotations.description) == {"alert", "clear", "fault", "recover", "BAD_missing"}
+    assert set(raw.annotations.description) == {"alert", "clear", "fault", "recover", "rest advised", "BAD_missing"}
     with pyedflib.EdfReader(str(path)) as strict_reader:
         assert strict_reader.file_duration == 160
 
@@ -83,7 +84,7 @@ def test_any_unit_and_offset_is_kept_finely_to_the_last_sample(gain, offset, rat
 
 def test_an_earlier_drive_is_never_overwritten(tmp_path):
     for _ in range(3):
-        recorder = Recorder(tmp_path, Selection(CZ, 200, True), print)
+        recorder = Recorder(tmp_path, Detector(200), print)
         recorder.handle(Update(awake(1)[:, None]))
         recorder.close()
     assert len(list(tmp_path.glob("*.bdf"))) == 3

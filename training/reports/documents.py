@@ -1,12 +1,13 @@
 """The HTML reports of `evaluate`, `compare`, `detect` and `stage`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from edge.base.text import clock
 from edge.decision.events import EventKind
 from edge.decision.run import Run
+from edge.outputs.summary import MARK_WORDS
 from edge.sources.opening import open_file
 from edge.sources.recording import Recording
 from edge.sources.selection import Choice
@@ -79,24 +80,33 @@ def evaluation_report(
     return page.page("nodoff comparison" if len(everything) > 1 else f"nodoff evaluation: {first.title}", parts)
 
 
-def _happenings(run: Run, verdict: Verdict | None) -> list[Happening]:
+def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) -> list[Happening]:
     false_s = set(verdict.false_alerts_s if verdict else ())
-    words = {EventKind.ALERT: "alert", EventKind.CLEAR: "the alarm ended", EventKind.RECOVER: "the signal returned"}
-    happenings = [
-        Happening(e.t, "false alert" if e.t in false_s else words[e.kind])
-        if e.kind is EventKind.ALERT
-        else Happening(e.t, words.get(e.kind, f"no signal ({e.reason})"), notable=False)
-        for e in run.changes()
-    ]
+    words = {
+        **{EventKind.CLEAR: "the alarm ended", EventKind.RECOVER: "the signal returned"},
+        **{EventKind.BREAK: "a break began", EventKind.RESUME: "the break ended"},
+    }
+    happenings = []
+    for event in run.changes():
+        if event.kind is EventKind.ALERT:
+            text = "false alert" if event.t in false_s else "alert"
+            happenings.append(Happening(event.t, text + MARK_WORDS[marks.get(event.t)]))
+        elif event.kind is EventKind.FAULT:
+            happenings.append(Happening(event.t, f"no signal ({event.reason})", notable=False))
+        else:
+            text = f"sensitivity {event.sensitivity}" if event.sensitivity else words[event.kind]
+            happenings.append(Happening(event.t, text if event.delay_s is None else event.detail, notable=False))
     happenings += [Happening(*onset) for onset in (verdict.onsets() if verdict else ())]
     return sorted(happenings, key=lambda own: (own.time_s, not own.notable))
 
 
-def detection_report(run: Run, setup: str, warnings: Sequence[str], hypnogram: Hypnogram | None) -> str:
+def detection_report(
+    run: Run, setup: str, warnings: Sequence[str], hypnogram: Hypnogram | None, marks: Mapping[float, bool]
+) -> str:
     """The timeline of one run of the detector, with what it caught and missed by a scorer's stages if there are any."""
     timeline, verdict = run_timeline(run, hypnogram), judge_run(run, hypnogram) if hypnogram else None
-    parts = [page.opening(openings.of_run(run) + (f" {verdict.sentence()}" if verdict else ""), setup, warnings)]
-    parts.append(viewer(timeline, _happenings(run, verdict), (run.recording, run.selection)))
+    parts = [page.opening(openings.of_run(run, marks) + (f" {verdict.sentence()}" if verdict else ""), setup, warnings)]
+    parts.append(viewer(timeline, _happenings(run, verdict, marks), (run.recording, run.selection)))
     if verdict and (outcomes := verdict.outcomes()):
         rows = [[clock(time_s), what] for time_s, what in outcomes]
         parts.append(page.table(Table("Against the hypnogram", ["from the start", "outcome"], rows)))

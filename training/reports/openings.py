@@ -1,11 +1,11 @@
 """The few plain sentences with which each report opens."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from edge.base.text import clock, counted
-from edge.decision.alert_rule import DROWSY, NO_SIGNAL
+from edge.decision.alarm_policy import DROWSY, NO_SIGNAL
 from edge.decision.events import EventKind
 from edge.decision.run import Run
 from training.data.hypnograms.hypnogram import Hypnogram
@@ -19,15 +19,24 @@ def _span(minutes: float) -> str:
     return f"{hours} h {rest} min" if hours else f"{rest} min"
 
 
-def of_run(run: Run) -> str:
-    alerts, states = [event.t for event in run.changes() if event.kind is EventKind.ALERT], run.states
+def of_run(run: Run, marks: Mapping[float, bool]) -> str:
+    changes, driven = run.changes(), ~run.breaks
+    alerts, states = [event.t for event in changes if event.kind is EventKind.ALERT], run.states[driven]
     when = f", {'the first ' * (len(alerts) > 1)}at {clock(alerts[0])}" if alerts else ""
     raised = f"raised {counted(len(alerts), 'alert') if alerts else 'no alert'}{when}"
-    alarm, drowsy, blind = (100 * rows.mean() for rows in (run.alarms, states == DROWSY, states == NO_SIGNAL))
-    return (
+    shares = (run.alarms[driven], states == DROWSY, states == NO_SIGNAL)
+    alarm, drowsy, blind = (100 * rows.sum() / max(len(states), 1) for rows in shares)
+    sentences = [
         f"In {clock(len(states))} of EEG, nodoff {raised}. The alarm was on for {alarm:.0f} % of the time, the wearer "
         f"looked drowsy for {drowsy:.0f} %, and there was no usable signal for {blind:.0f} %."
-    )
+    ]
+    if delays_s := [event.delay_s for event in changes if event.delay_s is not None]:
+        sentences.append(f"The wearer answered {len(delays_s)}, after a median of {np.median(delays_s):.1f} s.")
+    if marks:
+        sentences.append(f"They marked {sum(marks.values())} as true and {len(marks) - sum(marks.values())} as false.")
+    if not driven.all():
+        sentences.append(f"Breaks took another {clock(len(driven) - len(states))}.")
+    return " ".join(sentences)
 
 
 def of_night(night: StagedNight) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from edge.base.arrays import Floats, Integers
 from edge.base.errors import InputError
-from edge.decision.alert_rule import ASLEEP, DROWSY, NO_SIGNAL
+from edge.decision.alarm_policy import ASLEEP, DROWSY, NO_SIGNAL
 from edge.decision.run import Run
 from edge.sources.recording import Recording
 from edge.sources.selection import Choice

@@ -39,7 +39,7 @@ class EdfFile(Recording):
     def __init__(self, path: Path) -> None:
         self.path, self.name, self.header = path, str(path), read_header(path)
         self.format = "EDF" if self.header.sample_bytes == 2 else "BDF"
-        self.start = self.header.start
+        self.start, self.origin = self.header.start, self.header.origin
         self._flags = next((s for s in self.header.signals if s.transducer.startswith("nodoff recording")), None)
         if self._flags and self._flags.transducer not in PADDING_FLAGS:
             raise InputError(f"{path} was recorded by a newer release, in a format that this one cannot read")

@@ -45,6 +45,7 @@ class Header:
     signals: tuple[Signal, ...]
     annotations: tuple[Signal, ...]
     start: datetime | None
+    origin: str
 
 
 def decoded(field: bytes) -> str:
@@ -148,9 +149,8 @@ def _parse(path: Path, fixed: bytes, table: bytes, size: int) -> Header:
     claimed = decoded(fixed[RECORD_COUNT_AT : RECORD_COUNT_AT + 8])
     records = _count_records(path, claimed, size - header_bytes, record_bytes)
     discontinuous = fixed[192:197] in (b"EDF+D", b"BDF+D")
-    return Header(
-        sample_bytes, header_bytes, record_bytes, records, record_s, discontinuous, signals, annotations, _start(fixed)
-    )
+    sizes = (sample_bytes, header_bytes, record_bytes, records, record_s)
+    return Header(*sizes, discontinuous, signals, annotations, _start(fixed), decoded(fixed[88:168]))
 
 
 def read_header(path: Path) -> Header:

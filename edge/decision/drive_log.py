@@ -1,0 +1,98 @@
+"""What a recording keeps of its drive besides the EEG: the model, the sensitivity, and all that the driver did.
+
+The header names the model by its digest, and a copy of the model lies beside the recording. The rest are annotations.
+"""
+
+import hashlib
+import re
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from edge.base.errors import InputError, InputWarning
+from edge.decision.alarm_policy import Action
+from edge.decision.events import Event, EventKind
+from edge.models.model import Model
+from edge.models.operating_points import Sensitivity, SensitivityName
+from edge.models.storage import bundled_names, load_model
+from edge.sources.recording import Recording
+
+ANSWER = "answer"
+_LEVELS = "|".join(Sensitivity)
+_SETTINGS = re.compile(rf"nodoff model=([0-9a-f]+) sensitivity=({_LEVELS})")
+_ACTIONS: dict[str, Action | SensitivityName] = {
+    ANSWER: Action.ANSWER,
+    EventKind.BREAK: Action.BREAK,
+    EventKind.RESUME: Action.RESUME,
+    **{f"{EventKind.SENSITIVITY} {level}": level.value for level in Sensitivity},
+}
+
+
+class DriverAction(NamedTuple):
+    time_s: float
+    action: Action | SensitivityName
+
+
+def model_digest(model: Model) -> str:
+    """A digest of the name, the inputs' means and the thresholds, which outlives a change of the file's format."""
+    task = model.require_detection()
+    rules = [(rule.on, rule.off, rule.rise, rule.fall) for rule in task.rules.values()]
+    content = np.concatenate([model.mean, np.ravel(rules)]).astype("<f4").tobytes()
+    return hashlib.sha256(model.name.encode(errors="replace") + content).hexdigest()[:12]
+
+
+def model_path(recording: Path) -> Path:
+    return recording.with_suffix(".model.json")
+
+
+def header_text(model: Model, sensitivity: str) -> str:
+    return f"nodoff model={model_digest(model)} sensitivity={sensitivity}"
+
+
+def labels_of(event: Event) -> list[str]:
+    """The texts that stand for a change, in a recording and in the marker stream."""
+    if event.kind is EventKind.WINDOW:
+        return []
+    answer = [] if event.delay_s is None else [f"{ANSWER} {event.delay_s:.1f} s"]
+    return [" ".join(filter(None, (event.kind, event.sensitivity))), *answer, *["rest advised"] * bool(event.advice)]
+
+
+@dataclass(frozen=True)
+class DriveLog:
+    """A drive's settings at its start, and what its driver did, in order. Any other recording has an empty log."""
+
+    digest: str | None = None
+    sensitivity: SensitivityName | None = None
+    actions: tuple[DriverAction, ...] = ()
+
+    @property
+    def answers_and_breaks(self) -> tuple[DriverAction, ...]:
+        return tuple(own for own in self.actions if isinstance(own.action, Action))
+
+
+def read_drive_log(recording: Recording) -> DriveLog:
+    settings = _SETTINGS.search(recording.origin)
+    if not settings:
+        return DriveLog()
+    texts = ((note.onset_s, re.sub(r" [\d.]+ s$", "", note.text)) for note in recording.annotations())
+    actions = tuple(DriverAction(time_s, _ACTIONS[text]) for time_s, text in texts if text in _ACTIONS)
+    return DriveLog(settings[1], cast(SensitivityName, settings[2]), actions)
+
+
+def recorded_model(recording: Recording, log: DriveLog) -> Model | None:
+    """The drive's model: the copy beside it, or else a bundled one that is the same."""
+    if log.digest is None:
+        return None
+    beside = model_path(recording.path or Path(recording.name))
+    sources: list[Path | str] = [beside, *bundled_names()]
+    for source in sources:
+        with suppress(InputError):
+            if model_digest(model := load_model(source)) == log.digest:
+                return model
+    problem = f"the drive's model, {beside.name}, is missing or changed, so these alerts may differ from the drive's"
+    warnings.warn(problem, InputWarning, stacklevel=2)
+    return None
