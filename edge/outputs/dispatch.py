@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
 from edge.decision.events import Event
 
 HANG_S = 5.0
+HANG_MEMORY_S = 60.0  # An output that has worked for this long is reported anew when it hangs again.
 MAX_QUEUED = 4000
 
 
@@ -28,11 +30,11 @@ class Notice:
 
 @dataclass(frozen=True)
 class Update:
-    """One turn of the loop. Where there are events, there are `contacts`, and `traces` for each of them."""
+    """One turn of the loop. A turn that decided or changed anything has a `status`, `contacts` and their `traces`."""
 
     samples: Floats
     events: Sequence[Event] = ()
-    alarm: bool = False
+    status: AlarmStatus | None = None
     traces: Floats | None = None
     contacts: Sequence[Contact] = ()
     notices: Sequence[Notice] = ()
@@ -44,6 +46,11 @@ class Output(ABC):
     name: str
     vital = False
     wants_samples = False
+
+    @property
+    def busy_since(self) -> float | None:
+        """When the work began that the output is doing in a thread of its own, if it is doing any."""
+        return None
 
     @abstractmethod
     def handle(self, update: Update) -> None: ...
@@ -63,6 +70,7 @@ class _Worker(threading.Thread):
         self.updates: queue.SimpleQueue[Update | None] = queue.SimpleQueue()
         self.busy_since: float | None = None
         self.hang_reported = self.stopped = False
+        self.hung_at = 0.0
 
     def stop(self, cause: str) -> None:
         if not self.stopped:
@@ -91,8 +99,8 @@ class _Worker(threading.Thread):
 
     @property
     def hangs(self) -> bool:
-        since = self.busy_since
-        return since is not None and time.monotonic() - since > HANG_S
+        starts = (self.busy_since, self.output.busy_since)
+        return any(since is not None and time.monotonic() - since > HANG_S for since in starts)
 
 
 class Dispatcher:
@@ -111,6 +119,10 @@ class Dispatcher:
         """Queue a notice for the next update. Any thread may call this."""
         self._notices.put(Notice(text, loud, mark))
 
+    def warn(self, text: str) -> None:
+        """Queue a notice that is also sounded."""
+        self.notify(text, loud=True)
+
     def _take_notices(self) -> list[Notice]:
         return [self._notices.get() for _ in range(self._notices.qsize())]
 
@@ -120,12 +132,21 @@ class Dispatcher:
         for worker in self._workers:
             if worker.stopped:
                 continue
-            if worker.hangs and not worker.hang_reported:
-                worker.hang_reported = True
+            hangs = worker.hangs
+            if hangs and not worker.hang_reported:
                 self.notify(f"warning: {worker.output.name} hangs; monitoring goes on", worker.output.vital)
+                worker.hang_reported = True
+            elif not hangs and worker.hang_reported and time.monotonic() - worker.hung_at > HANG_MEMORY_S:
+                worker.hang_reported = False
+            worker.hung_at = time.monotonic() if hangs else worker.hung_at
             if worker.updates.qsize() >= MAX_QUEUED:
                 worker.stop("it has fallen too far behind")
-            elif update.events or update.notices or (worker.output.wants_samples and len(update.samples)):
+            elif (
+                update.status
+                or update.events
+                or update.notices
+                or (worker.output.wants_samples and len(update.samples))
+            ):
                 worker.updates.put(update)
 
     def close(self) -> list[Notice]:

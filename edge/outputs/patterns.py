@@ -14,10 +14,11 @@ class Beep:
 
 Pattern: TypeAlias = tuple[Beep, ...]
 
-# An alert is quick and high, and gets quicker, higher and louder.
+# An alert starts soft, so that a false one is no fright, and gets quicker, higher and louder.
+# On a buzzer, which has one volume, the first is two brief chirps.
 ALERT_PATTERNS: tuple[Pattern, ...] = (
-    (Beep(880, 0.2, 0.3, 0.6),) * 2,
-    (Beep(1320, 0.14, 0.11, 0.8),) * 4,
+    (Beep(880, 0.1, 0.4, 0.3),) * 2,
+    (Beep(1320, 0.14, 0.11, 0.7),) * 4,
     (Beep(1760, 0.08, 0.04, 1.0), Beep(2350, 0.08, 0.04, 1.0)) * 4,
 )
 # Falling notes mean that nobody is watching: two for a lost signal, and three when nodoff itself has stopped.
@@ -31,7 +32,9 @@ def length_s(pattern: Pattern) -> float:
     return sum(beep.sound_s + beep.rest_s for beep in pattern)
 
 
-class Voice(Protocol):
+class AlarmDevice(Protocol):
+    """Something that can sound: a speaker, a buzzer or the live page."""
+
     name: str
 
     def play(self, pattern: Pattern) -> None:

@@ -13,11 +13,12 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 from rich.console import Console
 
-from edge.outputs import alarm, dispatch
+from edge.decision.alarm_status import AlarmStatus
+from edge.outputs import dispatch
 from edge.outputs.alarm import Alarm
 from edge.outputs.buzzer import Buzzer
 from edge.outputs.dispatch import Dispatcher, Notice, Output, Update
-from edge.outputs.patterns import ALERT_PATTERNS, FAULT_PATTERN
+from edge.outputs.patterns import ALERT_PATTERNS, CHIME_PATTERN, FAULT_PATTERN
 from edge.outputs.view import LiveView
 from edge.sources.streams.lsl import load_pylsl
 from nodoff import Detector, Event, EventKind, InputError, State
@@ -26,8 +27,8 @@ from tests.support.senders import Sender
 from tests.support.signals import awake, falling_asleep
 
 
-def update(kind, state, reason=None, seconds=1):
-    return Update(np.empty(0), [Event(EventKind(kind), 1.0, State(state), None, reason)] * seconds)
+def update(kind="window", state="awake", p=None, **status):
+    return Update(np.empty(0), [Event(EventKind(kind), 1.0, State(state), p)], AlarmStatus(**status))
 
 
 class Listener:
@@ -51,52 +52,54 @@ class Listener:
 
 
 @pytest.fixture
-def sounding(monkeypatch):
-    monkeypatch.setattr(alarm, "ESCALATE_S", 0.3)
+def sounding():
     listener = Listener()
     output = Alarm(listener, print)
     yield output, listener
     output.close()
 
 
-def test_an_alert_grows_more_urgent_outlasts_a_fault_and_ends_on_waking(sounding):
+def test_an_alert_starts_soft_grows_outlasts_a_fault_and_ends_with_the_policys(sounding):
     output, listener = sounding
-    output.handle(update("alert", "asleep"))
-    eventually(lambda: ALERT_PATTERNS[-1] in listener.heard)
-    assert tuple(dict.fromkeys(listener.heard)) == ALERT_PATTERNS
-    output.handle(update("window", "no_signal", "absent: no samples"))
+    for urgency, pattern in enumerate(ALERT_PATTERNS):
+        output.handle(update("window" if urgency else "alert", "asleep", alarm=True, urgency=urgency))
+        eventually(lambda pattern=pattern: pattern in listener.heard)
+    assert [pattern[0].volume for pattern in dict.fromkeys(listener.heard)] == [0.3, 0.7, 1]
+    output.handle(update("window", "no_signal", alarm=True, urgency=2, fault_sounds=True, audible_faults=1))
     eventually(lambda: FAULT_PATTERN in listener.heard[:-1] and listener.heard[-1] == ALERT_PATTERNS[-1])
-    output.handle(update("window", "asleep"))
-    output.handle(update("clear", "awake"))
+    output.handle(update("clear", audible_faults=1))
     assert listener.falls_silent()
 
 
-def test_a_lost_signal_has_its_own_sound_until_it_returns(sounding):
+def test_a_lost_signal_has_its_own_sound_except_while_it_is_quieted(sounding):
     output, listener = sounding
-    output.handle(update("window", "no_signal", "absent: no samples"))
-    eventually(lambda: len(listener.heard) > 3)
+    for quieted in (False, True, False):
+        output.handle(update("window", "no_signal", fault_sounds=True, audible_faults=1, quieted=quieted))
+        assert listener.falls_silent() == quieted
     assert set(listener.heard) == {FAULT_PATTERN}
-    output.handle(update("window", "awake"))
-    assert listener.falls_silent()
 
 
-def test_bad_contact_is_sounded_only_once_it_has_lasted(sounding):
+def test_advice_to_rest_chimes_once(sounding):
     output, listener = sounding
-    output.handle(update("fault", "no_signal", "noise: white"))
-    output.handle(update("window", "no_signal", "noise: white", seconds=9))
-    assert listener.falls_silent() and not listener.heard
-    output.handle(update("window", "no_signal", "noise: white"))
-    eventually(lambda: FAULT_PATTERN in listener.heard)
+    for _ in range(2):
+        output.handle(update(advises_rest=True, advice_count=1))
+    eventually(lambda: listener.heard)
+    assert listener.falls_silent() and listener.heard == [CHIME_PATTERN]
 
 
-def test_a_key_silences_the_alarm_but_not_for_ever(sounding, monkeypatch):
-    output, listener = sounding
-    monkeypatch.setattr(alarm, "SNOOZE_S", 2)
-    output.handle(update("alert", "asleep"))
-    output.silence()
-    assert listener.falls_silent()
-    count = len(listener.heard)
-    eventually(lambda: output.handle(update("window", "asleep")) or len(listener.heard) > count)
+@pytest.mark.parametrize("trouble", ["hangs", "failed"])
+def test_a_device_that_hangs_or_fails_is_sounded_on_the_others(trouble, monkeypatch):
+    monkeypatch.setattr(dispatch, "HANG_S", 0.3)
+    release, broken, healthy, outputs = threading.Event(), Listener(), Listener(), Dispatcher()
+    broken.play = lambda _: release.wait() if trouble == "hangs" else 1 / 0
+    watching = Troubled("the screen", lambda: None)
+    for output in (Alarm(broken, outputs.warn), Alarm(healthy, outputs.warn), watching):
+        outputs.add(output)
+    eventually(lambda: outputs.send(update(p=0.1)) or FAULT_PATTERN in healthy.heard)
+    release.set()
+    outputs.close()
+    (notice,) = (notice for own in watching.updates for notice in own.notices)
+    assert f"a listener {trouble}" in notice.text
 
 
 def test_a_loud_notice_is_sounded_once(sounding):
@@ -200,10 +203,10 @@ def test_outputs_that_fail_or_hang_are_reported_and_the_others_go_on(monkeypatch
 @pytest.mark.parametrize("width", [40, 80, 200])
 def test_the_view_shows_state_history_bands_quality_and_alerts(width):
     console = Console(file=io.StringIO(), width=width)
-    view = LiveView("nodoff: [bold]x\x1b", 0.7, "µV", console)
-    detector = Detector(200, channels=["C3", "C4"])
+    detector = Detector(200, channels=["C3", "C4"], unit="uV")
+    view = LiveView("nodoff: [bold]x\x1b", detector, console)
     events = detector.push(falling_asleep()[: 200 * 100, None] * [1, 0])
-    view.handle(Update(np.empty(0), events, True, detector.traces(), detector.contacts()))
+    view.handle(Update(np.empty(0), events, detector.status, detector.traces(), detector.contacts()))
     view.close()
     screen = console.file.getvalue()
     assert all(
