@@ -1,13 +1,19 @@
 """The live page in a real browser."""
 
 import socket
+import threading
 
+import numpy as np
 from playwright.sync_api import expect
 
 import nodoff
+from edge.sources.channels import Channel
+from edge.sources.simulation import simulate
+from edge.sources.streams.replay import Player
 from tests.support import needs
-from tests.support.browser import LAPTOP, PHONE, PHONE_SIDEWAYS, browsing, resize
-from tests.support.commands import Running, eventually
+from tests.support.browser import PHONE, assert_fits, browsing
+from tests.support.commands import Running, eventually, monitoring
+from tests.support.ear import Ear
 from tests.support.senders import Sender
 from tests.support.signals import awake
 
@@ -16,52 +22,139 @@ pytestmark = needs.browser
 ALERT_HZ, STOPPED_HZ = 880, 660
 
 
-def assert_fits(page, *selectors):
-    for size in (PHONE_SIDEWAYS, LAPTOP, PHONE):
-        resize(page, size)
-        assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
-        for selector in selectors:
-            expect(page.locator(selector)).to_be_in_viewport(ratio=0.99, timeout=5000)
-
-
 def heard(page, hz):
     eventually(lambda: hz in page.evaluate("tones"))
 
 
-def test_a_demo_from_fitting_through_the_alarm_to_its_summary(tmp_path):
-    with browsing(PHONE) as page, Running("demo", "--web", 0, "--no-sound", "--record", tmp_path) as demo:
-        link = demo.wait_for("live page").split()[-1]
+def tap(page, name):
+    """A tap straight after an alarm is taken for a second answer."""
+    page.wait_for_timeout(900)
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_a_demo_from_fitting_through_both_alerts_to_its_summary():
+    with browsing(PHONE) as page, Running("demo", "--web", 0, "--no-sound") as demo:
+        link = demo.wait_for("live page:").split()[-1]
         page.goto(link)
         expect(page.locator("li.bad")).to_contain_text("C4 It is loose")
         expect(page.locator("#enable")).to_be_visible()
         page.click("#start")
         expect(page.locator("#enable")).to_be_hidden()
-        expect(page.locator("#screen-note")).to_contain_text("screen")
         expect(page.locator("#state")).to_have_text("Awake")
-        assert_fits(page, "#state", "#trend", "#driven")
-        page.get_by_role("button", name="Fit").click()
+        assert_fits(page, "#state", "#trend", "#driven", "#take-break")
+        tap(page, "Fit")
         expect(page.locator("#readiness")).to_have_text("Ready")
+        expect(page.locator("#screen-note")).to_contain_text("behind another app")
         assert_fits(page, "#head", "#start")
 
-        expect(page.locator("#alarm-word")).to_have_text("Wake up")
+        expect(page.locator("#alarm")).to_be_visible()
+        page.keyboard.press("j")
         heard(page, ALERT_HZ)
         assert page.evaluate("vibrations") > 1
-        page.click("#silence")
-        expect(page.locator("#silence")).to_have_text("Silenced")
-        page.click("#mark")
-        expect(page.locator("#alarm-message")).to_have_text("Marked as false in the recording.")
-        tones = page.evaluate("tones.length")
-        assert_fits(page, "#alarm-word", "#silence", "#mark")
-
         expect(page.locator("#outcome")).to_have_text("The drive has ended")
-        expect(page.locator("#story")).to_contain_text("In 0:03:10 nodoff raised 1 alarm")
+        expect(page.locator("#story")).to_contain_text(
+            "In 0:03:20 of driving nodoff raised 2 alerts, and you answered 1"
+        )
         assert demo.finish().code == 0
+        tones = page.evaluate("tones.length")
         page.wait_for_timeout(3500)
         expect(page.locator("#alarm")).to_be_hidden()
         assert page.evaluate("tones.length") == tones
         assert not page.errors and all(address.startswith(link) for address in page.fetched)
-    notes = {note.text: note.onset_s for note in nodoff.read(next(tmp_path.glob("*.bdf"))).annotations()}
-    assert notes["alert"] <= notes["false_alert"] < notes["clear"] + 60
+
+
+class Wearer:
+    """Sends whichever signal is `doing`, at six times real speed."""
+
+    def __init__(self):
+        self.signals = {"awake": awake(900), "asleep": simulate([(0, 1), (900, 1)], 200), "off": np.zeros(200 * 900)}
+        self.doing, self.done = "awake", False
+
+    def blocks(self):
+        for start in range(0, 200 * 900, 50):
+            if not self.done:
+                yield self.signals[self.doing][start : start + 50, None]
+
+    def __enter__(self):
+        player = Player("driver", [Channel("Cz", "uV", 200)], 6)
+        self._thread = threading.Thread(target=player.play, args=(self.blocks(),))
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self.done = True
+        self._thread.join()
+
+
+def test_a_whole_drive_from_the_page(tmp_path):
+    arguments = ("--web", 0, "--record", tmp_path)
+    with browsing(PHONE) as page, monitoring(*arguments) as monitor, Wearer() as wearer:
+        page.goto(monitor.wait_for("live page:").split()[-1])
+        page.click("#start")
+        tap(page, "Options")
+        tap(page, "High")
+        expect(page.locator("[aria-pressed=true]")).to_have_text("High")
+        assert_fits(page, "#end")
+
+        wearer.doing = "asleep"
+        expect(page.locator("#alarm")).to_be_visible()
+        page.mouse.click(5, 5)
+        monitor.wait_for("delay_s")
+        monitor.wait_for('"alert"')
+        expect(page.locator("#alarm-word")).to_have_text("Wake up")
+        wearer.doing = "off"
+        expect(page.locator("#alarm-trouble")).to_contain_text("The headset has lost contact")
+        assert_fits(page, "#alarm-word", "#alarm-trouble", "#answer")
+        page.click("#answer")
+        expect(page.locator("#rest")).to_have_text("Stop somewhere safe, and rest.")
+        tap(page, "Quiet the lost signal for a minute")
+        expect(page.locator("#quiet")).to_be_disabled()
+        assert "flat" not in page.inner_text("body")
+        assert_fits(page, "#state", "#rest", "#contact", "#take-break", "#quiet")
+
+        tap(page, "Take a break")
+        expect(page.locator("#state")).to_have_text("On a break")
+        driven = page.inner_text("#driven")
+        assert_fits(page, "#state", "#resume")
+        page.wait_for_timeout(2500)
+        assert page.inner_text("#driven") == driven
+        wearer.doing = "awake"
+        expect(page.locator("#state")).to_have_text("Awake")
+        tap(page, "Take a break")
+        tap(page, "Resume now")
+        expect(page.locator("#state")).to_have_text("Awake")
+
+        tap(page, "Options")
+        tap(page, "End the drive")
+        tap(page, "Yes, stop watching")
+        expect(page.locator("#question")).to_be_visible()
+        expect(page.locator("#story")).to_contain_text("2 alerts, and you answered 2. Breaks took")
+        page.get_by_role("button", name="False alarm").first.click()
+        page.get_by_role("button", name="I was dozing").last.click()
+        expect(page.locator("#happenings [aria-pressed=true]")).to_have_count(2)
+        assert_fits(page)
+        tap(page, "Done")
+        result = monitor.finish()
+        expect(page.locator("#after-note")).to_contain_text("no longer watching")
+        assert not page.errors
+    assert result.code == 0 and "2 answered, 1 marked true, 1 marked false" in result.err and "2 breaks" in result.err
+    again = nodoff.detect(next(tmp_path.glob("*.bdf")))
+    assert [(own.kind, own.t) for own in again.events] == [(own["kind"], own["t"]) for own in result.events]
+
+
+def test_a_page_keeps_sounding_and_one_that_is_frozen_is_heard_on_the_computer(tmp_path):
+    ear = Ear(tmp_path)
+    with Sender(awake(900), speed=3), Running("monitor", "--web", 0, env=ear.env) as monitor, browsing() as page:
+        page.goto(monitor.wait_for("live page:").split()[-1])
+        page.click("#start")
+        heard(page, 20)
+        page.wait_for_timeout(7000)
+        assert ear.heard == ["ready"]
+        browser = page.context.new_cdp_session(page)
+        browser.send("Debugger.enable")
+        browser.send("Debugger.pause")  # As in a frozen page, no script runs, and the connection stays open.
+        monitor.wait_for("the live page has stopped responding")
+        eventually(lambda: ear.heard == ["ready", "fault"])
 
 
 def free_port():
@@ -79,8 +172,8 @@ def test_a_killed_server_raises_the_pages_own_alarm_until_it_returns():
             assert not page.errors
         expect(page.locator("#alarm-word")).to_have_text("Not watching")
         heard(page, STOPPED_HZ)
-        page.click("#silence")
-        expect(page.locator("#silence")).to_have_text("Silenced")
+        page.click("#answer")
+        expect(page.locator("#answer")).to_have_text("Quiet for a minute")
         with Running(*command) as demo:
             expect(page.locator("#alarm")).to_be_hidden()
             expect(page.locator("#state")).to_have_text("Awake")

@@ -10,9 +10,10 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from edge.outputs.driver_text import electrode_hint as hint
 from edge.outputs.web import server as serving
 from edge.outputs.web.access import forget_token, take_token
-from edge.outputs.web.fitting import hint, place
+from edge.outputs.web.head_map import place
 from edge.outputs.web.server import Server
 from edge.outputs.web.snapshot import MAX_BINS, Strip
 from edge.signal.faults import REASONS
@@ -27,7 +28,7 @@ def own_cache(tmp_path, monkeypatch):
 
 def start(host):
     presses = []
-    server = Server(host, 0, {"silence": lambda: presses.append(1) or "done"})
+    server = Server(host, 0, {"silence": lambda _: presses.append(1) or "done"})
     server.presses, server.query = presses, f"?token={server.access.token}" if host else ""
     return closing(server)
 

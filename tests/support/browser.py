@@ -1,11 +1,13 @@
 """Debian's Chromium, driven by Playwright."""
 
+import os
 import shutil
+import time
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
 
-PHONE, PHONE_SIDEWAYS, LAPTOP = (390, 780), (780, 360), (1280, 720)
+PHONE, SMALL_PHONE, PHONE_SIDEWAYS, LAPTOP = (390, 780), (360, 640), (780, 360), (1280, 720)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Counts what the page asks of the loudspeaker and the vibrator.
 SPY = """
@@ -39,3 +41,29 @@ def browsing(size=LAPTOP, scale=1):
             yield page
         finally:
             browser.close()
+
+
+OVERPRINTED = """() => {
+  const top = document.querySelector("#alarm:not([hidden])") ?? document.body;
+  const shown = [...top.querySelectorAll("h1, h2, p, button, td, canvas")].filter((own) => own.checkVisibility());
+  const wrong = shown.filter((own) => own.scrollWidth > own.clientWidth + 1 || own.getBoundingClientRect().right > innerWidth);
+  for (const [i, one] of shown.entries()) {
+    for (const other of shown.slice(0, i).filter((own) => !!own.closest("main") === !!one.closest("main"))) {
+      const [a, b] = [one, other].map((own) => own.getBoundingClientRect());
+      if (Math.min(a.right, b.right) > Math.max(a.left, b.left) + 1 && Math.min(a.bottom, b.bottom) > Math.max(a.top, b.top) + 1) wrong.push(one);
+    }
+  }
+  return wrong.map((own) => own.id || own.textContent);
+}"""  # noqa: E501
+
+
+def assert_fits(page, *selectors):
+    """These are wholly on the screen, and nothing is cut off or overprinted."""
+    for size in (PHONE_SIDEWAYS, LAPTOP, SMALL_PHONE, PHONE):
+        resize(page, size)
+        assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
+        assert page.evaluate(OVERPRINTED) == []
+        for selector in selectors:
+            expect(page.locator(selector)).to_be_in_viewport(ratio=0.99, timeout=5000)
+        if folder := os.environ.get("NODOFF_SCREENSHOTS"):
+            page.screenshot(path=f"{folder}/{time.monotonic():.1f}-{size[0]}.png")

@@ -8,18 +8,21 @@ from importlib.resources import files
 
 from edge.outputs.patterns import READY_PATTERN, STOPPED_PATTERN
 
-SCRIPTS = ("device.js", "drawing.js", "screens.js", "link.js")
+_SHARED = ("elements.js", "drawing.js")
+SCRIPTS = {  # By the page, whose own file is NAME.html.
+    "live": (*_SHARED, "sound.js", "drive_summary.js", "screens.js", "link.js", "live.js"),
+    "review": (*_SHARED, "drive_summary.js", "review.js"),
+}
 
 
 def _hash(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
-def assemble() -> tuple[str, str]:
+def assemble(page: str) -> tuple[str, str]:
     """The document, and its Content-Security-Policy."""
-    html, style, *scripts = (
-        (files("edge.outputs.web") / "page" / name).read_text("utf-8") for name in ("index.html", "page.css", *SCRIPTS)
-    )
+    names = (f"{page}.html", "page.css", *SCRIPTS[page])
+    html, style, *scripts = ((files("edge.outputs.web") / "page" / name).read_text("utf-8") for name in names)
     patterns = json.dumps([list(map(asdict, pattern)) for pattern in (READY_PATTERN, STOPPED_PATTERN)])
     script = "\n".join([f"const [READY, STOPPED] = {patterns};", *scripts])
     policy = (

@@ -21,7 +21,8 @@ SEND_BUFFER_BYTES = 1 << 17
 LAST_WORDS_S = 1.0
 HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "same-origin", "X-Content-Type-Options": "nosniff"}
 
-Action = Callable[[], str]
+Query = Mapping[str, str]
+Route = Callable[[Query], str]
 _QUIET = logging.Logger("nodoff.web", logging.CRITICAL)  # A stranger's malformed request is no news for the driver.
 
 
@@ -31,20 +32,31 @@ def _listen(host: str, port: int) -> socket.socket:
     except (OSError, UnicodeError, TypeError) as error:
         cause = (getattr(error, "strerror", None) or str(error)).partition(" (while")[0]
         cure = "give --web another port, or --web-host an address of this machine"
-        raise InputError(f"cannot serve the live page on {host}, port {port}: {cause}; {cure}") from None
+        raise InputError(f"cannot serve the page on {host}, port {port}: {cause}; {cure}") from None
 
 
 class Server:
-    """A POST to /NAME calls that one of the `actions`, and answers with its text. Any thread may `send`."""
+    """A POST to /NAME calls that one of the `routes`, and answers with its text. Any thread may `send`.
 
-    def __init__(self, host: str | None, port: int, actions: Mapping[str, Action]) -> None:
+    `slow_routes` read files, so they run beside the server's thread, where they cannot hold up an answer or a sound.
+    """
+
+    def __init__(
+        self,
+        host: str | None,
+        port: int,
+        routes: Mapping[str, Route],
+        slow_routes: Mapping[str, Route] | None = None,
+        page: str = "live",
+    ) -> None:
         with ExitStack() as stack:
             self._socket = stack.enter_context(_listen(host or LOOPBACK, port))
             port = self._socket.getsockname()[1]
             self.access = Access(host or LOOPBACK, port, take_token(port) if host else None)
             stack.pop_all()
         self.viewed = threading.Event()
-        self._actions, (self._document, self._policy) = actions, assemble()
+        self._routes, self._slow_routes = routes, slow_routes or {}
+        self._document, self._policy = assemble(page)
         self._listeners: dict[web.RequestHandler, asyncio.Queue[bytes]] = {}
         self._loop, self._closing = asyncio.new_event_loop(), asyncio.Event()
         self._thread = threading.Thread(
@@ -56,6 +68,10 @@ class Server:
         message = f"event: {kind}\ndata: {json.dumps(content, separators=(',', ':'), allow_nan=False)}\n\n"
         with suppress(RuntimeError):  # It has closed.
             self._loop.call_soon_threadsafe(self._share, message.encode())
+
+    @property
+    def has_listeners(self) -> bool:
+        return bool(self._listeners)
 
     def close(self) -> None:
         self._loop.call_soon_threadsafe(self._closing.set)
@@ -74,7 +90,7 @@ class Server:
         application = web.Application(middlewares=[self._guard], client_max_size=MAX_BODY_BYTES)
         application.router.add_get("/", self._page)
         application.router.add_get("/events", self._events, allow_head=False)
-        application.router.add_post(f"/{{action:{'|'.join(self._actions)}}}", self._act)
+        application.router.add_post(f"/{{route:{'|'.join([*self._routes, *self._slow_routes])}}}", self._act)
         runner = web.AppRunner(
             application,
             access_log=None,
@@ -116,7 +132,13 @@ class Server:
         return web.Response(text=self._document, content_type="text/html", headers=headers)
 
     async def _act(self, request: web.Request) -> web.Response:
-        return web.Response(text=self._actions[request.match_info["action"]](), headers=HEADERS)
+        name = request.match_info["route"]
+        try:
+            if name in self._routes:
+                return web.Response(text=self._routes[name](request.query), headers=HEADERS)
+            return web.Response(text=await asyncio.to_thread(self._slow_routes[name], request.query), headers=HEADERS)
+        except (InputError, OSError) as error:
+            raise web.HTTPBadRequest(text=str(error), headers=HEADERS) from None
 
     async def _events(self, request: web.Request) -> web.StreamResponse:
         if len(self._listeners) >= MAX_LISTENERS:

@@ -8,16 +8,18 @@ import numpy as np
 
 from edge.base.arrays import Floats
 from edge.base.text import printable
+from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
-from edge.decision.events import Event, EventKind, State
+from edge.decision.events import ON_BREAK, REST_ADVICE, Event, EventKind, State
 from edge.outputs.dispatch import Update
-from edge.outputs.summary import Summary
-from edge.outputs.web.fitting import hint, place
+from edge.outputs.driver_text import electrode_hint, plain_reason, plain_warning
+from edge.outputs.summary import LISTED_ALERTS, Summary
+from edge.outputs.web.head_map import place
 
-TREND_S, MAX_BINS = 300, 480
+TREND_S, MAX_BINS, WARNING_S = 300, 480, 300
 TRACE_UV = 100  # What fills half of a trace's height, where the unit is known.
-GRAVITY = (State.WARMING_UP, State.AWAKE, State.NO_SIGNAL, State.DROWSY, State.ASLEEP)
-LETTERS = "uwnds"  # For GRAVITY.
+GRAVITY = (State.WARMING_UP, ON_BREAK, State.AWAKE, State.NO_SIGNAL, State.DROWSY, State.ASLEEP)
+LETTERS = "ubwnds"  # For GRAVITY.
 
 
 class Strip:
@@ -40,25 +42,65 @@ def _series(bins: Sequence[tuple[int, int]], slots: int) -> dict[str, Any]:
     return {"p": [p for p, _ in bins], "states": "".join(LETTERS[gravity] for _, gravity in bins), "slots": slots}
 
 
-class Snapshot:
-    def __init__(self, title: str, detector: Detector, recorded: bool) -> None:
-        self._in_microvolts = detector.selection.in_microvolts
-        self._places = [place(own.label) or place(own.site) for own in detector.selection.electrodes]
-        self._fixed = {"title": printable(title), "threshold": detector.rule.on}
-        self.recorded = recorded
-        self._summary, self._strip, self._trend = Summary(), Strip(), deque[tuple[int, int]](maxlen=TREND_S)
-        self._update, self._warning = Update(np.empty(0)), ""
-        self.window = Event(EventKind.WINDOW, 0, State.WARMING_UP, None)
+class DriveHistory:
+    """A drive so far, as its summary shows it."""
 
-    def add(self, update: Update) -> None:
-        self._summary.add(update.events)
-        for event in update.events:
+    def __init__(self) -> None:
+        self.summary, self._strip, self.trend = Summary(), Strip(), deque[tuple[int, int]](maxlen=TREND_S)
+        self.window = Event(EventKind.WINDOW, 0, State.WARMING_UP, None)
+        self._breaks: list[list[float | None]] = []
+
+    def add(self, events: Sequence[Event]) -> None:
+        self.summary.add(events)
+        for event in events:
             if event.kind is EventKind.WINDOW:
                 self.window = event
-                self._trend.append((-1 if event.p is None else round(100 * event.p), GRAVITY.index(event.state)))
-                self._strip.add(*self._trend[-1])
-        self._update = update if update.events else self._update
-        self._warning = next((printable(notice.text) for notice in update.notices if notice.loud), self._warning)
+                gravity = GRAVITY.index(ON_BREAK if event.reason == ON_BREAK else event.state)
+                self.trend.append((-1 if event.p is None else round(100 * event.p), gravity))
+                self._strip.add(*self.trend[-1])
+            elif event.kind is EventKind.BREAK:
+                self._breaks.append([event.t, None])
+            elif event.kind is EventKind.RESUME and self._breaks:
+                self._breaks[-1][1] = event.t
+
+    def to_json(self, most: int | None = None) -> dict[str, Any]:
+        """With `most`, only that many of the latest alerts and breaks are listed."""
+        summary, latest = self.summary, slice(-most if most else 0, None)
+        alerts = [
+            {"t": own.t, "outcome": own.outcome, "mark": summary.marks.get(own.t)} for own in summary.alerts[latest]
+        ]
+        return {
+            "t": self.window.t,
+            "driven_s": summary.seconds.total(),
+            "break_s": summary.break_s,
+            "timeline": _series(self._strip.bins, len(self._strip.bins)),
+            "seconds": {state: summary.seconds[state] for state in State},
+            "alerts": len(summary.alerts),
+            "answered": sum(own.delay_s is not None for own in summary.alerts),
+            "alert_list": alerts,
+            "breaks": self._breaks[latest],
+        }
+
+
+class Snapshot:
+    def __init__(self, title: str, detector: Detector) -> None:
+        self._title, self._detector = printable(title), detector
+        self._in_microvolts = detector.selection.in_microvolts
+        self._places = [place(own.label) or place(own.site) for own in detector.selection.electrodes]
+        self.history, self._update = DriveHistory(), Update(np.empty(0))
+        self._latest, self._warning, self._warned_s = self.history.window, "", 0.0
+
+    @property
+    def status(self) -> AlarmStatus:
+        return self._update.status or AlarmStatus()
+
+    def add(self, update: Update) -> None:
+        self.history.add(update.events)
+        self._latest = update.events[-1] if update.events else self._latest
+        self._update = update if update.status else self._update
+        for notice in update.notices:
+            if notice.loud:
+                self._warning, self._warned_s = plain_warning(printable(notice.text)), self._latest.t
 
     def _electrode(self, contact: Contact, trace: Floats, where: tuple[float, float] | None) -> dict[str, Any]:
         centred = np.nan_to_num(trace - trace.mean(), posinf=0, neginf=0)
@@ -66,7 +108,7 @@ class Snapshot:
         return {
             "label": printable(contact.label) or "EEG",
             "place": where,
-            "hint": hint(contact.reason),
+            "hint": electrode_hint(contact.reason),
             "spare": contact.spare,
             "size": f"{contact.rms:.0f} µV" if self._in_microvolts else "",
             "good_s": contact.good_s,
@@ -74,19 +116,24 @@ class Snapshot:
         }
 
     def to_json(self) -> dict[str, Any]:
-        update, summary = self._update, self._summary
+        update, status, latest = self._update, self.status, self._latest
         traces = [] if update.traces is None else list(update.traces)
-        return self._fixed | {
-            "t": self.window.t,
-            "state": self.window.state,
-            "reason": self.window.reason,
-            "alarm": update.alarm,
-            "warning": self._warning,
+        return self.history.to_json(LISTED_ALERTS) | {
+            "title": self._title,
+            "threshold": self._detector.rule.on,
+            "sensitivity": self._detector.sensitivity,
+            "state": latest.state,
+            "reason": latest.reason,
+            "trouble": plain_reason(latest.reason),
+            "alarm": status.alarm,
+            "urgency": status.urgency,
+            "fault_sounds": status.fault_sounds,
+            "silenced": status.quieted,
+            "on_break": status.on_break,
+            "advice": REST_ADVICE if status.advises_rest else None,
+            "chimes": status.chimes,
+            "alerts_s": [own.t for own in self.history.summary.alerts[:LISTED_ALERTS]],
+            "warning": self._warning if latest.t - self._warned_s < WARNING_S else "",
             "electrodes": list(map(self._electrode, update.contacts, traces, self._places)),
-            "trend": _series(self._trend, TREND_S),
-            "timeline": _series(self._strip.bins, len(self._strip.bins)),
-            "seconds": {state: summary.seconds[state] for state in State},
-            "alerts": summary.changes[EventKind.ALERT],
-            "alerts_s": summary.alerts_s,
-            "chimes": summary.chimes,
+            "trend": _series(self.history.trend, TREND_S),
         }

@@ -1,34 +1,31 @@
-// Shows a snapshot on the screens. Whatever came from a stream is only ever set as text.
+// Shows a snapshot on the screens.
 
-const WORDS = { warming_up: "Starting", awake: "Awake", drowsy: "Drowsy", asleep: "Asleep", no_signal: "No signal" };
 const ADVICE = { drowsy: "Take a break soon.", asleep: "Pull over.", no_signal: "You are not being monitored." };
 const ALARMS = {
-  asleep: ["asleep", "Wake up", "Pull over as soon as it is safe."],
+  asleep: ["asleep", "Awake?", "Tap anywhere to answer."],
+  urgent: ["asleep", "Wake up", "Tap anywhere, and pull over as soon as it is safe."],
   lost: ["no_signal", "Not watching", "nodoff has stopped, or is out of reach. This page keeps trying."],
   blind: ["no_signal", "Not watching", "nodoff is back, and is waiting for the headset."],
 };
 const SETTLED_S = 30; // Of a good fit, after which the driving screen comes by itself.
+const SITE_SIZE = 40;
 
-const two = (number) => String(Math.floor(number)).padStart(2, "0");
-const clock = (s) => `${Math.floor(s / 3600)}:${two((s / 60) % 60)}:${two(s % 60)}`;
-const counted = (count, noun) => `${count || "no"} ${noun}${count === 1 ? "" : "s"}`;
 const isReady = (now) => ["awake", "drowsy", "asleep"].includes(now.state);
 const contactOf = (now, electrode) => (now.state === "warming_up" ? "unsure" : electrode.hint ? "bad" : "good");
 
-function say(id, text) {
-  if ($(id).textContent !== text) $(id).textContent = text; // Or a screen reader would repeat it every second.
-}
-
-function element(parent, tag, attributes = {}, text = "") {
-  const child = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-  for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
-  child.textContent = text;
-  return child;
+// Where an electrode is drawn: at its site, or as near behind it as it covers no other.
+function freePlace([x, y], taken) {
+  const place = [100 * x, -100 * y];
+  const covers = (other) => other.every((value, axis) => Math.abs(value - place[axis]) < SITE_SIZE + 2);
+  while (taken.some(covers)) place[1] += y < 0 ? -2 : 2;
+  taken.push(place);
+  return place;
 }
 
 function showFitting(now) {
   $("sites").replaceChildren();
   $("electrodes").replaceChildren();
+  const taken = [];
   for (const electrode of now.electrodes) {
     const contact = contactOf(now, electrode);
     const verdict = { unsure: "checking", bad: electrode.hint, good: electrode.spare ? "good, in reserve" : "good" };
@@ -38,9 +35,8 @@ function showFitting(now) {
     line.append(verdict[contact], contact === "good" && electrode.size ? `, ${electrode.size}` : "");
     element(row, "canvas");
     if (!electrode.place) continue;
-    const [x, y] = electrode.place;
-    const site = element($("sites"), "g", { class: contact, transform: `translate(${100 * x} ${-100 * y})` });
-    element(site, "rect", { x: -20, y: -20, width: 40, height: 40, rx: contact === "bad" ? 3 : 20 });
+    const site = element($("sites"), "g", { class: contact, transform: `translate(${freePlace(electrode.place, taken)})` });
+    element(site, "rect", { x: -20, y: -20, width: SITE_SIZE, height: SITE_SIZE, rx: contact === "bad" ? 3 : 20 });
     element(site, "text", {}, electrode.label.replace(/^(EEG|RAW)[ _.]|-.*/gi, "").slice(0, 4));
   }
   const good = now.electrodes.filter((electrode) => !electrode.hint).length;
@@ -51,59 +47,62 @@ function showFitting(now) {
 
 function showDriving(now) {
   const bad = now.electrodes.filter((electrode) => contactOf(now, electrode) === "bad");
-  $("driving").style.setProperty("--state", colour(now.state));
-  $("state-shape").setAttribute("href", `#shape-${now.state}`);
-  say("state", WORDS[now.state]);
-  say("advice", ADVICE[now.state] ?? "");
-  say("driven", clock(now.t));
-  say("contact", now.reason ?? (bad.length ? `Poor contact at ${bad.map((own) => own.label).join(", ")}` : ""));
-  $("was-false").hidden = !now.markable;
+  const poor = bad.length ? `Poor contact at ${bad.map((own) => own.label).join(", ")}` : "";
+  const state = now.on_break ? "break" : now.state;
+  $("driving").style.setProperty("--state", colour(state));
+  $("state-shape").setAttribute("href", `#shape-${state}`);
+  say("state", now.on_break ? "On a break" : WORDS[state]);
+  say("advice", now.on_break ? "Take the headset off. The drive goes on when it is back on." : (ADVICE[state] ?? ""));
+  say("rest", now.on_break ? "" : (now.advice ?? ""));
+  $("advice").hidden = Boolean(now.advice) && state === "drowsy";
+  say("driven", clock(now.driven_s));
+  say("contact", now.on_break ? "" : (now.trouble ?? poor));
+  $("take-break").hidden = now.on_break;
+  $("resume").hidden = !now.on_break;
   drawSeries($("trend"), now.trend, now.threshold);
 }
 
-function showAfter(now) {
-  const ended = now.phase === "ended";
-  const times = now.alerts ? `, at ${now.alerts_s.map(clock).join(", ")}` : "";
-  const more = now.alerts > now.alerts_s.length ? " and later" : "";
-  say("outcome", ended ? "The drive has ended" : "The drive so far");
-  say(
-    "story",
-    `In ${clock(now.t)} nodoff raised ${counted(now.alerts, "alarm")}${times}${more}, and advised ` +
-      `${counted(now.chimes, "break")}.${ended ? " It is no longer watching." : ""}`,
-  );
-  say("length", clock(now.t));
-  $("shares").replaceChildren();
-  for (const [state, seconds] of Object.entries(now.seconds)) {
-    if (!seconds) continue;
-    const row = element($("shares"), "tr");
-    row.style.color = colour(state);
-    for (const text of [WORDS[state], clock(seconds), `${Math.round((100 * seconds) / now.t)} %`]) {
-      element(row, "td", {}, text);
-    }
+function showOptions(now) {
+  for (const button of document.querySelectorAll("[data-level]")) {
+    button.setAttribute("aria-pressed", button.dataset.level === now.sensitivity);
   }
-  $("again").hidden = !ended;
-  drawSeries($("timeline"), now.timeline, now.threshold);
 }
 
-function showAlarm(kind, silenced, markable) {
+let reviewed = null; // The drive whose alerts are on the screen to be marked. Drawing them again would undo a tap.
+
+async function showAfter(now) {
+  say("outcome", now.phase === "driving" ? "The drive so far" : "The drive has ended");
+  $("done").hidden = now.phase !== "reviewing";
+  $("again").hidden = now.phase !== "ended";
+  const how = now.drive ? "run nodoff review on the computer" : "start nodoff with --record";
+  say("after-note", now.phase !== "ended" ? "" : `nodoff is no longer watching.${now.alerts ? ` To mark alerts as true or false, ${how}.` : ""}`);
+  if (now.phase !== "reviewing") return showDriveSummary(now, (reviewed = null));
+  if (reviewed === now.drive) return;
+  reviewed = now.drive;
+  const reply = await post("drive", { drive: now.drive });
+  if (reply.ok) showDriveSummary(JSON.parse(reply.text), now.drive);
+}
+
+function showAlarm(kind, now, quiet) {
   $("alarm").hidden = !kind;
   if (!kind) return;
   const [shape, word, advice] = ALARMS[kind];
+  const isAlert = shape === "asleep";
   $("alarm").dataset.kind = kind;
-  $("alarm").classList.toggle("silenced", silenced);
+  $("alarm").classList.toggle("silenced", quiet);
   $("alarm-shape").setAttribute("href", `#shape-${shape}`);
   say("alarm-word", word);
   say("alarm-advice", advice);
-  say("silence", silenced ? "Silenced" : "Silence");
-  $("mark").hidden = kind !== "asleep";
-  $("mark").disabled = !markable;
+  say("alarm-trouble", isAlert ? (now.trouble ?? "") : "");
+  say("answer", isAlert ? "I am awake" : quiet ? "Quiet for a minute" : "Silence");
 }
 
 function showScreen(screen, now) {
   document.body.dataset.screen = screen;
+  for (const section of document.querySelectorAll("main > section")) section.hidden = section.id !== screen;
   for (const tab of document.querySelectorAll("nav button")) {
     tab.setAttribute("aria-current", tab.dataset.go === screen);
-    tab.disabled = now?.phase === "ended" && tab.dataset.go !== "after";
+    tab.disabled = now.phase !== "driving" && tab.dataset.go !== "after";
   }
-  ({ fitting: showFitting, driving: showDriving, after: showAfter })[screen]?.(now);
+  ({ fitting: showFitting, driving: showDriving, options: showOptions, after: showAfter })[screen]?.(now);
 }

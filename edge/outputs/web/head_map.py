@@ -1,9 +1,8 @@
-"""Where an electrode is drawn on the head, and what its wearer should do about a bad one."""
+"""Where an electrode is drawn on the head."""
 
 import math
 import re
 
-from edge.signal import faults
 from edge.sources.montage import site_of
 
 # Each row of the 10-10 system: how far forward it crosses the midline, and the angle from the nose at which it ends.
@@ -11,24 +10,6 @@ _ROWS = {"fp": (0.8, 18), "af": (0.6, 36), "f": (0.4, 54), "fc": (0.2, 72), "ft"
 _ROWS |= {"cp": (-0.2, 108), "tp": (-0.2, 108), "p": (-0.4, 126), "po": (-0.6, 144), "o": (-0.8, 162), "i": (-1, 170)}
 _PLAIN_SITES = {"central": "cz", "frontal": "fpz", "forehead": "fpz"}
 RING = 0.8  # Of the head's radius, for the outer electrodes.
-
-_PRESS = "Press it on to bare skin, and move any hair away."
-_HINTS = {
-    faults.MISSING: "Nothing is arriving from it. Check the headset's battery and its link.",
-    faults.FLAT: "It gives no signal. Check that it is plugged in and touches the skin.",
-    faults.CLIPPED: f"It is probably off the skin. {_PRESS}",
-    faults.MAINS: "It picks up only hum. Dampen the skin under it, and unplug any charger.",
-    faults.NOISE: f"It is loose. {_PRESS}",
-    faults.LARGE: "It is moving. Tighten the band, and keep still for a moment.",
-    faults.SMALL: "Its signal is too small. Check its lead, and the unit that the sender states.",
-    faults.COLLAPSED: f"Its signal has faded. {_PRESS}",
-    faults.TEST_WAVE: "This is not EEG. Turn off the amplifier's test signal.",
-    faults.FILTERED: "The sender has filtered out the slow waves. Send unfiltered EEG.",
-}
-
-
-def hint(reason: str | None) -> str | None:
-    return _HINTS.get(faults.REASONS.index(reason))
 
 
 def place(label: str) -> tuple[float, float] | None:

@@ -1,6 +1,6 @@
 // Sound, vibration and the screen's wake lock. A browser allows the first two only after a tap.
 
-const $ = (id) => document.getElementById(id);
+const IN_FRONT = "Keep this page in front: behind another app, a phone may freeze it, and it cannot sound.";
 let audio = null;
 let playing = [];
 
@@ -30,20 +30,31 @@ function play(beeps) {
   }
 }
 
+// Chrome on Android freezes a hidden page unless it is playing sound. This tone counts as sound, and is far too low
+// and faint to be heard.
+function keepSounding() {
+  const tone = new OscillatorNode(audio, { frequency: 20 });
+  tone.connect(new GainNode(audio, { gain: 0.003 })).connect(audio.destination);
+  tone.start();
+}
+
 async function keepAwake() {
   try {
     await navigator.wakeLock.request("screen");
-    $("screen-note").textContent = audio ? "Sound is on, and the screen will stay awake." : "";
+    $("screen-note").textContent = audio ? `The screen will stay awake. ${IN_FRONT}` : "";
   } catch {
     const cause = isSecureContext ? "This browser will not" : "Over plain HTTP, no page can";
-    $("screen-note").textContent = `${cause} keep the screen awake, and a dark screen may not sound. Turn auto-lock off.`;
+    $("screen-note").textContent = `${cause} keep the screen awake, so turn auto-lock off. ${IN_FRONT}`;
   }
 }
 
 document.addEventListener("click", () => {
   if (canSound()) return;
   if (navigator.audioSession) navigator.audioSession.type = "playback"; // Or an iPhone's mute switch silences it.
-  audio ??= new AudioContext();
+  if (!audio) {
+    audio = new AudioContext();
+    keepSounding();
+  }
   audio.onstatechange = () => ($("enable").hidden = canSound());
   audio.resume().then(() => {
     audio.onstatechange();

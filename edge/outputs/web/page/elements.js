@@ -1,0 +1,32 @@
+// Small tools that every screen uses. Whatever came from a stream or a file is only ever set as text.
+
+const $ = (id) => document.getElementById(id);
+const two = (number) => String(Math.floor(number)).padStart(2, "0");
+const clock = (s) => `${Math.floor(s / 3600)}:${two((s / 60) % 60)}:${two(s % 60)}`;
+const counted = (count, noun) => `${count || "no"} ${noun}${count === 1 ? "" : "s"}`;
+const since = (time) => performance.now() - time;
+
+function say(id, text) {
+  if ($(id).textContent !== text) $(id).textContent = text; // Or a screen reader would repeat it every second.
+}
+
+function element(parent, tag, attributes = {}, text = "") {
+  const child = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
+  for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
+  child.textContent = text;
+  return child;
+}
+
+function address(route, parameters = {}) {
+  return `${route}?${new URLSearchParams([...new URLSearchParams(location.search), ...Object.entries(parameters)])}`;
+}
+
+// The text of nodoff's reply, and whether it did as asked.
+async function post(route, parameters) {
+  try {
+    const reply = await fetch(address(route, parameters), { method: "POST" });
+    return { ok: reply.ok, text: await reply.text() };
+  } catch {
+    return { ok: false, text: "nodoff did not answer. Is it still running?" };
+  }
+}

@@ -1,0 +1,107 @@
+"""The routes with which a page lists recorded drives, shows one, and marks its alerts."""
+
+import json
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edge.base.arrays import Floats
+from edge.base.errors import InputError, InputWarning
+from edge.base.text import printable
+from edge.outputs.drive_review import AFTER_S, BEFORE_S, DriveReview
+from edge.outputs.web.server import Query, Route
+from edge.outputs.web.snapshot import DriveHistory
+
+SHOWN_HZ = 64
+VERDICTS = {"true": True, "false": False, "none": None}
+
+
+def _drawable(samples: Floats, rate_hz: float) -> list[int | None]:
+    """The trace from about 1 to 25 Hz, scaled to its own typical size, with None for its gaps."""
+    known = np.isfinite(samples)
+    if not known.any():
+        return []
+    places = np.arange(len(samples))
+    filled = np.interp(places, places[known], samples[known])
+    hz = np.fft.rfftfreq(2 * len(filled), 1 / rate_hz)
+    spectrum = np.fft.rfft(np.concatenate([filled, filled[::-1]])) * hz**2 / (hz**2 + 0.7**2) / (1 + (hz / 25) ** 12)
+    shown = np.arange(0, len(filled), rate_hz / SHOWN_HZ).astype(int)
+    trace = np.fft.irfft(spectrum)[shown]
+    scaled = np.clip(100 * trace / (7 * np.median(np.abs(trace[known[shown]])) or 1), -100, 100)
+    return [round(value) if present else None for value, present in zip(scaled.tolist(), known[shown], strict=True)]
+
+
+class ReviewRoutes:
+    """A page names a drive by its file's name, and only those that `drives` gives can be opened."""
+
+    def __init__(self, drives: Callable[[], Sequence[Path]]) -> None:
+        self._drives, self._lock = drives, threading.Lock()
+        self._open: DriveReview | None = None
+        self._outlines: dict[Path, tuple[object, dict[str, Any]]] = {}
+
+    @property
+    def routes(self) -> dict[str, Route]:
+        own = {"drives": self._list, "drive": self._show, "eeg": self._eeg, "mark": self._mark}
+        return {name: self._as_json(route) for name, route in own.items()}
+
+    def _as_json(self, route: Callable[[Query], object]) -> Route:
+        def answer(query: Query) -> str:
+            with self._lock, warnings.catch_warnings(action="ignore", category=InputWarning):
+                return json.dumps(route(query), separators=(",", ":"))
+
+        return answer
+
+    def _review(self, query: Query) -> DriveReview:
+        path = next((path for path in self._drives() if path.name == query.get("drive")), None)
+        if path is None:
+            raise InputError("There is no such drive.")
+        if self._open is None or self._open.path != path:
+            self._open = DriveReview(path)
+        return self._open
+
+    @staticmethod
+    def _alert_s(query: Query) -> float:
+        try:
+            return float(query.get("t", ""))
+        except ValueError:
+            raise InputError("The alert's time is not a number.") from None
+
+    def _outline(self, path: Path) -> dict[str, Any]:
+        try:
+            review = DriveReview(path)
+            summary, start = review.summary(), review.recording.start
+        except InputError as error:
+            return {"drive": path.name, "problem": printable(str(error))}
+        counts = {"driven_s": summary.seconds.total(), "alerts": len(summary.alerts), "marked": len(summary.marks)}
+        return {"drive": path.name, "start": f"{start:%a %d %b %Y, %H:%M}" if start else path.stem, **counts}
+
+    def _list(self, _: Query) -> object:
+        """A drive is read again only when one of its files has changed."""
+        for path in self._drives():
+            changed = [own.stat().st_mtime_ns for own in path.parent.iterdir() if own.name.startswith(path.stem + ".")]
+            if self._outlines.get(path, (None,))[0] != changed:
+                self._outlines[path] = changed, self._outline(path)
+        return [self._outlines[path][1] for path in reversed(self._drives()) if path in self._outlines]
+
+    def _show(self, query: Query) -> object:
+        self._open = None
+        review, history = self._review(query), DriveHistory()
+        history.add(review.events)
+        history.summary.marks = review.summary().marks
+        start = review.recording.start
+        return history.to_json() | {"drive": review.path.name, "start": start and f"{start:%a %d %b %Y, %H:%M}"}
+
+    def _eeg(self, query: Query) -> object:
+        electrodes, rate_hz = self._review(query).eeg_around(self._alert_s(query))
+        traces = [{"label": printable(label), "trace": _drawable(own, rate_hz)} for label, own in electrodes.items()]
+        return {"before_s": BEFORE_S, "after_s": AFTER_S, "electrodes": traces}
+
+    def _mark(self, query: Query) -> object:
+        if query.get("verdict") not in VERDICTS:
+            raise InputError(f"The verdict is one of {', '.join(VERDICTS)}.")
+        self._review(query).mark(self._alert_s(query), VERDICTS[query["verdict"]])
+        return VERDICTS[query["verdict"]]
