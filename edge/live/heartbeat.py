@@ -29,7 +29,7 @@ class Heartbeat:
     """The watcher starts with the first beat. Unless `goodbye` is said before `close`, it sounds."""
 
     def __init__(self, sound: bool, pin: str | None, notify: Callable[[str], None]) -> None:
-        self._voices, self._notify = ["sound" * sound, pin or ""], notify
+        self._devices, self._notify = ["sound" * sound, pin or ""], notify
         self._watcher: subprocess.Popen[bytes] | None = None
         self._beat_at = -math.inf
 
@@ -37,7 +37,7 @@ class Heartbeat:
         root = str(Path(sys.modules["edge"].__path__[0]).parent)
         try:
             self._watcher = subprocess.Popen(
-                [sys.executable, "-P", "-c", START, root, *self._voices],
+                [sys.executable, "-P", "-c", START, root, *self._devices, str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 bufsize=0,
@@ -46,7 +46,7 @@ class Heartbeat:
                 | getattr(subprocess, "DETACHED_PROCESS", 0),
             )
         except OSError as error:
-            self._voices = []
+            self._devices = []
             self._notify(f"warning: the watcher cannot start ({error}), so a crash of nodoff would be silent")
 
     def _send(self, data: bytes) -> None:
@@ -62,7 +62,7 @@ class Heartbeat:
         if self._watcher and self._watcher.poll() is not None:
             self._notify("warning: the watcher had stopped, and is started again")
             self.close()
-        if any(self._voices) and not self._watcher:
+        if any(self._devices) and not self._watcher:
             self._start()
         self._send(BEAT)
 

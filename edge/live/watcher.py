@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from edge.outputs.buzzer import Buzzer
-from edge.outputs.patterns import STOPPED_PATTERN, Voice
+from edge.outputs.patterns import STOPPED_PATTERN, AlarmDevice
 from edge.outputs.speaker import Speaker
 
 BEAT, GOODBYE = b".", b"q"
 FROZEN_S = 3.5
+WATCHDOG_SHARE = 0.6
 LAST_PATTERNS = 3
 LAST_WORDS_S = 15.0
 
@@ -35,39 +36,53 @@ class Pulse:
         self.ended.set()
 
     @property
-    def is_frozen(self) -> bool:
-        return self.beat_at is not None and time.monotonic() - self.beat_at > FROZEN_S
+    def silent_s(self) -> float:
+        return 0.0 if self.beat_at is None else time.monotonic() - self.beat_at
 
 
-def _sound(voice: Voice) -> None:
+def _sound(device: AlarmDevice) -> None:
     try:
-        voice.play(STOPPED_PATTERN)
+        device.play(STOPPED_PATTERN)
     except Exception:  # A frozen monitor may still hold the pin.
         time.sleep(0.5)
     finally:
-        voice.close()
+        device.close()
 
 
-def _watch(voice: Voice, pulse: Pulse) -> None:
+def _watch(device: AlarmDevice, pulse: Pulse) -> None:
     while not pulse.ended.wait(0.25):
-        while pulse.is_frozen and not pulse.ended.is_set():
-            _sound(voice)
+        while pulse.silent_s > FROZEN_S and not pulse.ended.is_set():
+            _sound(device)
     for _ in range(0 if pulse.said_goodbye else LAST_PATTERNS):
-        _sound(voice)
+        _sound(device)
+
+
+def _forestall_watchdog(monitor: int, pulse: Pulse) -> None:
+    """Kill a frozen monitor shortly before systemd's watchdog would.
+
+    The watchdog's own kill takes every process of the service, this one too, unless the unit says otherwise. And
+    while the monitor lives, it holds the buzzer's pin.
+    """
+    limit_s = max(WATCHDOG_SHARE * int(os.environ["WATCHDOG_USEC"]) / 1e6, FROZEN_S)
+    while not pulse.ended.wait(0.25):
+        if pulse.silent_s > limit_s and os.getppid() == monitor:
+            os.kill(monitor, signal.SIGKILL)
 
 
 def main(arguments: Sequence[str]) -> None:
-    """The arguments are "sound" or "", and a GPIO pin or ""."""
+    """The arguments are "sound" or "", a GPIO pin or "", and the monitor's process id."""
     # A service manager signals all of a service's processes when the first has died, which is when this one is needed.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: None)
-    sound, pin = arguments
-    voices: list[Voice] = [Speaker(lambda _: None)] if sound else []
-    voices += [Buzzer(pin)] if pin else []
+    sound, pin, monitor = arguments
+    devices: list[AlarmDevice] = [Speaker(lambda _: None)] if sound else []
+    devices += [Buzzer(pin)] if pin else []
     pulse = Pulse()
-    threads = [threading.Thread(target=_watch, args=(voice, pulse), daemon=True) for voice in voices]
+    threads = [threading.Thread(target=_watch, args=(device, pulse), daemon=True) for device in devices]
     for thread in threads:
         thread.start()
+    if os.environ.get("WATCHDOG_USEC", "").isdigit():
+        threading.Thread(target=_forestall_watchdog, args=(int(monitor), pulse), daemon=True).start()
     pulse.listen()
     deadline = time.monotonic() + (0 if pulse.said_goodbye else LAST_WORDS_S)
     for thread in threads:

@@ -12,35 +12,19 @@ import psutil
 import pytest
 
 from edge.live.wakefulness import staying_awake
-from edge.outputs.patterns import ALERT_PATTERNS, FAULT_PATTERN, READY_PATTERN, STOPPED_PATTERN
-from edge.outputs.speaker import Speaker, wav_bytes
+from edge.outputs.patterns import READY_PATTERN
+from edge.outputs.speaker import Speaker
 from tests.support.commands import NODOFF, Running, environment, eventually
+from tests.support.ear import Ear
+from tests.support.needs import ROOT
 from tests.support.senders import Sender
 from tests.support.signals import awake, falling_asleep
 
-SOUNDS = {"ready": READY_PATTERN, "stopped": STOPPED_PATTERN, "fault": FAULT_PATTERN, "alert": ALERT_PATTERNS[0]}
 CRASHING = """
 import os, signal, nodoff.cli, edge.decision.detector
 signal.signal(signal.SIGUSR1, lambda *_: setattr(edge.decision.detector.Detector, "push", None))
 nodoff.cli.program()
 """
-
-
-class Ear:
-    """A stand-in for the system's player, which keeps what it is given."""
-
-    def __init__(self, folder, first="true"):
-        self._folder = folder
-        (folder / "aplay").write_text(
-            f'#!/bin/sh\nPATH={os.environ["PATH"]}\n{first}\ncp "$2" {folder}/$(date +%s%N).wav\n'
-        )
-        (folder / "aplay").chmod(0o755)
-        self.env = {"PATH": str(folder)}
-
-    @property
-    def heard(self):
-        names = {wav_bytes(pattern): name for name, pattern in SOUNDS.items()}
-        return [names.get(path.read_bytes()) for path in sorted(self._folder.glob("*.wav"))]
 
 
 @pytest.fixture
@@ -131,6 +115,15 @@ def test_a_service_feeds_its_watchdog_and_neither_waits_in_silence_nor_exits_ove
             eventually(lambda: "ready" in ear.heard)
             monitor.process.terminate()
             assert monitor.finish().code == 0
+
+
+def test_under_a_watchdog_the_watcher_ends_a_frozen_monitor_first_and_so_lives_to_tell_of_it(ear):
+    ear.env["WATCHDOG_USEC"] = "7000000"
+    with driving(ear) as monitor:
+        monitor.process.send_signal(signal.SIGSTOP)
+        assert monitor.finish().code == -signal.SIGKILL
+    assert ear.heard.count("stopped") >= 3
+    assert "\nKillMode=process\n" in (ROOT / "deploy/nodoff.service").read_text()
 
 
 @pytest.mark.parametrize("pins", [{"GPIOZERO_PIN_FACTORY": "mock"}, {"GPIOZERO_PIN_FACTORY": "absent"}])
