@@ -1,5 +1,6 @@
 """A simulated drive, sent through a real LSL outlet into the monitor."""
 
+import math
 import os
 import threading
 from dataclasses import dataclass, replace
@@ -7,9 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.decision.preparing import Notify, compile_detector
-from edge.live.drive import monitor
+from edge.decision.detector_setup import Notify, compile_detector
+from edge.decision.events import EventKind
+from edge.live.drive import Monitor
 from edge.live.options import Drive
+from edge.outputs.dispatch import Output, Update
 from edge.outputs.summary import Summary
 from edge.sources.channels import Channel
 from edge.sources.simulation import simulate
@@ -22,45 +25,70 @@ LOOSE_S, LOOSE_UV = 24, 40
 
 
 @dataclass(frozen=True)
-class Play:
-    """The script's points are (seconds, sleepiness). With several electrodes, the last starts loose."""
+class DemoScript:
+    """The points are (seconds, sleepiness). With several electrodes, the last starts loose.
+
+    The simulated driver answers the first alert after `answer_s`, unless the user has, and sleeps on.
+    """
 
     speed: int
     labels: tuple[str, ...]
-    script: tuple[tuple[int, int], ...]
+    points: tuple[tuple[int, int], ...]
+    answer_s: int
 
     def samples(self) -> Floats:
-        rows = np.column_stack([simulate(self.script, RATE_HZ, seed) for seed in range(len(self.labels))])
+        rows = np.column_stack([simulate(self.points, RATE_HZ, seed) for seed in range(len(self.labels))])
         if len(self.labels) > 1:
             rows[: LOOSE_S * RATE_HZ, -1] = np.random.default_rng(0).normal(0, LOOSE_UV, LOOSE_S * RATE_HZ)
         return rows
 
 
-IN_TERMINAL = Play(12, ("Cz",), ((0, 0), (90, 0), (110, 1), (160, 1)))
-ON_PAGE = Play(4, ("Fp1", "Fp2", "C3", "C4"), ((0, 0), (90, 0), (110, 1), (150, 1), (155, 0), (190, 0)))
+IN_TERMINAL = DemoScript(10, ("Cz",), ((0, 0), (90, 0), (110, 1), (160, 1)), 3)
+ON_PAGE = DemoScript(4, ("Fp1", "Fp2", "C3", "C4"), ((0, 0), (90, 0), (110, 1), (170, 1), (175, 0), (200, 0)), 20)
+
+
+class _SleepyDriver(Output):
+    name = "the simulated driver"
+
+    def __init__(self, monitor: Monitor, answer_s: int) -> None:
+        self._monitor, self._answer_s = monitor, answer_s
+        self._due_s: float | None = None
+
+    def handle(self, update: Update) -> None:
+        for event in update.events:
+            if event.kind is EventKind.ALERT and self._due_s is None:
+                self._due_s = event.t + self._answer_s
+            elif event.kind is EventKind.CLEAR:
+                self._due_s = math.inf
+            elif event.t >= (self._due_s or math.inf):
+                self._due_s = math.inf
+                self._monitor.outputs.notify("The simulated driver answers the alert, but sleeps on.")
+                self._monitor.controls.answer()
 
 
 def run_demo(drive: Drive, notify: Notify) -> Summary:
-    play = IN_TERMINAL if drive.web_port is None else ON_PAGE
+    script = IN_TERMINAL if drive.web_port is None else ON_PAGE
     notify(
-        f"The signal is simulated, not a person's: a driver is awake for {play.script[1][0]} s, then falls asleep. "
-        f"It plays at {play.speed} times real speed."
-        + f" It starts when you open the page, or in {PATIENCE_S} s."
-        * (play is ON_PAGE)
+        f"The signal is simulated, not a person's: a driver is awake for {script.points[1][0]} s, then falls asleep. "
+        f"It plays at {script.speed} times real speed."
+        + f" It starts when you open the page, or in {PATIENCE_S} s. Tap the alarm to answer it."
+        * (script is ON_PAGE)
     )
-    name, duration_s, viewed = f"simulated-driver-{os.getpid()}", play.script[-1][0], threading.Event()
+    name, duration_s = f"simulated-driver-{os.getpid()}", script.points[-1][0]
+    monitor = Monitor(replace(drive, stream=name, duration_s=duration_s, is_real=False), notify)
+    monitor.outputs.add(_SleepyDriver(monitor, script.answer_s))
     load_pylsl()
     compile_detector(notify)
 
     def send() -> None:
-        viewed.wait(PATIENCE_S * (play is ON_PAGE))
-        player = Player(name, [Channel(label, "uV", RATE_HZ) for label in play.labels], play.speed)
+        monitor.viewed.wait(PATIENCE_S * (script is ON_PAGE))
+        player = Player(name, [Channel(label, "uV", RATE_HZ) for label in script.labels], script.speed)
         player.wait_for_consumer()
-        player.play([play.samples()])
+        player.play([script.samples()])
 
     sender = threading.Thread(target=send, name="simulated driver", daemon=True)
     sender.start()
-    summary = monitor(replace(drive, stream=name, duration_s=duration_s, is_real=False), notify, viewed)
-    if summary.seconds.total() == duration_s:
+    summary = monitor.run()
+    if summary.seconds.total() + summary.break_s == duration_s:
         sender.join()
     return summary

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from edge.base.compiling import cache_folder
 from edge.base.errors import InputError
-from edge.decision.preparing import Notify, compile_detector
+from edge.decision.detector_setup import Notify, compile_detector
 from edge.outputs import buzzer
 from edge.outputs.patterns import Beep
 from edge.outputs.speaker import play_sound

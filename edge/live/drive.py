@@ -1,34 +1,40 @@
-"""Sets up a drive: its stream, its detector and its outputs."""
+"""Sets up a drive: its stream, its detector, its outputs and the driver's controls."""
 
 import math
 import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from edge.base.errors import InputError
 from edge.decision.detector import Detector
+from edge.decision.detector_setup import Notify, compile_detector, load_detection_model, start_detector
 from edge.decision.events import Event, EventKind
-from edge.decision.preparing import Notify, compile_detector, load_detection_model, start_detector
+from edge.live.alarm_devices import open_devices
+from edge.live.buttons import Button, PressFilter
 from edge.live.heartbeat import Heartbeat, tell_systemd
+from edge.live.keyboard import on_key
 from edge.live.loop import run_loop
 from edge.live.options import Drive
-from edge.live.voices import open_voices
 from edge.live.wakefulness import staying_awake
-from edge.outputs.alarm import Alarm, Alarms
+from edge.models.model import Model
+from edge.outputs.alarm import Alarm
 from edge.outputs.command import Command
+from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Notice, Update
-from edge.outputs.keys import on_key
 from edge.outputs.lines import STDOUT, EventLines, NoticeLines, plain_line
 from edge.outputs.markers import Markers
+from edge.outputs.marks import read_marks
 from edge.outputs.recorder import Recorder, check_folder
 from edge.outputs.summary import Summary
+from edge.sources.opening import open_file
 from edge.sources.selection import Choice
-from edge.sources.streams.choosing import Chosen, wait_for_stream
+from edge.sources.streams.choosing import wait_for_stream
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.network import Lsl
 from edge.sources.streams.stream import LiveStream
@@ -37,7 +43,12 @@ if TYPE_CHECKING:
     from edge.outputs.web.live_page import LivePage
 
 REMINDER_S = 20.0
-CHANGES = (EventKind.ALERT, EventKind.CLEAR, EventKind.FAULT, EventKind.RECOVER)
+CHANGES = tuple(kind for kind in EventKind if kind is not EventKind.WINDOW)
+BREAK_KEY = b"\x02"  # Ctrl-B, which a sleepy hand will not hit by chance.
+PAGE_ALONE = (
+    "warning: the live page is the only alarm. A phone may freeze it behind another app or a dark screen, and then "
+    "nothing sounds. Keep it in front, or add a speaker or --gpio"
+)
 
 
 @contextmanager
@@ -55,115 +66,167 @@ def _caught_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _add_display(outputs: Dispatcher, drive: Drive, title: str, detector: Detector) -> None:
-    if not drive.jsonl and os.isatty(STDOUT) and os.environ.get("TERM") != "dumb":
-        from edge.outputs.view import LiveView
-
-        outputs.add(LiveView(title, detector.rule.on, "µV" if detector.selection.in_microvolts else ""))
-    else:
-        outputs.add(EventLines(Event.to_json if drive.jsonl else plain_line))
-        outputs.add(NoticeLines())
+def has_terminal() -> bool:
+    return os.isatty(STDOUT) and os.environ.get("TERM") != "dumb"
 
 
-def _close(outputs: Dispatcher, notify: Notify) -> None:
-    for notice in outputs.close():
-        notify(notice.text)
+class Monitor:
+    """One drive. `notify` is used before the loop starts and after it ends. The demo and the trial build on this."""
 
+    recording_name = "drive"
 
-def _reminder(drive: Drive, alarms: Alarms, page: "LivePage | None") -> Callable[[], None]:
-    """With no limit to the wait, nobody may be at a screen, and this may be a restart in mid-drive."""
-    due = time.monotonic() if drive.wait_s == math.inf else math.inf
+    def __init__(self, drive: Drive, notify: Notify) -> None:
+        self.drive, self.notify = drive, notify
+        self.outputs, self.controls, self.summary = Dispatcher(), Controls(), Summary()
+        self.viewed = threading.Event()  # Set when someone opens the live page.
+        self.page: LivePage | None = None
+        self.alarms: Sequence[Alarm] = ()
 
-    def remind() -> None:
-        nonlocal due
-        tell_systemd("WATCHDOG=1")
-        if page:
-            page.waiting()
-        if time.monotonic() >= due:
-            due = time.monotonic() + REMINDER_S
-            for alarm in alarms:
-                alarm.handle(Update(np.empty(0), notices=[Notice("still waiting", loud=True)]))
+    def _serve_page(self, stack: ExitStack) -> None:
+        from edge.outputs.web.live_page import LivePage
 
-    return remind
+        self.page = LivePage(self.drive.web_host, self.drive.web_port or 0, self.controls, self.outputs)
+        self.page.server.viewed = self.viewed
+        stack.callback(self.page.stop_serving)
+        for line in self.page.server.access.invitation():
+            self.notify(line)
 
+    def _open_alarms(self) -> None:
+        devices = open_devices(self.drive, self.notify, self.outputs.warn)
+        if self.page and not devices:
+            self.notify(PAGE_ALONE)
+        devices += [self.page.device] if self.page else []
+        self.alarms = [Alarm(device, self.outputs.warn, self.drive.chime) for device in devices]
+        self.add_alarms()
 
-def _serve_page(drive: Drive, alarms: Alarms, outputs: Dispatcher, notify: Notify) -> "LivePage | None":
-    if drive.web_port is None:
-        return None
-    from edge.outputs.web.live_page import LivePage
+    def add_alarms(self) -> None:
+        for alarm in self.alarms:
+            self.outputs.add(alarm)
 
-    page = LivePage(drive.web_host, drive.web_port, alarms, outputs)
-    for line in page.server.access.invitation():
-        notify(line)
-    return page
+    def _open_button(self, stack: ExitStack, pin: str) -> None:
+        """With nobody at a screen to read why it failed, a drive with no button is better than none."""
+        try:
+            stack.enter_context(closing(Button(pin, self.controls.answer, self.outputs.warn)))
+        except InputError as error:
+            if self.drive.wait_s < math.inf:
+                raise
+            self.outputs.warn(f"warning: {error}")
 
+    def _reminder(self) -> Callable[[], None]:
+        """With no limit to the wait, nobody may be at a screen, and this may be a restart in mid-drive."""
+        due = time.monotonic() if self.drive.wait_s == math.inf else math.inf
 
-def _add_drive_outputs(
-    outputs: Dispatcher, page: "LivePage | None", drive: Drive, chosen: Chosen, detector: Detector, notify: Notify
-) -> None:
-    name, selection = chosen.stream.name, chosen.selection
-    context = {"STREAM": name, "CHANNEL": selection.label}
-    for flag, command, kinds in (
-        ("--on-alert", drive.on_alert, CHANGES[:1]),
-        ("--on-change", drive.on_change, CHANGES),
-    ):
-        if command:
-            outputs.add(Command(flag, command, kinds, context, outputs.notify))
-    if drive.record:
-        recorder = Recorder(drive.record, selection, outputs.notify)
-        notify(f"recording to {recorder.path}")
-        outputs.add(recorder)
-    title = f"{name}, {selection.label}, model {detector.model.name}"
-    if page:
-        page.begin(title, detector, bool(drive.record))
-    _add_display(outputs, drive, f"nodoff: {title}", detector)
+        def remind() -> None:
+            nonlocal due
+            tell_systemd("WATCHDOG=1")
+            if self.page:
+                self.page.waiting()
+            if time.monotonic() >= due:
+                due = time.monotonic() + REMINDER_S
+                for alarm in self.alarms:
+                    alarm.handle(Update(np.empty(0), notices=[Notice("still waiting", loud=True)]))
 
+        return remind
 
-def monitor(drive: Drive, notify: Notify, viewed: threading.Event | None = None) -> Summary:
-    """Monitor until the drive ends. `notify` is used before the loop starts and after it ends.
+    def add_outputs(self, stream: str, detector: Detector) -> None:
+        """Those that need the detector."""
+        drive, outputs, label = self.drive, self.outputs, detector.selection.label
+        commands = (("--on-alert", drive.on_alert, (EventKind.ALERT,)), ("--on-change", drive.on_change, CHANGES))
+        for flag, command, kinds in commands:
+            if command:
+                outputs.add(Command(flag, command, kinds, {"STREAM": stream, "CHANNEL": label}, outputs.notify))
+        if drive.record:
+            recorder = Recorder(drive.record, detector, outputs.notify, self.recording_name)
+            self.summary.recording = recorder.path
+            self.notify(f"recording to {recorder.path}")
+            outputs.add(recorder)
+        title = f"{stream}, {label}, model {detector.model.name}"
+        if self.page:
+            self.page.begin(title, detector, self.summary.recording)
+        self.add_display(f"nodoff: {title}", detector)
 
-    `viewed` is set when someone opens the live page.
-    """
-    model = load_detection_model(drive.model)
-    choice = Choice(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
-    load_pylsl(drive.network)
-    if drive.record:
-        check_folder(drive.record)
-    outputs, alarms, summary = Dispatcher(), Alarms(), Summary()
-    with ExitStack() as stack:
-        heartbeat = stack.enter_context(closing(Heartbeat(drive.sound, drive.gpio, outputs.notify)))
-        compile_detector(notify)
-        if page := _serve_page(drive, alarms, outputs, notify):
-            page.server.viewed = viewed or page.server.viewed
-            stack.callback(page.stop_serving)
-        stack.callback(_close, outputs, notify)
-        voices = [*open_voices(drive, notify, outputs.notify), *([page.voice] if page else [])]
-        alarms += (Alarm(voice, outputs.notify, drive.chime) for voice in voices)
-        for output in (*alarms, *([Markers(drive.markers)] if drive.markers else [])):
-            outputs.add(output)
-        tell_systemd("READY=1")
-        if drive.is_real:
-            stack.enter_context(staying_awake(notify))
+    def add_display(self, title: str, detector: Detector) -> None:
+        if not self.drive.jsonl and has_terminal():
+            from edge.outputs.view import LiveView
 
-        chosen = wait_for_stream(drive.stream, choice, drive.wait_s, notify, _reminder(drive, alarms, page))
-        source = stack.enter_context(closing(LiveStream(chosen, Lsl(), outputs.notify)))
+            self.outputs.add(LiveView(title, detector))
+        else:
+            self.outputs.add(EventLines(Event.to_json if self.drive.jsonl else plain_line))
+            self.outputs.add(NoticeLines())
+
+    def listen_to_keys(self, stack: ExitStack) -> None:
+        presses = PressFilter("a key", self.controls.answer, self.outputs.warn)
+        stack.enter_context(on_key(lambda keys: self.controls.toggle_break() if keys == BREAK_KEY else presses.press()))
+
+    def run_loop(self, source: LiveStream, detector: Detector, turn: Callable[[], bool]) -> None:
+        run_loop(source, detector, self.outputs, self.summary, self.drive.duration_s, turn, self.controls)
+
+    def _close_outputs(self) -> None:
+        for notice in self.outputs.close():
+            self.notify(notice.text)
+
+    def _drive(self, stack: ExitStack, heartbeat: Heartbeat, choice: Choice, model: Model | None) -> bool:
+        """Returns whether the drive ended as someone had asked."""
+        drive, notify = self.drive, self.notify
+        chosen = wait_for_stream(drive.stream, choice, drive.wait_s, notify, self._reminder())
+        source = stack.enter_context(closing(LiveStream(chosen, Lsl(), self.outputs.notify)))
         notify(f"stream {chosen.stream}")
         detector, _ = start_detector(
             chosen.selection, model, drive.sensitivity, notify, lambda text: notify(f"warning: {text}")
         )
         caught = stack.enter_context(_caught_signals())
-        stack.enter_context(on_key(alarms.silence))
-        _add_drive_outputs(outputs, page, drive, chosen, detector, notify)
+        self.listen_to_keys(stack)
+        self.add_outputs(chosen.stream.name, detector)
 
         def turn() -> bool:
             heartbeat.beat()
-            return not caught
+            return not (caught or self.controls.ended.is_set())
 
         source.open()
-        run_loop(source, detector, outputs, summary, drive.duration_s, turn)
+        self.run_loop(source, detector, turn)
         # Ctrl-C also ends the reader of a pipe.
-        if {signal.SIGINT, signal.SIGTERM} & set(caught) or not (caught or outputs.reader_gone):
-            heartbeat.goodbye()
-            if page:
-                page.goodbye()
-    return summary
+        return bool({signal.SIGINT, signal.SIGTERM} & set(caught) or not (caught or self.outputs.reader_gone))
+
+    def finish(self) -> None:
+        """When the outputs have closed. A driver who ended the drive from the page is asked about its alerts there."""
+        path = self.summary.recording
+        if not (path and path.exists() and self.summary.alerts):
+            return
+        if self.page and self.controls.ended.is_set():
+            self.notify("the drive has ended; mark its alerts on the page and press Done, or press Ctrl-C here")
+            with _caught_signals() as caught:
+                for _ in self.page.serve_review():
+                    tell_systemd("WATCHDOG=1")
+                    if caught:
+                        break
+        self.summary.marks = read_marks(open_file(path))
+
+    def run(self) -> Summary:
+        """Monitor until the drive ends."""
+        drive = self.drive
+        model = load_detection_model(drive.model)
+        choice = Choice(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
+        load_pylsl(drive.network)
+        if drive.record:
+            check_folder(drive.record)
+        with ExitStack() as serving:
+            compile_detector(self.notify)
+            if drive.web_port is not None:
+                self._serve_page(serving)
+            with ExitStack() as stack:
+                heartbeat = stack.enter_context(closing(Heartbeat(drive.sound, drive.gpio, self.outputs.notify)))
+                stack.callback(self._close_outputs)
+                self._open_alarms()
+                if drive.button:
+                    self._open_button(stack, drive.button)
+                if drive.markers:
+                    self.outputs.add(Markers(drive.markers))
+                tell_systemd("READY=1")
+                if drive.is_real:
+                    stack.enter_context(staying_awake(self.notify))
+                if self._drive(stack, heartbeat, choice, model):
+                    heartbeat.goodbye()
+                    if self.page:
+                        self.page.goodbye()
+            self.finish()
+        return self.summary

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Protocol
 
 from edge.decision.detector import Detector
-from edge.decision.events import State
+from edge.decision.events import Event, EventKind, State
 from edge.outputs.contact_notes import ContactNotes
+from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Update
 from edge.outputs.summary import Summary
 from edge.signal.faults import MISSING, REASONS
@@ -18,6 +19,27 @@ class Source(Protocol):
     def pull(self, wanted: int) -> Chunk: ...
 
 
+class _StreamFaults:
+    """The detector sees only that samples are missing. The source knows why, and its reason goes into the events."""
+
+    def __init__(self, detector: Detector, outputs: Dispatcher) -> None:
+        self._detector, self._outputs = detector, outputs
+        self._cause: str | None = None
+
+    def note(self, reason: str | None) -> None:
+        if reason:
+            self._detector.report_lost_stream()
+            if self._cause and reason.split(":")[0] != self._cause.split(":")[0]:
+                self._outputs.notify(f"warning: {reason}")
+            self._cause = reason
+
+    def explain(self, events: list[Event]) -> list[Event]:
+        if cause := self._cause:
+            events = [replace(event, reason=cause) if event.reason == REASONS[MISSING] else event for event in events]
+            self._cause = None if any(own.state is not State.NO_SIGNAL for own in events[-1:]) else cause
+        return events
+
+
 def run_loop(
     source: Source,
     detector: Detector,
@@ -25,27 +47,25 @@ def run_loop(
     summary: Summary,
     duration_s: float | None,
     turn: Callable[[], bool],
+    controls: Controls | None = None,
 ) -> None:
     """Run until `duration_s` of signal has passed, the reader has gone, or `turn`, called each time, is False."""
     remaining = math.inf if duration_s is None else math.ceil(duration_s * detector.sample_rate - 1e-6)
-    cause: str | None = None
-    notes = ContactNotes()
+    faults, notes = _StreamFaults(detector, outputs), ContactNotes()
     while remaining > 0 and turn() and not outputs.reader_gone:
         chunk = source.pull(int(min(detector.samples_to_decision(), remaining)))
         samples = chunk.samples if len(chunk.samples) <= remaining else chunk.samples[: int(remaining)]
         remaining -= len(samples)
-        events = detector.push(samples)
-        if chunk.reason and cause and chunk.reason.split(":")[0] != cause.split(":")[0]:
-            outputs.notify(f"warning: {chunk.reason}")
-        cause = chunk.reason or cause
-        if cause and events:  # The detector sees only that samples are missing; the source knows why.
-            events = [replace(event, reason=cause) if event.reason == REASONS[MISSING] else event for event in events]
-            cause = cause if events[-1].state is State.NO_SIGNAL else None
+        faults.note(chunk.reason)
+        events, requests = detector.push(samples), list(controls.take() if controls else ())
+        events = faults.explain(events + [event for request in requests for event in request(detector)])
         update = Update(samples)
-        if events:
+        if events or requests:
             summary.add(events)
-            summary.contacts = detector.contacts()
-            update = Update(samples, events, detector.alarm, detector.traces(), summary.contacts)
-            for note in notes.changes(events[-1].t, summary.contacts):
-                outputs.notify(note)
+            summary.contacts, status = detector.contacts(), detector.status
+            summary.status = status
+            update = Update(samples, events, status, detector.traces(), summary.contacts)
+            if events and events[0].kind is EventKind.WINDOW and not status.on_break:
+                for note in notes.changes(events[-1].t, summary.contacts):
+                    outputs.notify(note)
         outputs.send(update)

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from edge.models.operating_points import SensitivityName
 
 
 @dataclass(frozen=True)
@@ -14,7 +18,7 @@ class Drive:
     unit: str | None = None
     rate_hz: float | None = None
     model: str | None = None
-    sensitivity: str = "normal"
+    sensitivity: "SensitivityName" = "normal"
     duration_s: float | None = None
     wait_s: float = 30.0
     network: bool = False
@@ -22,6 +26,7 @@ class Drive:
     sound: bool = True
     chime: bool = True
     gpio: str | None = None
+    button: str | None = None
     markers: str | None = None
     on_alert: str | None = None
     on_change: str | None = None

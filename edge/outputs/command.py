@@ -58,6 +58,9 @@ class Command(Output):
             "STATE": event.state,
             "P": p,
             "REASON": event.reason or "",
+            "DELAY": "" if event.delay_s is None else f"{event.delay_s:.1f}",
+            "ADVICE": event.advice or "",
+            "SENSITIVITY": event.sensitivity or "",
         }
         environment = os.environ | {f"NODOFF_{name}": str(value) for name, value in {**values, **self._context}.items()}
         # Its output goes to standard error, which keeps --jsonl clean.

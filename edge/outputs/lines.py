@@ -12,8 +12,7 @@ STDOUT, STDERR = 1, 2
 
 def plain_line(event: Event) -> str:
     kind = "" if event.kind is EventKind.WINDOW else event.kind.upper()
-    detail = event.reason or ("" if event.p is None else f"p={event.p:.2f}")
-    return f"{clock(event.t):>8}  {kind:7}  {event.state:10}  {detail}".rstrip()
+    return f"{clock(event.t):>8}  {kind:7}  {event.state:10}  {event.detail}".rstrip()
 
 
 def write(descriptor: int, text: str) -> None:

@@ -3,7 +3,7 @@
 import os
 import time
 
-from edge.decision.events import EventKind
+from edge.decision.drive_log import labels_of
 from edge.outputs.dispatch import Output, Update
 from edge.sources.streams.lsl import load_pylsl
 
@@ -11,7 +11,7 @@ LINGER_S = 0.5  # liblsl drops what it has not yet sent when an outlet closes.
 
 
 class Markers(Output):
-    """Each marker is `alert`, `clear`, `fault` or `recover`."""
+    """Each marker is a change's kind, such as `alert`. An answer's `clear` is followed by one like `answer 2.5 s`."""
 
     name = "the marker stream"
 
@@ -24,8 +24,8 @@ class Markers(Output):
 
     def handle(self, update: Update) -> None:
         for event in update.events:
-            if event.kind is not EventKind.WINDOW:
-                self._outlet.push_sample([event.kind.value])
+            for label in labels_of(event):
+                self._outlet.push_sample([label])
 
     def close(self) -> None:
         if self._outlet.have_consumers():

@@ -15,10 +15,12 @@ from rich.text import Text
 from edge.base.arrays import Floats
 from edge.base.text import clock, printable
 from edge.base.timing import WINDOW_S
-from edge.decision.detector import Contact
-from edge.decision.events import Event, EventKind, State
+from edge.decision.alarm_status import AlarmStatus
+from edge.decision.detector import Contact, Detector
+from edge.decision.events import REST_ADVICE, Event, EventKind, State
 from edge.features.fft import WINDOW_TAPER
 from edge.outputs.dispatch import Output, Update
+from edge.outputs.driver_text import plain_reason
 from edge.outputs.lines import plain_line
 
 HISTORY_S, LONGEST_HISTORY_S = 180, 900  # A wide terminal shows more than the least.
@@ -35,7 +37,7 @@ COLOURS = {
 }
 BANNERS = {
     State.DROWSY: "DROWSY: TAKE A BREAK SOON",
-    State.ASLEEP: "ASLEEP: WAKE UP AND PULL OVER",
+    State.ASLEEP: "ASLEEP? PRESS ANY KEY, AND PULL OVER",
     State.NO_SIGNAL: "NO SIGNAL: YOU ARE NOT BEING MONITORED",
 }
 
@@ -51,8 +53,9 @@ class LiveView(Output):
 
     name = "the live view"
 
-    def __init__(self, title: str, threshold: float, unit: str = "", console: Console | None = None) -> None:
-        self._title, self._threshold, self._unit = printable(title), threshold, unit
+    def __init__(self, title: str, detector: Detector, console: Console | None = None) -> None:
+        self._title, self._detector = printable(title), detector
+        self._unit = "µV" if detector.selection.in_microvolts else ""
         self._console = console or Console()
         self._blocks = " ▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "  ..::||#"
         self._live = Live(console=self._console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False)
@@ -61,7 +64,7 @@ class LiveView(Output):
         self._shares: dict[str, float] = {}
         self._contacts: Sequence[Contact] = ()
         self._warning = ""
-        self._alarm = False
+        self._status = AlarmStatus()
         self._drawn = -math.inf
         self._live.start()
         self._draw()
@@ -72,8 +75,8 @@ class LiveView(Output):
         for notice in update.notices:
             self._console.print(Text(printable(notice.text), "bold red" if notice.loud else "yellow"))
             self._warning = printable(notice.text) if notice.loud else self._warning
-        if update.traces is not None:
-            self._alarm, self._contacts = update.alarm, update.contacts
+        if update.status and update.traces is not None:
+            self._status, self._contacts = update.status, update.contacts
             good = [trace for trace, contact in zip(update.traces, update.contacts, strict=True) if not contact.reason]
             self._shares = band_shares(good[0]) if good and self._windows[-1].p is not None else {}
         if time.monotonic() - self._drawn >= MIN_REDRAW_S or len(update.events) != 1:
@@ -119,8 +122,12 @@ class LiveView(Output):
         latest = self._windows[-1]
         colour, width = COLOURS[latest.state], max(20, self._console.width - 16)
         banner = BANNERS.get(latest.state, latest.state.replace("_", " ").upper())
-        if self._alarm and latest.state is State.NO_SIGNAL:
+        if self._status.on_break:
+            colour, banner = "blue", "ON A BREAK: PUT THE HEADSET BACK ON TO GO ON"
+        elif self._status.alarm and latest.state is State.NO_SIGNAL:
             banner = "NO SIGNAL, AND THE ALERT STILL STANDS"
+        elif latest.state is State.ASLEEP and not self._status.alarm:
+            colour, banner = "yellow", "ANSWERED"
         p = "-" if latest.p is None else f"{latest.p:.2f}"
         bars = (
             f"{name:5} {share:4.0%} {self._blocks[-1] * round(share * (width - 12))}"
@@ -136,20 +143,22 @@ class LiveView(Output):
         grid.add_row(
             "signal",
             Text(
-                latest.reason or ("good" if latest.p is not None else "not judged yet"),
+                plain_reason(latest.reason) or ("good" if latest.p is not None else "not judged yet"),
                 "magenta" if latest.reason else "",
             ),
         )
         for index, contact in enumerate(self._contacts):
             grid.add_row("" if index else "contact", self._contact_line(contact))
-        grid.add_row("sleep", Text(f"probability {p}, alert from {self._threshold:.2f}"))
+        grid.add_row("sleep", Text(f"probability {p}, alert from {self._detector.rule.on:.2f}"))
         grid.add_row("", self._chart(width - 2))
         grid.add_row("bands", Text("\n".join(bars) or "-\n\n\n", "cyan", no_wrap=True))
         changes = "\n".join(plain_line(event).strip() for event in reversed(self._changes))
         grid.add_row("alerts", Text(changes or "none so far", no_wrap=True, overflow="ellipsis"))
+        if self._status.advises_rest:
+            grid.add_row("advice", Text(REST_ADVICE, "bold yellow"))
         if self._warning:
             grid.add_row("warning", Text(self._warning, "bold red"))
-        footer = "any key silences the alarm; Ctrl-C ends"
+        footer = "any key answers; Ctrl-B for a break; Ctrl-C ends"
         return Panel(
             grid,
             title=Text(self._title),

@@ -1,6 +1,7 @@
 """Stream a simulated drive over real LSL into the monitor.
 
-The simulated driver is awake, then falls asleep. The demo ends by itself.
+The simulated driver falls asleep, answers the alert, sleeps on, and is alerted again.
+The demo ends by itself.
 
 examples:
   nodoff demo

@@ -10,6 +10,7 @@ examples:
 import argparse
 import math
 
+from edge.base.text import quoted
 from nodoff.arguments import add_detector, add_drive_outputs, add_network, drive_of, positive, say, show_summary
 
 
@@ -36,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--test-alarm", action="store_true", help="play each alarm, then end")
     parser.add_argument("--no-chime", dest="chime", action="store_false", help="play no chime at lasting drowsiness")
     parser.add_argument("--gpio", metavar="PIN", help="also sound a buzzer on this pin (BCM numbering)")
+    parser.add_argument("--button", metavar="PIN", help="answer alerts with a button between this pin and ground")
     parser.add_argument(
         "--markers",
         nargs="?",
@@ -48,15 +50,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="COMMAND",
         help="run at each alert, with NODOFF_KIND, NODOFF_T, NODOFF_STATE and NODOFF_P set",
     )
-    parser.add_argument("--on-change", metavar="COMMAND", help="the same at each alert, clear, fault and recover")
+    parser.add_argument(
+        "--on-change", metavar="COMMAND", help="the same at every change; an answer's clear has NODOFF_DELAY"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from edge.live.drive import monitor
-    from edge.live.voices import test_alarm
+    from edge.live.alarm_devices import test_alarm
+    from edge.live.drive import Monitor
 
     drive = drive_of(arguments)
     if arguments.test_alarm:
         test_alarm(drive, say)
     else:
-        show_summary(monitor(drive, say).text(), arguments.jsonl)
+        summary = Monitor(drive, say).run()
+        show_summary(summary.text(), arguments.jsonl)
+        if summary.recording and len(summary.marks) < len(summary.alerts):
+            say(f"Was an alert false? Say so with: nodoff review {quoted(str(summary.recording))}")

@@ -13,10 +13,10 @@ if sys.platform == "win32":
     import time
 
     @contextmanager
-    def _keyboard() -> Iterator[Callable[[], bool] | None]:
-        def pressed() -> bool:
-            time.sleep(0.1)
-            return bool(msvcrt.kbhit() and msvcrt.getch())
+    def _keyboard() -> Iterator[Callable[[], bytes] | None]:
+        def pressed() -> bytes:
+            time.sleep(0.03)
+            return b"".join(iter(lambda: msvcrt.getch() if msvcrt.kbhit() else b"", b""))
 
         yield pressed
 
@@ -26,7 +26,7 @@ else:
     import tty
 
     @contextmanager
-    def _keyboard() -> Iterator[Callable[[], bool] | None]:
+    def _keyboard() -> Iterator[Callable[[], bytes] | None]:
         """A function that waits briefly for a key. A background job must leave the terminal alone."""
         in_background = False
         with suppress(OSError):
@@ -35,12 +35,12 @@ else:
             yield None
             return
 
-        def pressed() -> bool:
+        def pressed() -> bytes:
             if not select.select([0], [], [], POLL_S)[0]:
-                return False
-            if not os.read(0, 64):
+                return b""
+            if not (keys := os.read(0, 64)):
                 raise OSError("the terminal has closed")
-            return True
+            return keys
 
         saved = termios.tcgetattr(0)
         tty.setcbreak(0)
@@ -52,7 +52,7 @@ else:
 
 
 @contextmanager
-def on_key(action: Callable[[], None]) -> Iterator[None]:
+def on_key(action: Callable[[bytes], None]) -> Iterator[None]:
     """Call the action from another thread at each key press, if standard input is a terminal."""
     if not os.isatty(0):
         yield
@@ -63,8 +63,8 @@ def on_key(action: Callable[[], None]) -> Iterator[None]:
         def watch() -> None:
             with suppress(OSError):
                 while pressed and not done.is_set():
-                    if pressed():
-                        action()
+                    if keys := pressed():
+                        action(keys)
 
         threading.Thread(target=watch, name="keys", daemon=True).start()
         try:
