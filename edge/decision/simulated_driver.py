@@ -28,12 +28,13 @@ class PolicyTrace:
 
 
 @entry_point
-def _drive(state: Struct, probabilities: Floats, answers: Flags, trace: Integers) -> None:
+def _drive(state: Struct, probabilities: Floats, sleepiest: Floats, answers: Flags, trace: Integers) -> None:
     policy, sounded_s = state[0], 0
     for t in range(len(probabilities)):
         if t < WINDOW_S - 1 and math.isnan(probabilities[t]):  # The detector is warming up.
             continue
         alarm, chimes, faults = policy.alarm, policy.chimes, policy.audible_faults
+        policy.sleepiest = sleepiest[t] if sleepiest[t] > 0 else 0.0
         update(policy, probabilities[t])
         trace[STATE, t], trace[ALARM, t], trace[ALERT, t] = policy.state, policy.alarm, policy.alarm > alarm
         trace[CHIME, t], trace[AUDIBLE_FAULT, t] = policy.chimes - chimes, policy.audible_faults - faults
@@ -42,35 +43,35 @@ def _drive(state: Struct, probabilities: Floats, answers: Flags, trace: Integers
             acknowledge(policy)
 
 
-def run_policy(rule: AlertRule, probabilities: Floats, answers: Flags | None = None) -> PolicyTrace:
-    """`probabilities` has one for each second, or NaN. The driver answers in the seconds that `answers` marks."""
+def run_policy(
+    rule: AlertRule, probabilities: Floats, answers: Flags | None = None, sleepiest: Floats | None = None
+) -> PolicyTrace:
+    """`probabilities` has one for each second, or NaN. The driver answers in the seconds that `answers` marks.
+
+    `sleepiest` is the second result of `fuse_all`, where there are several electrodes.
+    """
     policy, trace = np.zeros(1, POLICY), np.zeros((5, len(probabilities)), np.int8)
     set_rule(policy[0], rule)
     answers = np.zeros(len(probabilities), bool) if answers is None else np.require(answers, bool, ["C", "W"])
-    _drive(policy, np.require(probabilities, np.float64, ["C", "W"]), answers, trace)
+    fused = np.require(probabilities, np.float64, ["C", "W"])
+    _drive(policy, fused, fused if sleepiest is None else np.require(sleepiest, np.float64, ["C", "W"]), answers, trace)
     return PolicyTrace(trace[STATE], *trace[ALARM:].view(bool))
 
 
 @entry_point
 def _fuse_rows(state: Struct, probabilities: Floats, features: Floats, monitored: int, fused: Floats) -> None:
-    for row in range(len(fused)):
+    for row in range(len(probabilities)):
         for i in range(probabilities.shape[1]):
             if not math.isnan(probabilities[row, i]):
                 watch_electrode(state[0], i, features[i, row])
-        fused[row] = fuse_electrodes(state[0], probabilities[row], monitored)
+        fused[0, row] = fuse_electrodes(state[0], probabilities[row], monitored)
+        fused[1, row] = state[0].sleepiest
 
 
 def fuse_all(probabilities: Sequence[Floats], features: Sequence[Floats], monitored: int) -> Floats:
-    """The probability that the policy gets in each second, from each electrode's probabilities and features."""
+    """Two rows: the probability that the policy gets in each second, and that of the sleepiest electrode."""
     if len(probabilities) == 1:
-        return probabilities[0]
-    fused = np.empty(len(probabilities[0]))
+        return np.stack([probabilities[0]] * 2)
+    fused = np.empty((2, len(probabilities[0])))
     _fuse_rows(np.zeros(1, POLICY), np.column_stack(probabilities), np.stack(features), monitored, fused)
     return fused
-
-
-def run_rule(rule: AlertRule, probabilities: Floats, step_s: float = 1.0) -> tuple[Integers, Flags]:
-    """The state and the alarm at the end of each step, with nobody answering."""
-    step = round(step_s)
-    trace = run_policy(rule, np.repeat(probabilities, step))
-    return trace.states[step - 1 :: step], trace.alarms[step - 1 :: step]

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import logit
 from sklearn.metrics import average_precision_score, roc_auc_score
 
-from edge.base.arrays import Flags, Floats
+from edge.base.arrays import Flags, Floats, Integers
 from edge.base.timing import WINDOW_S
-from edge.decision.alarm_policy import ASLEEP
-from edge.models.operating_points import HELD, Sensitivity
+from edge.decision.alarm_policy import NO_SIGNAL
+from edge.decision.alert_counting import count_answered, count_unanswered, timer_caught_share
+from edge.models.operating_points import Sensitivity, log_odds, probability
 from training.data.stages import Stage
-from training.detection.alerts import AlertMarks, is_out_of_bed, mark_alerts, sounds, warned_ahead
-from training.detection.outcome import Course
+from training.detection.trace import DetectionTrace
 from training.validation.intervals import (
     Figure,
     Score,
@@ -30,73 +30,98 @@ COUNTS = (
     *("onsets", "onsets_caught", "onsets_already_in_alarm", "false_alerts"),
     *("stage_2_s", "stage_2_in_alarm_s", "chimes", "onsets_after_long_wake", "onsets_warned", "onsets_chimed"),
     *("wake_s", "wake_in_alarm_s", "scored_s", "undecided_s", "warmed_up_s", "blind_s", "audible_faults"),
+    *("answered_onsets_caught", "answered_false_alerts", "answered_alerts_near_sleep", "clear_wake_s"),
 )
+RATES = {
+    "answered_false_alerts": "clear_wake_s",
+    "false_alerts": "wake_s",
+    "chimes": "wake_s",
+    "audible_faults": "warmed_up_s",
+}
 # The areas' intervals come from histograms of the log-odds, and so do their values where there are very many windows.
 BINS, MOST_SORTED = 400, 1_000_000
+CURVE_SHIFTS = (-3.0, -2.2, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.2, 3.0)  # Of the threshold's log-odds.
 
 
-def alert_marks(outcome: Course, sensitivity: Sensitivity) -> AlertMarks:
-    states, alarm = outcome.run(sensitivity)
-    return mark_alerts(outcome.recording.timeline, alarm, outcome.recording.step_s, states == ASLEEP)
-
-
-def _window_rows(outcome: Course) -> Flags:
+def _window_rows(outcome: DetectionTrace) -> Flags:
     return np.asarray(
         np.isin(outcome.recording.stages, (Stage.W, Stage.S1)) & ~np.isnan(outcome.probabilities) & outcome.tested
     )
 
 
-def wake_against_stage_one(outcomes: Sequence[Course]) -> tuple[Flags, Floats]:
+def wake_against_stage_one(outcomes: Sequence[DetectionTrace]) -> tuple[Flags, Floats]:
     """For every tested window of wake or stage 1: whether it is stage 1, and its probability."""
     rows = [(outcome, _window_rows(outcome)) for outcome in outcomes]
     truth = np.concatenate([outcome.recording.stages[own] == Stage.S1 for outcome, own in rows])
     return truth, np.concatenate([outcome.probabilities[own] for outcome, own in rows])
 
 
-def _tally(outcome: Course, sensitivity: Sensitivity, block_s: float) -> Floats:
-    recording, p = outcome.recording, outcome.probabilities
-    blocks = (np.arange(len(p)) * recording.step_s // block_s).astype(int)
-    counts = np.zeros((blocks[-1] + 1, len(COUNTS) + 2 * BINS))
+class _Tally:
+    """One recording's counts, in a row for each block of time, and the delays of the onsets that it caught."""
 
-    def add(name: str, rows: object, amount: float = 1.0) -> None:
-        counts[:, COUNTS.index(name)] = amount * np.bincount(blocks[np.asarray(rows)], minlength=len(counts))
+    def __init__(self, trace: DetectionTrace, sensitivity: Sensitivity, block_s: float) -> None:
+        self._trace, self._block_s = trace, round(block_s)
+        self.counts = np.zeros((-(-len(trace.scored.stages) // self._block_s), len(COUNTS) + 2 * BINS))
+        self.delays_s: dict[str, Floats] = {}
+        self._add_windows()
+        self._add_signal()
+        if trace.parts:
+            self._add_answered(sensitivity)
+            self._add_unanswered(sensitivity)
 
-    windows, sleepy, stage_one = _window_rows(outcome), p > 0.5, recording.stages == Stage.S1
-    for cell, name in enumerate(COUNTS[:4]):
-        add(name, windows & (2 * stage_one + sleepy == cell))
-    deep = (recording.stages > Stage.S1) & (recording.stages <= Stage.REM) & ~np.isnan(p) & outcome.tested
-    add("deep_hits", deep & sleepy)
-    add("deep_windows", deep)
-    bins = np.clip((logit(np.clip(p[windows], 1e-6, 1 - 1e-6)) + 14) * BINS / 28, 0, BINS - 1).astype(int)
-    np.add.at(counts, (blocks[windows], len(COUNTS) + BINS * stage_one[windows] + bins), 1)
-    scored = (recording.timeline != Stage.UNSCORED) & outcome.tested
-    add("scored_s", scored, recording.step_s)
-    add("undecided_s", scored & np.isnan(p), recording.step_s)
-    warmed_up = scored & ((np.arange(len(p)) + 1) * recording.step_s >= WINDOW_S)
-    add("warmed_up_s", warmed_up, recording.step_s)
-    add("blind_s", warmed_up & np.isnan(p), recording.step_s)
-    rule = outcome.parts[0][0][sensitivity] if outcome.parts else HELD
-    chimes, faults = sounds(rule, np.where(warmed_up, p, 0.0), recording.step_s)
-    add("audible_faults", faults)
-    if outcome.parts:
-        marks, wake = alert_marks(outcome, sensitivity), recording.timeline == Stage.W
-        alarm = outcome.run(sensitivity)[1]
-        add("onsets", marks.onsets)
-        add("onsets_caught", marks.onsets[marks.delays_s >= 0])
-        add("onsets_already_in_alarm", marks.onsets[marks.delays_s == 0])
-        add("false_alerts", marks.false_alerts)
-        add("wake_s", wake, recording.step_s)
-        add("wake_in_alarm_s", wake & alarm, recording.step_s)
-        stage_2 = (recording.timeline == Stage.S2) & outcome.tested
-        add("stage_2_s", stage_2, recording.step_s)
-        add("stage_2_in_alarm_s", stage_2 & alarm, recording.step_s)
-        chimed = np.isin(np.arange(len(p)), chimes)
-        add("chimes", chimed & wake)
-        for name, warnings in (("onsets_warned", chimed | alarm), ("onsets_chimed", chimed)):
-            onsets, warned = warned_ahead(recording.timeline, warnings, recording.step_s)
-            add(name, onsets[warned])
-        add("onsets_after_long_wake", onsets)
-    return counts
+    def _add(self, name: str, seconds: Flags | Integers) -> None:
+        """Count the seconds that a mask marks, or that an array lists."""
+        blocks = (np.flatnonzero(seconds) if seconds.dtype == bool else seconds) // self._block_s
+        self.counts[:, COUNTS.index(name)] = np.bincount(blocks, minlength=len(self.counts))
+
+    def _add_windows(self) -> None:
+        trace, step_s = self._trace, round(self._trace.recording.step_s)
+        rows = np.flatnonzero((trace.recording.stages >= Stage.W) & ~np.isnan(trace.probabilities) & trace.tested)
+        stages, p, seconds = trace.recording.stages[rows], trace.probabilities[rows], rows * step_s
+        light, deep = stages <= Stage.S1, (stages > Stage.S1) & (stages <= Stage.REM)
+        for cell, name in enumerate(COUNTS[:4]):
+            self._add(name, seconds[light & (2 * stages + (p > 0.5) == cell)])
+        self._add("deep_hits", seconds[deep & (p > 0.5)])
+        self._add("deep_windows", seconds[deep])
+        bins = np.clip((logit(np.clip(p[light], 1e-6, 1 - 1e-6)) + 14) * BINS / 28, 0, BINS - 1).astype(int)
+        np.add.at(self.counts, (seconds[light] // self._block_s, len(COUNTS) + BINS * (stages[light] > 0) + bins), 1)
+
+    def _add_signal(self) -> None:
+        trace = self._trace
+        scored = (trace.scored.stages != Stage.UNSCORED) & trace.by_second(trace.tested)
+        undecided, warmed_up = trace.by_second(np.isnan(trace.probabilities)), np.arange(1, len(scored) + 1) >= WINDOW_S
+        self._add("scored_s", scored)
+        self._add("undecided_s", scored & undecided)
+        self._add("warmed_up_s", scored & warmed_up)
+        self._add("blind_s", scored & warmed_up & undecided)
+
+    def _add_answered(self, sensitivity: Sensitivity) -> None:
+        scored = self._trace.scored
+        counts = count_answered(scored, self._trace.run(sensitivity, answered=True))
+        self.delays_s["answered_median_delay_s"] = counts.delays_s
+        self._add("onsets", counts.onsets)
+        self._add("answered_onsets_caught", counts.caught)
+        self._add("answered_false_alerts", counts.false_alerts)
+        self._add("answered_alerts_near_sleep", counts.other_alerts)
+        self._add("clear_wake_s", scored.clear_wake)
+
+    def _add_unanswered(self, sensitivity: Sensitivity) -> None:
+        scored, run = self._trace.scored, self._trace.run(sensitivity, answered=False)
+        counts = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL)
+        self.delays_s["median_delay_s"] = counts.delays_s
+        self._add("onsets_caught", counts.caught)
+        self._add("onsets_already_in_alarm", counts.onsets[counts.delays_s == 0])
+        self._add("false_alerts", counts.false_alerts)
+        self._add("wake_s", scored.wake)
+        self._add("wake_in_alarm_s", scored.wake & run.alarms)
+        stage_2 = (scored.stages == Stage.S2) & self._trace.by_second(self._trace.tested)
+        self._add("stage_2_s", stage_2)
+        self._add("stage_2_in_alarm_s", stage_2 & run.alarms)
+        self._add("chimes", run.chimes & scored.wake)
+        self._add("audible_faults", run.audible_faults & (scored.stages != Stage.UNSCORED))
+        self._add("onsets_after_long_wake", scored.onsets_after_long_wake)
+        self._add("onsets_warned", scored.warned_ahead(run.chimes | run.alarms))
+        self._add("onsets_chimed", scored.warned_ahead(run.chimes))
 
 
 def _formulas(totals: Floats) -> dict[str, Floats]:
@@ -106,7 +131,14 @@ def _formulas(totals: Floats) -> dict[str, Floats]:
     pairs = wake_above[:, -1] * sleep_above[:, -1]
     precision = sleep_above / np.maximum(sleep_above + wake_above, 1)
     confusion = totals[:, :4].reshape(-1, 2, 2)
+    false_alerts_per_hour = ratio(3600 * count["answered_false_alerts"], count["clear_wake_s"])
     return {
+        "answered_caught_share": ratio(count["answered_onsets_caught"], count["onsets"]),
+        "answered_false_alerts_per_hour": false_alerts_per_hour,
+        "answered_alerts_near_sleep_per_hour": ratio(
+            3600 * count["answered_alerts_near_sleep"], count["wake_s"] - count["clear_wake_s"]
+        ),
+        "timer_caught_share": timer_caught_share(false_alerts_per_hour),
         "tpr": ratio(count["true_positives"], confusion[:, 1].sum(axis=1)),
         "tnr": ratio(count["true_negatives"], confusion[:, 0].sum(axis=1)),
         "kappa": np.where(pairs > 0, kappa(confusion), np.nan),
@@ -126,11 +158,15 @@ def _formulas(totals: Floats) -> dict[str, Floats]:
 
 
 def score_detection(
-    outcomes: Sequence[Course], sensitivity: Sensitivity = Sensitivity.NORMAL, *, intervals: bool = True
+    outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity = Sensitivity.NORMAL, *, intervals: bool = True
 ) -> Score:
     """The figures of these recordings together."""
     block_s = block_length_s(outcome.recording for outcome in outcomes)
-    tallies = [(outcome.recording.entry.subject, _tally(outcome, sensitivity, block_s)) for outcome in outcomes]
+    tallies, delays_s = [], []
+    for outcome in outcomes:
+        tally = _Tally(outcome, sensitivity, block_s)
+        tallies.append((outcome.recording.entry.subject, tally.counts))
+        delays_s.append(tally.delays_s)
     figures = estimate(tallies, _formulas, intervals)
     totals = np.sum([blocks.sum(axis=0) for _, blocks in tallies], axis=0)
     counts = {name: round(total) for name, total in zip(COUNTS, totals, strict=False)}
@@ -139,36 +175,36 @@ def score_detection(
         for name, area in (("roc_area", roc_auc_score), ("precision_recall_area", average_precision_score)):
             figures[name] = replace(figures[name], value=float(area(truth, p)))
     # A bootstrap of a handful of events is too narrow, so these also cover the exact interval.
-    if intervals and counts["onsets"]:
-        figures["caught_share"] = figures["caught_share"].widened(
-            *share_interval(counts["onsets_caught"], counts["onsets"])
-        )
-    for events, seconds in (("false_alerts", "wake_s"), ("chimes", "wake_s"), ("audible_faults", "warmed_up_s")):
+    for prefix in ("", "answered_") if intervals and counts["onsets"] else ():
+        exact = share_interval(counts[f"{prefix}onsets_caught"], counts["onsets"])
+        figures[f"{prefix}caught_share"] = figures[f"{prefix}caught_share"].widened(*exact)
+    for events, seconds in RATES.items():
         if intervals and counts[seconds]:
             exact = rate_interval(counts[events], counts[seconds] / 3600)
             figures[f"{events}_per_hour"] = figures[f"{events}_per_hour"].widened(*exact)
-    delays_s = [
-        d for outcome in outcomes if outcome.parts for d in alert_marks(outcome, sensitivity).delays_s if d >= 0
-    ]
-    figures["median_delay_s"] = Figure(float(np.median(delays_s)) if delays_s else None)
+    for name in ("answered_median_delay_s", "median_delay_s"):
+        caught = [delay for own in delays_s for delay in own.get(name, ()) if delay >= 0]
+        figures[name] = Figure(float(np.median(caught)) if caught else None)
     counts["subjects"] = len({subject for subject, _ in tallies})
     return Score(figures, counts, totals[:4].reshape(2, 2).astype(int).tolist())
 
 
-def _point(outcomes: Sequence[Course], sensitivity: Sensitivity) -> tuple[float, float]:
-    """False alerts an hour, out of bed if any wake is, and the share of onsets caught."""
-    marks = [alert_marks(outcome, sensitivity) for outcome in outcomes]
-    wake = [i for i, outcome in enumerate(outcomes) if is_out_of_bed(outcome.recording)] or range(len(outcomes))
-    wake_s = sum((outcomes[i].recording.timeline == Stage.W).sum() * outcomes[i].recording.step_s for i in wake)
-    caught = np.concatenate([own.delays_s >= 0 for own in marks])
-    false_alerts = sum(marks[i].false_alerts.sum() for i in wake)
-    return (3600 * false_alerts / wake_s, caught.mean()) if wake_s and len(caught) else (np.nan, np.nan)
+def _point(outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity) -> tuple[float, float]:
+    """False alerts an hour and the share of onsets caught, by the answered protocol."""
+    counts = [count_answered(own.scored, own.run(sensitivity, answered=True)) for own in outcomes]
+    hours, onsets = sum(own.scored.clear_wake.sum() for own in outcomes) / 3600, sum(len(c.onsets) for c in counts)
+    if not hours or not onsets:
+        return np.nan, np.nan
+    return sum(len(own.false_alerts) for own in counts) / hours, sum(len(own.caught) for own in counts) / onsets
 
 
-def trade_off(outcomes: Sequence[Course]) -> dict[str, Floats]:
-    def at(on: float) -> tuple[float, float]:
-        rules = {Sensitivity.NORMAL: outcomes[0].parts[0][0][Sensitivity.NORMAL].at(on)}
-        return _point([replace(outcome, parts=[(rules, outcome.tested)]) for outcome in outcomes], Sensitivity.NORMAL)
+def _with_shifted_threshold(trace: DetectionTrace, shift: float) -> DetectionTrace:
+    rules = [(own[Sensitivity.NORMAL], rows) for own, rows in trace.parts]
+    moved = [(rule.at(probability(log_odds(rule.on) + shift)), rows) for rule, rows in rules]
+    return replace(trace, parts=[({Sensitivity.NORMAL: rule}, rows) for rule, rows in moved])
 
-    curve = np.array([at(on) for on in np.linspace(0.3, 0.975, 28).tolist()])
-    return {"curve": curve, **{str(level): np.array(_point(outcomes, level)) for level in Sensitivity}}
+
+def trade_off(outcomes: Sequence[DetectionTrace]) -> dict[str, Floats]:
+    """The `curve` moves each fold's own threshold up and down, so that it passes through `normal`."""
+    curve = [_point([_with_shifted_threshold(own, by) for own in outcomes], Sensitivity.NORMAL) for by in CURVE_SHIFTS]
+    return {"curve": np.array(curve), **{str(level): np.array(_point(outcomes, level)) for level in Sensitivity}}

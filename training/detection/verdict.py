@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.text import clock, counted
-from edge.decision.alarm_policy import ASLEEP
+from edge.decision.alarm_policy import NO_SIGNAL
+from edge.decision.alert_counting import ScoredSeconds, count_unanswered
 from edge.decision.run import Run
 from training.data.hypnograms.hypnogram import Hypnogram
-from training.data.stages import Stage
-from training.detection.alerts import mark_alerts
 
 LISTED = 12
 
@@ -51,12 +50,10 @@ class Verdict:
 
 
 def judge_run(run: Run, hypnogram: Hypnogram) -> Verdict:
-    timeline = hypnogram.at(np.arange(0.5, len(run.packed), dtype=np.float64))
-    marks, wake = mark_alerts(timeline, run.alarms, 1.0, run.states == ASLEEP), timeline == Stage.W
+    scored = ScoredSeconds(hypnogram.at(np.arange(0.5, len(run.packed), dtype=np.float64)))
+    marks, wake = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL), scored.wake
     delays = {
         float(row): None if np.isnan(delay) else float(delay)
         for row, delay in zip(marks.onsets, marks.delays_s, strict=True)
     }
-    return Verdict(
-        delays, (np.flatnonzero(marks.false_alerts) + 1.0).tolist(), int(wake.sum()), int((wake & run.alarms).sum())
-    )
+    return Verdict(delays, (marks.false_alerts + 1.0).tolist(), int(wake.sum()), int((wake & run.alarms).sum()))

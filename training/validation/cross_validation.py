@@ -39,7 +39,7 @@ class Predictions:
 
 @dataclass(frozen=True)
 class Results:
-    """An evaluation's figures. `out_of_bed` and `sensitivities` are a detector's; `samples` is for the psg set."""
+    """An evaluation's figures. `samples` is for the psg set, and the other optional ones are a detector's."""
 
     title: str
     protocol: str
@@ -51,6 +51,7 @@ class Results:
     out_of_bed: Score | None = None
     sensitivities: Mapping[str, Mapping[str, Score | None]] = field(default_factory=dict)
     samples: Score | None = None
+    joined_clips: Score | None = None
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
