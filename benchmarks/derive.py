@@ -1,19 +1,19 @@
 """Prints the constants that training takes from the corpus: python -m benchmarks.derive DATA"""
 
 import sys
+import zlib
 from pathlib import Path
 
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.decision.alert_counting import ScoredSeconds
 from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
 from edge.sources.files.edf import EdfFile
 from training.data.manifest import Reading, list_entries
-from training.data.stages import Stage
 from training.data.tables import read_table
-from training.detection.alerts import find_onsets
-from training.detection.tables import as_bands, levels
+from training.detection.table_bands import as_bands, levels
 
 # For the files that each pattern finds: the channel that is most like the tables' Fpz-Cz, and their weight together.
 SOURCES = {
@@ -25,7 +25,12 @@ SOURCES = {
     "eegmat/*.edf": ("Fp1-Cz", 1.0),
     "headsets/muse-2014/*.edf": ("TP9", 0.3),
 }
-RIDGE, CLEAREST_SHARE, AXES = 1e-3, 0.35, 4
+RIDGE, AXES, WAKE_EPOCHS = 1e-3, 4, 20
+
+
+def is_set_aside(subject: str) -> bool:
+    """A fifth of the people, on whom no recipe or constant is chosen."""
+    return zlib.crc32(subject.casefold().encode()) % 5 == 0
 
 
 def _pairs(path: Path, channel: str | None) -> list[Floats]:
@@ -51,21 +56,24 @@ def to_bands(data: Path) -> Floats:
     return np.linalg.solve(weighted @ shape + RIDGE * np.diag([1] * 9 + [0]), weighted @ bands)
 
 
-def real_changes(data: Path) -> Floats:
-    """From up to nine minutes of wake, without its last minute, to the first minute of sleep."""
+def onset_changes(data: Path, set_aside: bool) -> Floats:
+    """For each onset in the tables: its first two epochs, less the last ten minutes of clear wake before it."""
     found = []
     for entry in list_entries(data / "sleep-edf-features", Reading()):
-        table, stages = read_table(entry.recording)
-        bands = as_bands(table)
-        for onset in find_onsets(stages, 30):
-            start = max([onset - 20, 0, *(np.flatnonzero(stages[:onset] != Stage.W)[-1:] + 1)])
-            if onset - start >= 6:
-                found.append(bands[onset : onset + 2].mean(axis=0) - bands[start : onset - 2].mean(axis=0))
-    changes = np.array(found)[np.isfinite(found).all(axis=1)]
-    arousal = changes[:, 4:10].mean(axis=1) - changes[:, 1:3].mean(axis=1)
-    clearest = changes[arousal < np.quantile(arousal, CLEAREST_SHARE)]
-    variances, axes = np.linalg.eigh(np.cov(clearest.T))
-    return np.vstack([clearest.mean(axis=0), (axes * np.sqrt(variances.clip(0))).T[::-1][:AXES]])
+        if is_set_aside(entry.subject) == set_aside:
+            table, stages = read_table(entry.recording)
+            bands, scored = as_bands(table), ScoredSeconds(np.repeat(stages, 30))
+            for onset in scored.onsets // 30:
+                if len(wake := np.flatnonzero(scored.clear_wake[::30][:onset])[-WAKE_EPOCHS:]):
+                    found.append(bands[onset : onset + 2].mean(axis=0) - bands[wake].mean(axis=0))
+    return np.array(found)[np.isfinite(found).all(axis=1)]
+
+
+def real_changes(data: Path) -> Floats:
+    changes = onset_changes(data, set_aside=False)
+    variances, axes = np.linalg.eigh(np.cov(changes.T))
+    largest = (axes * np.sqrt(variances.clip(0))).T[::-1][:AXES]
+    return np.vstack([changes.mean(axis=0), largest * np.sign(largest[:, :1])])
 
 
 if __name__ == "__main__":

@@ -30,11 +30,14 @@ _BAND_LEVELS = Levels(bands.COLUMNS[:-1], bands.COLUMNS[-1:], middle=(2, 8), fas
 _BASELINES = (Baseline(30, 2), Baseline(100, 4), Baseline(900, 3))
 # The last spans a whole drive, so that sleep does not become its own baseline.
 _LONG_BASELINES = (Baseline(40, 3), Baseline(400, 4), Baseline(14400, 2))
+# Two plain means show how the EEG has moved in the last minute and the last ten.
+_PLAIN_BASELINES = (Baseline(60, 0), Baseline(600, 0), Baseline(14400, 3))
 
 LIVE_SETS = {
     "spectrum": FeatureSet("spectrum", SPECTRUM, spectrum.COLUMNS),
     "bands": FeatureSet("bands", BANDS, bands.COLUMNS, _BAND_LEVELS, Context(6, 22, _BASELINES)),
     "rolling": FeatureSet("rolling", BANDS, bands.COLUMNS, _BAND_LEVELS, Context(4, 18, _LONG_BASELINES)),
+    "trend": FeatureSet("trend", BANDS, bands.COLUMNS, _BAND_LEVELS, Context(4, 18, _PLAIN_BASELINES)),
     "epoch": FeatureSet(
         "epoch",
         EPOCH,

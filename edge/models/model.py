@@ -95,7 +95,7 @@ class Model:
         if not isinstance(self.task, Detection):
             raise InputError(
                 f"the model {self.name!r} stages whole nights: use it with `nodoff stage`. "
-                "A live model has one of the feature sets rolling, spectrum, bands or epoch"
+                "A live model has one of the feature sets rolling, trend, spectrum, bands or epoch"
             )
         return self.task
 

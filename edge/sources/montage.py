@@ -77,3 +77,8 @@ def montage_warning(label: str, fitted_to: Montage | None, site: str | None = No
     return (
         f"the montage of {label!r} is unlike the {fitted_to} channels that the model was fitted to; expect more errors"
     )
+
+
+def same_kind_of_site(site: str, montage: Montage | None) -> bool:
+    """Whether a site and a montage are both on the forehead, or both off it. With no montage, any site will do."""
+    return montage is None or (montage_of(site) is Montage.FRONTAL) == (montage is Montage.FRONTAL)

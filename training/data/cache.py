@@ -18,7 +18,13 @@ from edge.sources.opening import COMPANIONS
 from training.data.scored import Arrays
 
 MAX_CACHE_GB = 20
-MEASURING_CODE = ("edge/[bfs]*/**/*.py", "training/data/*.py", "training/staging/**/*.py", "training/detection/**/*.py")
+MEASURING_CODE = (
+    "edge/[bfs]*/**/*.py",
+    "training/data/*.py",
+    "training/staging/**/*.py",
+    "training/detection/rows.py",
+    "training/detection/table_bands.py",
+)
 
 
 def cache_folder() -> Path:

@@ -1,10 +1,11 @@
 """A live feature set's windows for each electrode of a recording, as they are cached and as inputs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from edge.base.arrays import Floats, Rows
+from edge.base.arrays import Rows
 from edge.base.errors import InputError
 from edge.base.timing import LONGEST_WINDOW_S, WINDOW_S
 from edge.features.extraction import Windows, extract
@@ -15,9 +16,10 @@ from edge.sources.opening import open_file
 from edge.sources.selection import Choice
 from training.data.entry import Entry
 from training.data.scored import Arrays, Scored, clock_of, stages_of_rows
+from training.data.stages import Stage
 from training.data.tables import TABLE_STEP_S, read_table
-from training.detection.augmentation.artefacts import disturb
-from training.detection.tables import as_bands, as_seconds
+from training.detection.table_bands import as_bands
+from training.detection.trace import is_out_of_bed
 
 
 def _pack(windows: Windows, name: object) -> Arrays:
@@ -28,7 +30,7 @@ def _pack(windows: Windows, name: object) -> Arrays:
 def _measure_table(entry: Entry, features: FeatureSet) -> Arrays:
     if features.number == SPECTRUM:
         raise InputError(
-            f"{entry.recording} is a feature table, which serves the sets rolling, bands, epoch and night, not spectrum"
+            f"{entry.recording} is a feature table, which serves rolling, trend, bands, epoch and night, not spectrum"
         )
     rows, stages = read_table(entry.recording)
     rows = as_bands(rows) if features.number == BANDS else rows
@@ -41,7 +43,7 @@ def _measure_table(entry: Entry, features: FeatureSet) -> Arrays:
     }
 
 
-def measure(entry: Entry, features: FeatureSet, montage: Montage | None, with_artefacts: bool) -> Arrays:
+def measure(entry: Entry, features: FeatureSet, montage: Montage | None) -> Arrays:
     if entry.is_table:
         return _measure_table(entry, features)
     file = open_file(entry.recording, entry.rate_hz)
@@ -51,17 +53,17 @@ def measure(entry: Entry, features: FeatureSet, montage: Montage | None, with_ar
     for index, electrode in enumerate(selection.electrodes):
         blocks = file.blocks(replace(selection, electrodes=(electrode,)))
         arrays = {**arrays, **_pack(extract(blocks, selection.rate_hz, features, selection.in_microvolts), index)}
-    if with_artefacts and features.number == BANDS:
-        disturbed = extract(disturb(file.blocks(selection), selection.rate_hz), selection.rate_hz, features)
-        arrays = {**arrays, "disturbed": disturbed.features}
     return arrays
 
 
 def label(entry: Entry, arrays: Arrays, features: FeatureSet) -> Scored:
     usable = (arrays["verdicts 0"][0] == GOOD) & ~np.isnan(arrays["features 0"][:, 0])
     if entry.is_table:
-        step_s = window_s = TABLE_STEP_S
-        stages = timeline = arrays["stages"]
+        step_s, window_s = 1 if features.number == BANDS else TABLE_STEP_S, TABLE_STEP_S
+        steps = TABLE_STEP_S // step_s
+        timeline, usable = np.repeat(arrays["stages"], steps), np.repeat(usable, steps)
+        # An epoch is held for its 30 s, but counts as one window.
+        stages = np.where(np.arange(1, len(timeline) + 1) % steps, np.int8(Stage.UNSCORED), timeline)
     else:
         step_s, window_s = 1, LONGEST_WINDOW_S if features.number == EPOCH else WINDOW_S
         stages, timeline = stages_of_rows(entry, arrays, len(usable), step_s, window_s)
@@ -76,19 +78,36 @@ def electrode_counts(recording: Scored) -> tuple[int, int]:
 
 
 def windows_of(recording: Scored, electrode: int = 0) -> Windows:
-    faults, marks = recording.arrays[f"verdicts {electrode}"]
-    return Windows(recording.arrays[f"features {electrode}"], faults, recording.step_s, marks)
-
-
-def with_context(rows: Floats, features: FeatureSet, step_s: float = 1.0) -> Rows:
-    """The inputs of an unbroken stretch, whose context starts afresh."""
-    faults = np.where(np.isnan(rows[:, 0]), FLAT, GOOD).astype(np.int8)
-    return Windows(rows, faults, step_s).inputs(features).astype(np.float32)
+    features, verdicts = recording.arrays[f"features {electrode}"], recording.arrays[f"verdicts {electrode}"]
+    steps = len(recording.stages) // len(features)
+    faults, marks = np.repeat(verdicts, steps, axis=1)
+    return Windows(np.repeat(features, steps, axis=0), faults, recording.step_s, marks)
 
 
 def inputs_of(recording: Scored, features: FeatureSet, electrode: int = 0) -> Rows:
-    """A table's are those at the end of each epoch, with a context that has run second by second."""
-    windows = windows_of(recording, electrode)
-    if recording.entry.is_table and features.number == BANDS:
-        return with_context(as_seconds(windows.features), features)[TABLE_STEP_S - 1 :: TABLE_STEP_S].copy()
-    return windows.inputs(features).astype(np.float32)
+    return windows_of(recording, electrode).inputs(features).astype(np.float32)
+
+
+def join_clips(clips: Sequence[Scored]) -> Scored:
+    """One wearer's recordings from one headset as one, whose context runs on from each clip into the next."""
+    rows = [slice(None), *[slice(WINDOW_S - 1, None)] * (len(clips) - 1)]  # Only the first has to warm up.
+    pairs, arrays = list(zip(clips, rows, strict=True)), {"counts": clips[0].arrays["counts"]}
+    for index in range(electrode_counts(clips[0])[0]):
+        features, verdicts = f"features {index}", f"verdicts {index}"
+        arrays[features] = np.vstack([clip.arrays[features][kept] for clip, kept in pairs])
+        arrays[verdicts] = np.hstack([clip.arrays[verdicts][:, kept] for clip, kept in pairs])
+    stages, timeline, usable = (
+        np.concatenate([getattr(clip, name)[kept] for clip, kept in pairs]) for name in ("stages", "timeline", "usable")
+    )
+    return replace(clips[0], stages=stages, timeline=timeline, usable=usable, arrays=arrays)
+
+
+def clip_groups(recordings: Sequence[Scored]) -> list[list[Scored]]:
+    """The raw recordings of nothing but wake, grouped by wearer and electrodes."""
+    groups: dict[object, list[Scored]] = {}
+    for own in recordings:
+        if not own.entry.is_table and is_out_of_bed(own):
+            groups.setdefault((own.entry.subject, own.entry.dataset, own.channel, electrode_counts(own)), []).append(
+                own
+            )
+    return list(groups.values())

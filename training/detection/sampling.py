@@ -5,63 +5,77 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from edge.base.arrays import Rows
-from edge.features.sets import BANDS, FeatureSet
-from edge.sources.montage import Montage, montage_of
+from edge.base.arrays import Flags, Rows
+from edge.decision.alert_counting import ONSET_S, ScoredSeconds
+from edge.features.sets import FeatureSet
+from edge.sources.montage import Montage, same_kind_of_site
 from training.data.scored import Scored
 from training.data.stages import Stage
-from training.detection.augmentation.amplifiers import recolour
-from training.detection.augmentation.stories import Origin, Story, make_stories
-from training.detection.hard_wake import POOL_ROWS, with_hard_wake
-from training.detection.rows import electrode_counts, inputs_of
+from training.detection.augmentation import changed_wake
+from training.detection.rows import clip_groups, electrode_counts, join_clips, windows_of
 from training.validation.job import Sample
 
-# Each group's pull within its class. Stage 1 is what must be caught. Wake in bed pulls little, because much of it is
-# drowsy. Raw wake out of bed has a group for each data set, whose pull grows with the root of its size.
-SLEEP_PULLS = {
-    Stage.S1: 1.0,
-    Stage.S2: 0.3,
-    Stage.S3: 0.08,
-    Stage.S4: 0.05,
-    Stage.REM: 0.06,
-    Stage.NREM: 0.3,
-    Stage.SLEEP: 0.3,
+
+class RowKind(Enum):
+    CLEAR_WAKE = auto()
+    OTHER_WAKE = auto()
+    ONSET = auto()
+    OTHER_SLEEP = auto()
+    CHANGED_WAKE = auto()
+
+
+class Source(Enum):
+    TABLE = auto()
+    OWN_SITE = auto()
+    OTHER_SITE = auto()
+
+
+# Each group's weight within its class. Wake near sleep weighs little, because much of it is drowsy.
+SAMPLING_WEIGHTS = {
+    RowKind.CLEAR_WAKE: 1.0,
+    RowKind.OTHER_WAKE: 0.2,
+    RowKind.ONSET: 1.0,
+    RowKind.OTHER_SLEEP: 0.3,
+    RowKind.CHANGED_WAKE: 0.5,
 }
-PULLS = {  # Of wake, and of sleep.
-    Origin.RAW: (1.0, 1.0),
-    Origin.RAW_IN_BED: (0.1, 1.0),
-    Origin.MADE_UP: (1.3, 2.0),
-    Origin.TABLE: (1.5, 1.1),
-    Origin.TABLE_IN_BED: (0.2, 1.1),
-    Origin.CUT: (0.3, 2.0),
-}
-TYPICAL_WAKE_ROWS = 12_000
-FULL_GROUP_ROWS = 1500  # A smaller group pulls less, or a few windows would be drawn over and over.
-OWN_SITE_PULL = 1.7  # For tables from the kind of site that the model is meant for.
-KEPT_ROWS, KEPT_TABLE_ROWS = 3000, 800  # Of one subject in one group.
-PLENTY_ROWS = 550_000  # With more rows than this in all, each subject gives fewer, so that memory stays level.
+SOURCE_WEIGHTS = {Source.TABLE: 1.0, Source.OWN_SITE: 1.0, Source.OTHER_SITE: 0.5}
+WAKE_KINDS = (RowKind.CLEAR_WAKE, RowKind.OTHER_WAKE)
+FULL_GROUP_ROWS = 10_000  # A smaller group weighs less, or a few windows would be drawn over and over.
+TRANSITION_S = 3  # Left out after an onset: the running means need this long to see the change.
+KEPT_ROWS, PLENTY_SUBJECTS = 2000, 300  # Of one subject in one group; fewer in a large cohort, to keep memory level.
 
 
 @dataclass(frozen=True)
 class _Part:
     """A random few of one subject's `count` rows in one group."""
 
-    group: tuple[Stage, Origin, str]
-    montage: Montage | None
+    group: tuple[RowKind, Source]
     count: int
     inputs: Rows
 
 
-def _real(recording: Scored, features: FeatureSet) -> Iterator[Story]:
-    in_bed = (recording.stages > Stage.W).any() or (recording.timeline == Stage.UNSCORED).mean() > 0.5
-    for electrode in range(electrode_counts(recording)[1]):
-        yield Story(
-            Origin.RAW_IN_BED if in_bed else Origin.RAW, inputs_of(recording, features, electrode), recording.stages
-        )
+def _kinds(recording: Scored) -> dict[RowKind, Flags]:
+    """A table's epochs are held for 30 s each, and every one of those seconds is a row to learn from."""
+    step_s = round(recording.step_s)
+    scored = ScoredSeconds(np.repeat(recording.timeline, step_s))
+    stages = recording.timeline if recording.entry.is_table else recording.stages
+    first_minute, changing = np.zeros((2, len(scored.stages)), bool)
+    for onset in scored.onsets:
+        first_minute[onset : onset + ONSET_S], changing[onset : onset + TRANSITION_S] = True, True
+    clear, first_minute, changing = (own[step_s - 1 :: step_s] for own in (scored.clear_wake, first_minute, changing))
+    wake, sleep = stages == Stage.W, (stages > Stage.W) & ~changing
+    early = first_minute | ((stages == Stage.S1) & (not recording.entry.is_table))  # Raw onsets alone are too few.
+    return {
+        RowKind.CLEAR_WAKE: wake & clear,
+        RowKind.OTHER_WAKE: wake & ~clear,
+        RowKind.ONSET: sleep & early,
+        RowKind.OTHER_SLEEP: sleep & ~early,
+    }
 
 
 class Sampler:
@@ -69,7 +83,7 @@ class Sampler:
 
     def __init__(self, features: FeatureSet, augments: bool, site: Montage | None, seed: int) -> None:
         self._features, self._augments, self._site, self._seed = features, augments, site, seed
-        self._share = 1.0
+        self._kept_rows = KEPT_ROWS
         self._gathered: WeakKeyDictionary[Scored, tuple[list[int], list[_Part]]] = WeakKeyDictionary()
 
     def __getstate__(self) -> dict[str, object]:
@@ -79,30 +93,37 @@ class Sampler:
         vars(self).update(state, _gathered=WeakKeyDictionary())
 
     def expect(self, recordings: Sequence[Scored]) -> None:
-        self._share = min(1.0, PLENTY_ROWS / sum(len(recording.stages) for recording in recordings))
+        subjects = len({recording.entry.subject for recording in recordings})
+        self._kept_rows = math.ceil(KEPT_ROWS * min(1.0, PLENTY_SUBJECTS / subjects))
 
-    def _stories(self, own: Sequence[Scored], rng: np.random.Generator) -> Iterator[tuple[Story, Scored]]:
-        for recording in own:
-            if not (recording.entry.is_table and self._augments and self._features.number == BANDS):
-                yield from ((story, recording) for story in _real(recording, self._features))
-        for story in make_stories(own, self._features, self._share, rng) if self._augments else ():
-            from_table = story.origin is not Origin.MADE_UP
-            yield story, next((r for r in own if r.entry.is_table == from_table), own[0])
+    def _source(self, recording: Scored) -> Source:
+        if recording.entry.is_table:
+            return Source.TABLE
+        return Source.OWN_SITE if same_kind_of_site(recording.site, self._site) else Source.OTHER_SITE
+
+    def _rows(self, recording: Scored, rng: np.random.Generator) -> Iterator[tuple[RowKind, Rows]]:
+        kinds = _kinds(recording)
+        for electrode in range(electrode_counts(recording)[1]):
+            windows = windows_of(recording, electrode)
+            inputs = windows.inputs(self._features).astype(np.float32)
+            yield from ((kind, inputs[rows]) for kind, rows in kinds.items())
+            if self._augments and not recording.entry.is_table:
+                copies = changed_wake(windows, kinds[RowKind.CLEAR_WAKE], self._features, rng)
+                yield from ((RowKind.CHANGED_WAKE, rows) for rows in copies)
 
     def _gather(self, own: Sequence[Scored]) -> list[_Part]:
         rng = np.random.default_rng([self._seed, zlib.crc32(own[0].entry.subject.encode())])
-        groups: defaultdict[tuple[tuple[Stage, Origin, str], Montage | None], list[Rows]] = defaultdict(list)
-        for story, recording in self._stories(own, rng):
-            stages = np.where(np.isnan(story.inputs[:, 0]), Stage.UNSCORED, story.stages)
-            for stage in map(Stage, np.unique(stages[stages != Stage.UNSCORED])):
-                dataset = recording.entry.dataset if story.origin is Origin.RAW else ""
-                groups[(stage, story.origin, dataset), montage_of(recording.site)].append(story.inputs[stages == stage])
-        parts = []
-        for (group, montage), pieces in groups.items():
-            rows, raw = np.concatenate(pieces), group[1] in (Origin.RAW, Origin.RAW_IN_BED, Origin.MADE_UP)
-            kept = rng.permutation(len(rows))[: math.ceil(self._share * (KEPT_ROWS if raw else KEPT_TABLE_ROWS))]
-            parts.append(_Part(group, montage, len(rows), rows[kept]))
-        return parts
+        joined = [join_clips(clips) for clips in clip_groups(own) if len(clips) > 1 and self._augments]
+        groups: defaultdict[tuple[RowKind, Source], list[Rows]] = defaultdict(list)
+        for recording in (*own, *joined):
+            for kind, rows in self._rows(recording, rng):
+                groups[kind, self._source(recording)].append(rows[~np.isnan(rows[:, 0])])
+        pooled = {group: np.concatenate(pieces) for group, pieces in groups.items()}
+        return [
+            _Part(group, min(len(rows), 3 * KEPT_ROWS), rows[rng.permutation(len(rows))[: self._kept_rows]])
+            for group, rows in pooled.items()
+            if len(rows)
+        ]
 
     def _parts(self, own: Sequence[Scored]) -> list[_Part]:
         identities = list(map(id, own))
@@ -111,18 +132,6 @@ class Sampler:
             parts = self._gather(own)
             self._gathered[own[0]] = identities, parts
         return parts
-
-    def _pull(self, part: _Part, group_rows: int) -> float:
-        stage, origin, _ = part.group
-        pull = (
-            PULLS[origin][stage != Stage.W]
-            * SLEEP_PULLS.get(stage, 1.0)
-            * part.count
-            / max(group_rows, FULL_GROUP_ROWS)
-        )
-        if origin is Origin.RAW:
-            return pull * math.sqrt(min(group_rows, 5 * TYPICAL_WAKE_ROWS) / TYPICAL_WAKE_ROWS)
-        return pull * (OWN_SITE_PULL if origin is Origin.TABLE and self._site and part.montage is self._site else 1.0)
 
     def draw(self, recordings: Sequence[Scored], limit: int, rng: np.random.Generator) -> Sample:
         """Rows drawn with replacement, half of them wake and half sleep."""
@@ -134,19 +143,15 @@ class Sampler:
         sizes: Counter[object] = Counter()
         for part in parts:
             sizes[part.group] += part.count
-        asleep = np.array([part.group[0] != Stage.W for part in parts])
-        weights = np.array([self._pull(part, sizes[part.group]) for part in parts])
+        asleep = np.array([part.group[0] not in WAKE_KINDS for part in parts])
+        weights = np.array([SAMPLING_WEIGHTS[part.group[0]] * SOURCE_WEIGHTS[part.group[1]] for part in parts])
+        weights *= [part.count / max(sizes[part.group], FULL_GROUP_ROWS) for part in parts]
         weights /= np.where(asleep, weights[asleep].sum(), weights[~asleep].sum())
         count = min(limit, max(sizes.total(), 200))
-        scouts = self._augments and self._features.name == "rolling" and sizes.total() > POOL_ROWS
-        counts = rng.multinomial(POOL_ROWS if scouts else count, weights / weights.sum())
-        order = rng.permutation(int(counts.sum()))
+        counts, order = rng.multinomial(count, weights / weights.sum()), rng.permutation(count)
         drawn = [part.inputs[rng.integers(len(part.inputs), size=n)] for part, n in zip(parts, counts, strict=True)]
-        inputs = np.concatenate(drawn)[order].astype(np.float64)
-        if self._augments:
-            recolour(inputs, self._features, rng)
         available = sum(len(recording.labelled) for recording in recordings)
         note = f"subsampled {count:,} rows, half of them sleep, from {available:,} scored windows"
-        note += ", and augmented them" * self._augments
-        sample = Sample(inputs, asleep.astype(np.int8).repeat(counts)[order], subjects.repeat(counts)[order], note)
-        return with_hard_wake(sample, count, rng) if scouts else sample
+        note += ", and changed copies of wake" * any(part.group[0] is RowKind.CHANGED_WAKE for part in parts)
+        inputs = np.concatenate(drawn)[order].astype(np.float64)
+        return Sample(inputs, asleep.astype(np.int8).repeat(counts)[order], subjects.repeat(counts)[order], note)

@@ -4,10 +4,8 @@
 """
 
 import numpy as np
-from scipy.signal import lfilter
 
 from edge.base.arrays import Floats
-from training.data.tables import TABLE_STEP_S
 
 # Ridge regression of each band's mean log power, and of `burst`, on `levels`. The last row is the constant.
 TO_BANDS = np.array(
@@ -24,9 +22,6 @@ TO_BANDS = np.array(
         [-0.065, 0.081, -0.231, -0.350, -0.257, -0.349, -0.797, -0.687, -0.626, -0.711, 0.235],
     ]
 )
-# How a 5-s window strays from its epoch's mean: each column by itself, all bands together, and from second to second.
-WOBBLE = np.array([0.22, 0.22, 0.21, 0.21, 0.21, 0.2, 0.17, 0.13, 0.12, 0.12, 0.09])
-COMMON_WOBBLE, OVERLAP = 0.13, (0.35, 0.87, 0.35)
 
 
 def levels(table: Floats) -> tuple[Floats, Floats]:
@@ -43,13 +38,3 @@ def as_bands(table: Floats) -> Floats:
     bands = shape @ TO_BANDS
     bands[:, :-1] += middle
     return np.asarray(bands)
-
-
-def as_seconds(epochs: Floats, rng: np.random.Generator | None = None) -> Floats:
-    """Each epoch held for its 30 s; for training, with the unsteadiness of real windows."""
-    rows = np.repeat(epochs, TABLE_STEP_S, axis=0)
-    if rng:
-        noise = lfilter(OVERLAP, 1, rng.normal(0, rng.uniform(0.7, 1.2), (len(rows), len(WOBBLE) + 1)), axis=0)
-        rows += noise[:, :-1] * WOBBLE
-        rows[:, :-1] += COMMON_WOBBLE * noise[:, -1:]
-    return rows

@@ -1,1 +1,0 @@
-"""Widens the training data, and never the test data."""
