@@ -146,14 +146,22 @@ _PSG: dict[str, Settings] = {
     "tree": {"max_depth": 2, "min_samples_leaf": 5},
     "knn": {"n_neighbors": 5},
 }
+_WITH_CONTEXT: dict[str, Settings] = {
+    "network": {"hidden": 6, "alpha": 0.1, "steps": 2500},
+    "boosted": {"n_estimators": 150},
+    "xgboost": {
+        "n_estimators": 96,
+        "max_depth": 3,
+        "learning_rate": 0.3,
+        "colsample_bytree": 0.3,
+        "min_child_weight": 100.0,
+    },
+}
 _SETTINGS_FOR_SET: dict[str, Mapping[str, Settings]] = {
     "psg": _PSG,
     "psg-epoch": _PSG,
-    "rolling": {
-        "network": {"hidden": 12, "alpha": 0.1, "steps": 2500},
-        "boosted": {"n_estimators": 150},
-        "xgboost": {"n_estimators": 150},
-    },
+    "rolling": _WITH_CONTEXT,
+    "trend": _WITH_CONTEXT,
     "epoch": {"network": {"hidden": 12, "alpha": 1.5, "learning_rate": 0.001, "steps": 2400}},
     "night": {"network": {"hidden": 64, "alpha": 2.0, "learning_rate": 0.0007, "steps": 2400}},
 }

@@ -66,6 +66,8 @@ def fit_xgboost(problem: Problem, settings: Settings) -> Trees:
     fitted = _within_budget(problem, settings, problem.outputs)
     if "max_leaf_nodes" in fitted:
         fitted |= {"max_leaves": fitted.pop("max_leaf_nodes"), "grow_policy": "lossguide"}
+    if "min_child_weight" in fitted:  # It is meant for a full set of rows, and would leave a small one no split.
+        fitted["min_child_weight"] = min(fitted["min_child_weight"], len(problem.classes) / 1000)
     booster = XGBClassifier(base_score=0.5, n_jobs=1, **fitted)
     return tree_arrays.from_xgboost(booster.fit(problem.inputs, problem.classes))
 

@@ -78,7 +78,7 @@ def fit(prepared: Prepared, recipe: Recipe, method: Method, max_numbers: int | N
         recipe.job,
         prepared.classes,
         *scaling,
-        predictor,
+        recipe.job.stored_form(predictor),
         prepared.projection,
         prepared.transitions,
     )

@@ -1,0 +1,31 @@
+"""Rounds a tree ensemble's thresholds and leaves so that 16-bit integers hold them exactly."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from edge.base.arrays import Floats
+from edge.models.shapes import Trees
+
+LARGEST_SHORT = 2**15 - 2  # One more is kept for a split that every input passes to the left.
+
+
+def step_of(values: Floats) -> float:
+    """The smallest power of two in whose multiples 16 bits span these values."""
+    largest = float(np.abs(values).max(initial=0))
+    return float(2.0 ** math.ceil(math.log2(max(largest, 1e-6) / LARGEST_SHORT)))
+
+
+def _rounded(values: Floats) -> Floats:
+    step = step_of(values)
+    return np.asarray(np.rint(values / step) * step)
+
+
+def round_trees(trees: Trees) -> Trees:
+    """Done when fitting, so that Python and the firmware's packed tables run the same model."""
+    return replace(trees, thresholds=_rounded(trees.thresholds), leaves=_rounded(trees.leaves))
+
+
+def is_rounded(trees: Trees) -> bool:
+    return all(np.array_equal(values, _rounded(values)) for values in (trees.thresholds, trees.leaves))
