@@ -1,227 +1,158 @@
 """The bundled detectors' recipes, on people whom each fit never saw: python -m benchmarks.detectors DATA [PART ...]
 
-Every fit is a whole `train`, thresholds included. DREAMS is never fitted to, and is scored by the folds' fits in turn.
+Every fit is a whole `train`, thresholds included. Recipes are chosen by folds of four fifths of the people, and a fit
+to all of those is then scored on the fifth that was set aside. DREAMS is never fitted to.
 """
 
-import itertools
 import sys
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from sklearn.metrics import roc_auc_score
 
 from benchmarks import splices
-from edge.decision.adaptation import Wake, adapt_model, cost
-from edge.decision.budgets import Cost
-from edge.models.operating_points import SEQUENTIAL
-from edge.models.storage import model_text
-from nodoff import InputError, Model, load_model
+from benchmarks.derive import is_set_aside, onset_changes
+from nodoff import Model
 from training.choosing import choose_recipe
 from training.data.manifest import Reading
 from training.data.scored import Scored
-from training.detection.alerts import is_out_of_bed
-from training.detection.augmentation.stories import far_wake
-from training.detection.outcome import Course, Rules
+from training.data.stages import Stage
 from training.detection.scoring import score_detection
-from training.detection.thresholds import choose_rules
+from training.detection.trace import DetectionTrace, is_out_of_bed
 from training.runs import Data
-from training.validation.folds import Fold, Protocol, split
+from training.validation.folds import Protocol, split
 from training.validation.loading import load_recordings
 from training.validation.recipe import Choices
 from training.validation.trainer import train
 from training.validation.workers import in_parallel, quiet
 
-SOURCES = ("train.csv", "resynthesised.csv", "headsets.csv", "sleep-edf-features")
+LABORATORY_SOURCES = ("train.csv", "resynthesised.csv", "sleep-edf-features")
+SOURCES = {"central": LABORATORY_SOURCES, "frontal": (*LABORATORY_SOURCES, "headsets.csv")}
 RECIPES = {  # As in the Makefile.
-    "central": Choices(site="central", false_alerts=1.4, alarm_percent=8),
-    "frontal": Choices(site="frontal", false_alerts=0.32, alarm_percent=0.45),
+    "central": Choices(site="central", false_alerts=1.4, alarm_percent=1.9),
+    "frontal": Choices(
+        "trend", "xgboost", site="frontal", false_alerts=0.9, false_alerts_in_bed=3.3, alarm_percent=1.8
+    ),
 }
-SEEDS, FOLDS, SIZE_KB = (0, 1, 2), 3, 28
+FOLDS = 4
 LABORATORIES = ("ucddb", "sleep-edf", "eegmmidb", "eegmat", "dreams")
-
-Figures = dict[str, float]
+FIGURES = (
+    *("answered_caught_share", "answered_false_alerts_per_hour", "answered_median_delay_s", "timer_caught_share"),
+    *("wake_in_alarm_share", "stage_2_in_alarm_share", "blind_share", "chimes_per_hour"),
+)
 
 
 @dataclass(frozen=True)
 class Trial:
     """A recording, and the model that had not met its wearer."""
 
-    course: Course
+    trace: DetectionTrace
     model: Model
 
     @property
     def recording(self) -> Scored:
-        return self.course.recording
+        return self.trace.recording
 
 
-def _trials(data: Path, choices: Choices, make_folds: Callable[[list[Scored]], list[Fold]]) -> list[Trial]:
-    entries = Data(tuple(data / name for name in SOURCES), Reading()).entries()
+def run_trials(data: Path, choices: Choices, set_aside: bool) -> list[Trial]:
+    entries = Data(tuple(data / name for name in SOURCES[choices.site]), Reading()).entries()
     recipe = choose_recipe(choices, entries)
-    recordings = load_recordings(entries, recipe.job, quiet)
+    everyone = load_recordings(entries, recipe.job, quiet)
+    rest = [own for own in everyone if not is_set_aside(own.entry.subject)]
+    recipe.job.expect(rest)
+    if set_aside:
+        fits = [train(rest, recipe, quiet).fitted]
+        pairs = [(own, fits[0]) for own in everyone if is_set_aside(own.entry.subject)]
+    else:
+        folds = split(rest, Protocol.SUBJECTS, FOLDS, choices.seed)
+        fits = [train(fold.training, recipe, quiet).fitted for fold in folds]
+        pairs = [(rest[index], fit) for fold, fit in zip(folds, fits, strict=True) for index in fold.held_out]
     external = load_recordings(Data((data / "external.csv",), Reading()).entries(), recipe.job, quiet)
-    recipe.job.expect(recordings)
-    folds = make_folds(recordings)
-    fits = [train(fold.training, recipe, quiet).fitted for fold in folds]
-    pairs = [(recordings[index], fit) for fold, fit in zip(folds, fits, strict=True) for index in fold.held_out]
     pairs += [(recording, fits[index % len(fits)]) for index, recording in enumerate(external)]
     models = {fit: fit.to_model("fold", recipe.job.montage, recipe.job.provenance) for fit in fits}
-    return in_parallel(
-        lambda p: Trial(recipe.job.outcome(p[0], [(p[1], np.ones(len(p[0].stages), bool))], True), models[p[1]]),
-        pairs,
-        quiet,
-        "",
-    )
+
+    def trial(pair) -> Trial:
+        recording, fit = pair
+        return Trial(recipe.job.outcome(recording, [(fit, np.ones(len(recording.stages), bool))], True), models[fit])
+
+    return in_parallel(trial, pairs, quiet, "")
 
 
-def _by_subject(data: Path, choices: Choices) -> list[Trial]:
-    return _trials(data, choices, lambda recordings: split(recordings, Protocol.SUBJECTS, FOLDS, choices.seed))
-
-
-def _scores(name: str, courses: Sequence[Course], sensitivity: str = "normal") -> Figures:
-    score = score_detection(courses, sensitivity, intervals=False)
-    counts = ("onsets", "onsets_caught", "onsets_already_in_alarm", "onsets_after_long_wake", "onsets_chimed")
-    shares = ("wake_in_alarm_share", "stage_2_in_alarm_share", "warned_share", "blind_share", "roc_area")
-    figures = {
-        key: score.figures[key].value for key in (*shares, "false_alerts_per_hour", "chimes_per_hour", "median_delay_s")
-    }
-    figures |= {key: score.counts[key] for key in counts if score.counts["onsets"]}
-    return {f"{name}: {key}": value for key, value in figures.items() if value is not None}
-
-
-def _groups(trials: Sequence[Trial]) -> dict[str, list[Course]]:
+def groups_of(traces: Sequence[DetectionTrace]) -> dict[str, list[DetectionTrace]]:
     groups = defaultdict(list)
-    for trial in trials:
-        entry = trial.recording.entry
+    for trace in traces:
+        entry = trace.recording.entry
         if entry.dataset in LABORATORIES:
-            names = ["raw", *["out of bed"] * is_out_of_bed(trial.recording)]
+            names = ["raw", *["out of bed"] * is_out_of_bed(trace.recording)]
         elif entry.is_table or entry.dataset == "sleep-edf-onsets":
             names = ["tables" if entry.is_table else "resynthesised"]
         else:
-            names = ["headsets", entry.dataset]
+            names = ["headsets", *["Muse"] * entry.dataset.startswith("muse")]
         for name in names:
-            groups[name].append(trial.course)
-    return groups
+            groups[name].append(trace)
+    if groups["Muse"]:
+        groups["Muse, clips joined"] = groups["Muse"][0].fit.job.joined_clips(groups["Muse"])
+    return {name: own for name, own in groups.items() if own}
 
 
-def _spliced(data: Path, trials: Sequence[Trial]) -> Figures:
-    sleep, rng, delays = splices.light_sleep(data), np.random.default_rng(0), defaultdict(list)
+def figures_line(traces: Sequence[DetectionTrace], sensitivity: str = "normal") -> str:
+    score = score_detection(traces, sensitivity, intervals=False)
+    counts = f"{score.counts['answered_onsets_caught']} of {score.counts['onsets']} onsets"
+    values = {name: score.figures[name].value for name in FIGURES}
+    shown = [f"{name} {value:.4g}" for name, value in values.items() if value is not None]
+    return "; ".join([counts, f"{score.counts['clear_wake_s'] / 3600:.1f} h of clear wake", *shown])
+
+
+def _clear_wake_area(traces: Sequence[DetectionTrace]) -> float:
+    rows = [own.scored.clear_wake & (own.recording.stages == Stage.W) for own in traces]
+    rows = [
+        (wake | (own.recording.stages == Stage.S1)) & own.recording.usable
+        for wake, own in zip(rows, traces, strict=True)
+    ]
+    truth = np.concatenate([own.recording.stages[kept] for own, kept in zip(traces, rows, strict=True)])
+    return roc_auc_score(truth, np.concatenate([t.probabilities[kept] for t, kept in zip(traces, rows, strict=True)]))
+
+
+def spliced_lines(data: Path, trials: Sequence[Trial], set_aside: bool) -> Iterator[str]:
+    changes, rng, delays = onset_changes(data, set_aside), np.random.default_rng(0), defaultdict(list)
     for trial in trials:
         entry = trial.recording.entry
         if entry.dataset.startswith("muse"):
             rows, selection = splices.read_rows(entry.recording, None)
-            grafted = splices.graft(rows, round(selection.rate_hz), sleep, rng)
-            delays["graft"].append(splices.delay_s(trial.model, selection, rows, grafted) or np.inf)
-        elif entry.dataset in LABORATORIES and (trial.recording.timeline == 0).sum() > 300:
-            for kind, delay in splices.cuts(trial.recording, trial.model):
-                delays[kind] += [] if delay is None else [delay]
-    shares = {f"splices: {kind}, share alerted": np.isfinite(own).mean() for kind, own in delays.items()}
-    counts = {f"splices: {kind}, count": len(own) for kind, own in delays.items()}
-    return shares | counts | {"splices: sleep, median delay": np.median(delays["sleep"])}
+            for change in changes[rng.integers(len(changes), size=4)]:
+                before, after = splices.filtered(rows, round(selection.rate_hz), change)
+                delays["Muse wake filtered by an onset's change"].append(
+                    splices.delay_s(trial.model, selection, before, after)
+                )
+        elif entry.dataset in LABORATORIES and (trial.recording.timeline == Stage.W).sum() > 300:
+            for kind, delay in splices.cuts(trial.recording, trial.model) if trial.model.montage == "central" else ():
+                delays[f"wake cut to {kind}"].append(delay)
+    for kind, own in delays.items():
+        yield f"{kind}: {np.isfinite(own).mean():.3f} of {len(own)} alerted; median delay {np.median(own):.0f} s"
 
 
-def _adapted(trials: Sequence[Trial]) -> Figures:
-    """From one table's wake, at least ten minutes from sleep, to the same person's other night."""
-    nights = defaultdict(list)
-    for trial in (trial for trial in trials if trial.recording.entry.is_table):
-        nights[trial.recording.entry.subject].append(trial)
-
-    def wake(trial: Trial) -> Wake:
-        p = trial.course.probabilities[far_wake(trial.recording.timeline, 20)]
-        return Wake(p, np.zeros(len(p), bool), 30)
-
-    courses, costs, totals = defaultdict(list), defaultdict(list), Counter()
-    for one, other in (pair for own in nights.values() if len(own) == 2 for pair in (own, own[::-1])):
-        try:
-            personal = adapt_model(one.model, [wake(one)], "")[0]
-        except InputError as error:
-            totals["refused as asleep" if "sleep" in str(error) else "too little wake"] += 1
-            continue
-        totals["nights"] += 1
-        for when, model in (("before", one.model), ("after", personal)):
-            courses[when].append(replace(other.course, parts=[(model.task.rules, other.course.tested)]))
-            costs[when] += [cost(model.task.rules["normal"], [wake(other)])] if len(wake(other).p) >= 20 else []
-    figures: Figures = {f"adapt: {key}": count for key, count in totals.items()}
-    for when, own in courses.items():
-        figures[f"adapt {when}: caught_share"] = score_detection(own, intervals=False).figures["caught_share"].value
-        figures[f"adapt {when}: alerts an hour"] = np.mean([one.false_alerts_per_hour for one in costs[when]])
-        figures[f"adapt {when}: percent in alarm"] = np.mean([one.alarm_percent for one in costs[when]])
-    return figures
-
-
-def _with_rules(trials: Sequence[Trial], rules: Rules) -> list[Trial]:
-    models = {own: replace(own, task=replace(own.task, rules=rules)) for own in {trial.model for trial in trials}}
-    return [Trial(replace(t.course, parts=[(rules, t.course.tested)]), models[t.model]) for t in trials]
-
-
-def _at_one_an_hour(trials: Sequence[Trial]) -> dict[str, list[Course]]:
-    """A point on the curve: the one threshold at which these same trials' wake out of bed has an alert an hour."""
-    wake = [(course.recording, course.probabilities) for course in _groups(trials)["out of bed"]]
-    return _groups(_with_rules(trials, choose_rules(wake, SEQUENTIAL, Cost(1, 100), None)))
-
-
-def _central_points(data: Path, trials: Sequence[Trial]) -> Figures:
-    """A fold sets its thresholds from fits to under half of the people, which makes them stricter than the bundled."""
-    bundled, figures = _with_rules(trials, load_model("central").task.rules), {}
-    for point, groups in (("bundled", _groups(bundled)), ("one an hour", _at_one_an_hour(trials))):
-        for name in ("raw", "out of bed", "resynthesised", "tables"):
-            figures |= _scores(f"{point}, {name}", groups[name])
-    for level, name in itertools.product(("low", "high"), ("raw", "out of bed")):
-        figures |= _scores(f"bundled {level}, {name}", _groups(bundled)[name], level)
-    return figures | {f"bundled, {key}": value for key, value in (_spliced(data, bundled) | _adapted(bundled)).items()}
-
-
-def by_subject(data: Path, choices: Choices) -> Figures:
-    trials = _by_subject(data, choices)
-    groups, figures = _groups(trials), _spliced(data, trials) | _adapted(trials)
-    figures |= _central_points(data, trials) if choices.site == "central" else {}
-    for name, courses in groups.items():
-        figures |= _scores(name, courses)
+def report(data: Path, choices: Choices, set_aside: bool) -> Iterator[str]:
+    trials = run_trials(data, choices, set_aside)
+    for model in {trial.model for trial in trials}:
+        yield f"a fit's rule: {model.task.rules['normal']}"
+    groups = groups_of([trial.trace for trial in trials])
+    yield from (f"{name}: {figures_line(traces)}" for name, traces in groups.items())
+    yield f"tables: ROC area of clear wake against N1 {_clear_wake_area(groups['tables']):.3f}"
     for level in ("low", "high"):
-        for name in ("raw", "out of bed") if choices.site == "central" else ("tables", "headsets"):
-            figures |= _scores(f"{level}, {name}", groups[name], level)
-    return figures
-
-
-def by_dataset(data: Path, choices: Choices) -> Figures:
-    def folds(recordings: list[Scored]) -> list[Fold]:
-        wanted = [f"fold {name}" for name in ("sleep-edf", "eegmmidb", "eegmat")]
-        return [fold for fold in split(recordings, Protocol.DATASETS, None, 0) if fold.name in wanted]
-
-    return _scores("left out, out of bed", _groups(_trials(data, choices, folds))["out of bed"])
-
-
-def rivals(data: Path) -> Iterator[str]:
-    for name in ("network", "xgboost", "rbf-svm", "logistic"):
-        trials = _by_subject(data, replace(RECIPES["central"], classifier=name, max_kb=SIZE_KB))
-        groups, size_kb = (
-            _at_one_an_hour(trials),
-            max(len(model_text(model)) for model in {t.model for t in trials}) / 1000,
-        )
-        figures = {
-            key: value
-            for group in ("raw", "out of bed", "tables")
-            for key, value in _scores(group, groups[group]).items()
-        }
-        wanted = ("roc_area", "onsets_caught", "false_alerts_per_hour", "wake_in_alarm_share")
-        yield f"{name}, {size_kb:.0f} kB: " + "; ".join(
-            f"{k} {v:.3g}" for k, v in figures.items() if k.endswith(wanted)
-        )
-
-
-def _over_seeds(measure: Callable[[Path, Choices], Figures], data: Path, choices: Choices) -> Iterator[str]:
-    runs = [measure(data, replace(choices, seed=seed)) for seed in SEEDS]
-    for key in runs[0]:
-        values = [run.get(key, 0) for run in runs]
-        yield f"{key}: {np.mean(values):.4g} ({', '.join(f'{value:.4g}' for value in values)})"
+        for name in ("raw", "out of bed") if choices.site == "central" else ("tables", "Muse"):
+            yield f"{level}, {name}: {figures_line(groups[name], level)}"
+    yield from spliced_lines(data, trials, set_aside)
 
 
 PARTS: dict[str, Callable[[Path], Iterator[str]]] = {
-    "central": lambda data: _over_seeds(by_subject, data, RECIPES["central"]),
-    "frontal": lambda data: _over_seeds(by_subject, data, RECIPES["frontal"]),
-    "datasets": lambda data: _over_seeds(by_dataset, data, RECIPES["central"]),
-    "rivals": rivals,
+    "central": lambda data: report(data, RECIPES["central"], False),
+    "frontal": lambda data: report(data, RECIPES["frontal"], False),
+    "central-trees": lambda data: report(data, replace(RECIPES["central"], classifier="xgboost"), False),
+    "central-set-aside": lambda data: report(data, RECIPES["central"], True),
+    "frontal-set-aside": lambda data: report(data, RECIPES["frontal"], True),
 }
 
 if __name__ == "__main__":

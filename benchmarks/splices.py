@@ -1,4 +1,4 @@
-"""Trials that splice real signals: sleep grafted on to a headset, and wake cut to the same person's sleep or wake."""
+"""Trials that splice real signals: sleep grafted or filtered on to a headset, and wake cut to sleep or to wake."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,6 +7,8 @@ import numpy as np
 from scipy.signal import resample_poly, welch
 
 from edge.base.arrays import Flags, Floats
+from edge.decision.simulated_driver import ANSWER_S
+from edge.features.bands import BANDS_HZ
 from edge.sources.opening import open_file
 from edge.sources.selection import Choice, Selection
 from nodoff import Detector, Model
@@ -51,21 +53,35 @@ def graft(rows: Floats, rate_hz: int, sleep: list[tuple[Floats, int]], rng: np.r
     return np.median(rows[-rate_hz:], axis=0) + minute + rng.normal(0, GRAFT_NOISE_UV, minute.shape)
 
 
-def delay_s(model: Model, selection: Selection, before: Floats, after: Floats) -> float | None:
-    """From the splice to the alert: infinite if there is none, and None if the alarm was on already."""
-    detector = Detector(selection.rate_hz, model, channels=selection)
-    detector.push(before)
+def filtered(rows: Floats, rate_hz: int, change: Floats) -> tuple[Floats, Floats]:
+    """The rows up to their last minute, and that minute through a filter that moves each band's log power so."""
+    level, hz = np.median(rows, axis=0), np.fft.rfftfreq(2 * len(rows), 1 / rate_hz)
+    gains = 10 ** (np.interp(hz, np.mean(BANDS_HZ, axis=1), change[: len(BANDS_HZ)]) / 2)
+    mirrored = np.vstack([rows, rows[::-1]]) - level
+    changed = level + np.fft.irfft(np.fft.rfft(mirrored, axis=0) * gains[:, None], axis=0)[: len(rows)]
+    onset = max(len(rows) // rate_hz - AFTER_S, 0) * rate_hz
+    return rows[:onset], changed[onset:]
+
+
+def delay_s(model: Model, selection: Selection, before: Floats, after: Floats) -> float:
+    """From the splice to the alarm, or infinite if there is none. The wearer answers alerts up to the splice."""
+    detector, rate_hz, sounded_s = Detector(selection.rate_hz, model, channels=selection), round(selection.rate_hz), 0
+    for start in range(0, len(before), rate_hz):
+        detector.push(before[start : start + rate_hz])
+        sounded_s = sounded_s + 1 if detector.alarm else 0
+        if sounded_s >= ANSWER_S:
+            detector.acknowledge()
     if detector.alarm:
-        return None
+        return 0.0
     alerts = [event.t for event in detector.push(after) if event.kind == "alert"]
-    return alerts[0] - len(before) / selection.rate_hz if alerts else np.inf
+    return alerts[0] - len(before) / rate_hz if alerts else np.inf
 
 
 def _starts(seconds: Flags, length: int) -> Floats:
     return np.flatnonzero(np.convolve(seconds, np.ones(length), "valid") == length)
 
 
-def cuts(recording: Scored, model: Model) -> Iterator[tuple[str, float | None]]:
+def cuts(recording: Scored, model: Model) -> Iterator[tuple[str, float]]:
     """Two minutes of wake, followed by a minute of light `sleep`, of `other wake`, or of its own `plain wake`."""
     rng, good = np.random.default_rng(0), recording.usable
     wake = _starts(good & (recording.timeline == Stage.W), BEFORE_S + AFTER_S)

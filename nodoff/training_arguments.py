@@ -47,7 +47,7 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--features",
         metavar="SET",
-        help="live: rolling, bands, spectrum, epoch; staging: night, imbef, psg, psg-epoch",
+        help="live: rolling, trend, bands, spectrum, epoch; staging: night, imbef, psg, psg-epoch",
     )
     group.add_argument(
         "--tune", action="store_true", help="grid-search the classifier's settings on a tenth of the rows"
@@ -69,7 +69,12 @@ def add_classifier(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--false-alerts", type=positive, metavar="N", help="an hour, at normal sensitivity (default: 1)"
     )
-    parser.add_argument("--alarm-percent", type=positive, metavar="P", help="of wake in alarm, likewise (default: 4)")
+    parser.add_argument(
+        "--false-alerts-in-bed", type=positive, metavar="N", help="a second limit, for the clear wake of nights"
+    )
+    parser.add_argument(
+        "--alarm-percent", type=positive, metavar="P", help="of wake in an unanswered alarm (default: 4)"
+    )
     parser.add_argument(
         "--target-tpr", type=float, metavar="T", help="calibrate so that this share of stage 1 is above 0.5"
     )
@@ -101,7 +106,16 @@ def recipe_options(arguments: argparse.Namespace) -> Any:
     names = ("channel", "labels", "codes", "scorer", "features", "classifier", "scheme", "seed", "tune", "max_rows")
     given = vars(arguments)
     return picked(
-        arguments, *names, "max_kb", "target_tpr", "select", "keep", "site", "false_alerts", "alarm_percent"
+        arguments,
+        *names,
+        "max_kb",
+        "target_tpr",
+        "select",
+        "keep",
+        "site",
+        "false_alerts",
+        "false_alerts_in_bed",
+        "alarm_percent",
     ) | {
         "options": parse_options(given.get("option", ())),
         "feature_options": parse_options(arguments.feature_option),

@@ -9,7 +9,7 @@ from edge.base.errors import require
 
 PROBABILITY_EPSILON = 1e-3  # No probability counts as nearer to 0 or 1 than this.
 HYSTERESIS, DROWSY_SHARE = 0.1, 0.65
-WAKING, LEAST_GAP = 0.27, 0.5  # A sequential rule's `off`, and the least log-odds by which that lies below `on`.
+WAKING, LEAST_GAP = 0.27, 0.5  # A sequential rule's usual `off`, and the least log-odds by which that lies below `on`.
 
 
 def log_odds(p: float) -> float:
@@ -19,6 +19,10 @@ def log_odds(p: float) -> float:
 
 def probability(log_odds: float) -> float:
     return 1 / (1 + math.exp(-log_odds))
+
+
+def highest_off(on: float) -> float:
+    return probability(log_odds(on) - LEAST_GAP)
 
 
 SensitivityName: TypeAlias = Literal["low", "normal", "high"]
@@ -73,7 +77,7 @@ class AlertRule:
     def at(self, on: float) -> "AlertRule":
         """The same kind of rule with another threshold. A sequential one asks the same of waking, where it can."""
         if self.rise:
-            off, drowsy = min(WAKING, probability(log_odds(on) - LEAST_GAP)), min(self.drowsy, on)
+            off, drowsy = min(max(self.off, WAKING), highest_off(on)), min(self.drowsy, on)
         else:
             off, drowsy = max(on - HYSTERESIS, on / 2), DROWSY_SHARE * on
         return replace(self, on=round(on, 3), off=round(off, 3), drowsy=round(drowsy, 3))

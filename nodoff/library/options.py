@@ -36,6 +36,7 @@ class Options(TypedDict, total=False):
     target_tpr: float | None
     site: str | None
     false_alerts: float | None
+    false_alerts_in_bed: float | None
     alarm_percent: float | None
     select: str | None
     keep: int | None

@@ -1,5 +1,6 @@
-"""Live detection, as the shared code meets it."""
+"""The training job for live detectors."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -10,30 +11,28 @@ from edge.base.arrays import Flags, Floats, Integers
 from edge.base.errors import require
 from edge.decision.budgets import Cost
 from edge.decision.simulated_driver import fuse_all
-from edge.features.sets import FeatureSet
+from edge.features.sets import BANDS, FeatureSet
+from edge.models.fixed_point import round_trees
 from edge.models.model import Detection, Model
 from edge.models.operating_points import Sensitivity
+from edge.models.shapes import Trees
 from edge.sources.montage import Montage
 from training.classifiers.catalogue import PAPER_DETECTORS
+from training.classifiers.problem import Predictor
 from training.data.entry import Entry
 from training.data.scored import Arrays, Scored
 from training.data.stages import STAGE_NAMES, WAKE_OR_SLEEP, Stage
 from training.detection import rows
-from training.detection.alerts import is_out_of_bed
-from training.detection.outcome import Course
+from training.detection.calibration import shift_for_tpr, shifted, shifted_probabilities
 from training.detection.sampling import Sampler
 from training.detection.scoring import score_detection, trade_off, wake_against_stage_one
-from training.detection.thresholds import (
-    choose_rules,
-    default_rules,
-    rule_kind,
-    shift_for_tpr,
-    shifted,
-    shifted_probabilities,
-)
+from training.detection.thresholds import RANGES, RuleFitter, default_rules, rule_kind
+from training.detection.trace import DetectionTrace, is_out_of_bed
 from training.validation.intervals import Score
 from training.validation.job import Fit, Job, Outcome, Sample, Track
 from training.validation.recipe import Choices
+
+CHANCE_AREA = 0.65
 
 
 @dataclass
@@ -46,6 +45,8 @@ class DetectionJob(Job):
     montage: Montage | None = None
     budget: Cost = field(default_factory=Cost)
     seed: int = 0
+    in_bed_budget: float | None = None
+    extra_columns = 1
 
     def __post_init__(self) -> None:
         self.name, self.columns, self.scheme = self.features.name, self.features.columns, WAKE_OR_SLEEP
@@ -63,19 +64,23 @@ class DetectionJob(Job):
         require(
             choices.site in (None, "central", "frontal"), f"unknown site {choices.site!r}; choose central or frontal"
         )
+        limits = {
+            "--false-alerts": choices.false_alerts,
+            "--false-alerts-in-bed": choices.false_alerts_in_bed,
+            "--alarm-percent": choices.alarm_percent,
+        }
+        for flag, limit in limits.items():
+            require(limit is None or 0 < limit < math.inf, f"{flag} is {limit}, and a budget must be above 0")
         budget = Cost(choices.false_alerts or Cost.false_alerts_per_hour, choices.alarm_percent or Cost.alarm_percent)
-        augments, site = (
-            choices.augment and features.context is not None,
-            Montage(choices.site) if choices.site else None,
-        )
-        return cls(features, augments, choices.target_tpr, site, budget, choices.seed)
+        augments, site = choices.augment and features.number == BANDS, Montage(choices.site) if choices.site else None
+        return cls(features, augments, choices.target_tpr, site, budget, choices.seed, choices.false_alerts_in_bed)
 
     @property
     def settings(self) -> object:
-        return self.features.number, self.augments, self.montage
+        return self.features.number, self.montage
 
     def measure(self, entry: Entry) -> Arrays:
-        return rows.measure(entry, self.features, self.montage, self.augments)
+        return rows.measure(entry, self.features, self.montage)
 
     def label(self, entry: Entry, arrays: Arrays) -> Scored:
         return rows.label(entry, arrays, self.features)
@@ -88,15 +93,19 @@ class DetectionJob(Job):
 
     @property
     def provenance(self) -> dict[str, Any]:
-        return {"budget": asdict(self.budget)}
+        in_bed = {"false_alerts_per_hour_in_bed": self.in_bed_budget} if self.in_bed_budget else {}
+        return {"budget": asdict(self.budget) | in_bed}
 
     def predict(self, fit: Fit, recording: Scored, wanted: Flags) -> Floats:
-        """The electrodes are joined as they are live."""
+        """Wake, sleep, and the sleepiest electrode's sleep. The electrodes are fused as they are live."""
         count, monitored = rows.electrode_counts(recording)
         each = [fit.probabilities(rows.inputs_of(recording, self.features, index), wanted) for index in range(count)]
         measured = [rows.windows_of(recording, index).features for index in range(count * (count > 1))]
-        sleep = fuse_all([own[:, 1] for own in each], measured, monitored)
-        return np.column_stack([1 - sleep, sleep])
+        sleep, sleepiest = fuse_all([own[:, 1] for own in each], measured, monitored)
+        return np.column_stack([1 - sleep, sleep, sleepiest])
+
+    def stored_form(self, predictor: Predictor) -> Predictor:
+        return round_trees(predictor) if isinstance(predictor, Trees) else predictor
 
     def judged_rows(self, stages: Integers) -> Flags:
         return stages <= (Stage.S1 if (stages == Stage.S1).any() else Stage.SLEEP)
@@ -106,27 +115,36 @@ class DetectionJob(Job):
     ) -> tuple[Fit, list[Outcome]]:
         if probabilities is None:
             return replace(fit, rules=default_rules(self.features)), []
-        sleep = [p[:, 1].copy() for p in probabilities]
         if self.target_tpr:
-            shift = shift_for_tpr(recordings, sleep, self.target_tpr)
+            shift = shift_for_tpr(recordings, [p[:, 1] for p in probabilities], self.target_tpr)
             fit = replace(fit, predictor=shifted(fit.predictor, shift))
-            sleep = [shifted_probabilities(p, shift) for p in sleep]
-        predicted = list(zip(recordings, sleep, strict=True))
-        fit = replace(fit, rules=choose_rules(predicted, rule_kind(self.features), self.budget, self.montage))
-        return fit, [Course.whole(recording, p, fit.rules) for recording, p in predicted]
+            probabilities = [shifted_probabilities(p, shift) for p in probabilities]
+        predicted = [(own, p[:, 1].copy(), p[:, 2].copy()) for own, p in zip(recordings, probabilities, strict=True)]
+        fitter = self._fitter([DetectionTrace.whole(own, sleep, {}, sleepiest) for own, sleep, sleepiest in predicted])
+        rules = fitter.rules(rule_kind(self.features))
+        outcomes: list[Outcome] = [DetectionTrace.whole(own, p, rules, sleepiest) for own, p, sleepiest in predicted]
+        return replace(fit, rules=rules), outcomes
 
-    def outcome(self, recording: Scored, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> Course:
-        sleep = np.full(len(recording.stages), np.nan)
+    def _fitter(self, traces: Sequence[DetectionTrace]) -> RuleFitter:
+        return RuleFitter(traces, self.budget, self.in_bed_budget, self.montage)
+
+    def outcome(self, recording: Scored, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> DetectionTrace:
+        sleep, sleepiest = np.full((2, len(recording.stages)), np.nan)
         for fit, own in parts:
-            sleep[own] = self.predict(fit, recording, own)[own, 1]
+            _, sleep[own], sleepiest[own] = self.predict(fit, recording, own)[own].T
         tested = np.logical_or.reduce([own for _, own in parts])
         at_a_half = dict.fromkeys(Sensitivity, rule_kind(self.features).at(0.5))  # As published.
-        return Course(recording, tested, sleep, [(fit.rules or at_a_half, own) for fit, own in parts if in_sequence])
+        rules = [(fit.rules or at_a_half, own) for fit, own in parts if in_sequence]
+        several = rows.electrode_counts(recording)[0] > 1
+        sole_fit = parts[0][0] if len(parts) == 1 else None
+        return DetectionTrace(recording, tested, sleep, rules, sleepiest if several else None, sole_fit)
 
-    def score(self, outcomes: Sequence[Course], sensitivity: Sensitivity, *, intervals: bool = True) -> Score:
+    def score(self, outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity, *, intervals: bool = True) -> Score:
         return score_detection(outcomes, sensitivity, intervals=intervals)
 
-    def more_scores(self, outcomes: Sequence[Course], sensitivity: Sensitivity, detailed: bool) -> dict[str, Any]:
+    def more_scores(
+        self, outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity, detailed: bool
+    ) -> dict[str, Any]:
         if not outcomes[0].parts:
             return {}
         wake = [outcome for outcome in outcomes if is_out_of_bed(outcome.recording)]
@@ -136,21 +154,47 @@ class DetectionJob(Job):
             str(level): {"overall": self.score(outcomes, level), "out_of_bed": out_of_bed[level]}
             for level in levels * detailed
         }
-        return {"out_of_bed": out_of_bed[sensitivity], "sensitivities": sensitivities}
+        joined = self.joined_clips(outcomes)
+        return {
+            "out_of_bed": out_of_bed[sensitivity],
+            "joined_clips": self.score(joined, sensitivity) if len(joined) < len(wake) and joined else None,
+            "sensitivities": sensitivities,
+        }
 
-    def class_curves(self, outcomes: Sequence[Course]) -> dict[str, tuple[Flags, Floats]]:
+    def joined_clips(self, outcomes: Sequence[DetectionTrace]) -> list[DetectionTrace]:
+        """Each wearer's recordings of wake as one, since a context that starts afresh in each clip flatters."""
+        fits = {outcome.recording: outcome.fit for outcome in outcomes if outcome.fit}
+        joined = [(rows.join_clips(clips), fits[clips[0]]) for clips in rows.clip_groups(list(fits))]
+        return [self.outcome(own, [(fit, np.ones(len(own.stages), bool))], True) for own, fit in joined]
+
+    def caveats(self, fit: Fit, outcomes: Sequence[DetectionTrace]) -> list[str]:
+        rule, score = fit.rules[Sensitivity.NORMAL], self.score(outcomes, Sensitivity.NORMAL, intervals=False)
+        area, caught, timer = (
+            score.figures[name].value for name in ("roc_area", "answered_caught_share", "timer_caught_share")
+        )
+        found = [f"the model misses its budget: it gives {miss}" for miss in self._fitter(outcomes).misses(rule)]
+        if not found and rule.on >= RANGES[Sensitivity.NORMAL][1]:
+            found.append(f"the model's threshold is at its ceiling, {rule.on:g}, so it will catch little")
+        if area is not None and area < CHANCE_AREA:
+            found.append(f"the model is little or no better than chance: its ROC area for stage 1 is {area:.2f}")
+        elif caught is not None and caught <= (timer or 0):
+            found.append(
+                f"the model is no better than chance: it catches {100 * caught:.0f} % of onsets, as a timer would"
+            )
+        return [f"{text}. It needs more people, or more stage 1" for text in found]
+
+    def class_curves(self, outcomes: Sequence[DetectionTrace]) -> dict[str, tuple[Flags, Floats]]:
         return {"stage 1 against wake": wake_against_stage_one(outcomes)}
 
-    def thresholds(self, outcomes: Sequence[Course]) -> dict[str, float]:
-        means = {str(level): float(np.mean([own.threshold(level) for own in outcomes])) for level in Sensitivity}
-        return means if len(set(means.values())) > 1 else super().thresholds(outcomes)
-
-    def trade_off(self, outcomes: Sequence[Course]) -> dict[str, Floats]:
+    def trade_off(self, outcomes: Sequence[DetectionTrace]) -> dict[str, Floats]:
         return trade_off(outcomes) if outcomes[0].parts else {}
 
-    def track(self, outcome: Course, sensitivity: Sensitivity) -> Track:
+    def track(self, outcome: DetectionTrace, sensitivity: Sensitivity) -> Track:
         scored = {"scored": (STAGE_NAMES[:-1], outcome.recording.timeline)}
-        states = outcome.run(sensitivity)[0] if outcome.parts else None
+        states = outcome.run(sensitivity, answered=False).states if outcome.parts else None
+        states = (
+            None if states is None else states[round(outcome.recording.step_s) - 1 :: round(outcome.recording.step_s)]
+        )
         return Track(scored, outcome.probabilities, states, outcome.threshold(sensitivity))
 
     def task(self, fit: Fit) -> Detection:

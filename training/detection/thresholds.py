@@ -1,109 +1,170 @@
-"""Sets a detector's thresholds from predictions for people whom it was not fitted to."""
+"""Fits a detector's alert rules to predictions for people whom it was not fitted to."""
 
-import functools
+import itertools
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logit
 
-from edge.base.arrays import Floats, single
-from edge.base.errors import InputError
+from edge.base.arrays import Flags
+from edge.decision.alert_counting import ONSET_S, count_answered
 from edge.decision.budgets import Cost, lowest_threshold
-from edge.decision.simulated_driver import run_rule
 from edge.features.sets import FeatureSet
-from edge.models.operating_points import HELD, SEQUENTIAL, AlertRule, Sensitivity
-from edge.models.shapes import Activation, Dense, Kernel, Trees
-from edge.sources.montage import Montage, montage_of
-from training.classifiers.problem import Predictor
-from training.data.scored import Scored
-from training.data.stages import Stage
-from training.detection.alerts import is_out_of_bed, mark_alerts, sounds
+from edge.models.operating_points import HELD, SEQUENTIAL, AlertRule, Sensitivity, highest_off
+from edge.sources.montage import Montage, same_kind_of_site
+from training.detection.trace import DetectionTrace, is_out_of_bed
 
 DEFAULT_THRESHOLDS = {Sensitivity.LOW: 0.85, Sensitivity.NORMAL: 0.7, Sensitivity.HIGH: 0.5}
-RANGES = {Sensitivity.LOW: (0.45, 0.95), Sensitivity.NORMAL: (0.3, 0.88), Sensitivity.HIGH: (0.22, 0.75)}
+RANGES = {Sensitivity.LOW: (0.45, 0.97), Sensitivity.NORMAL: (0.3, 0.95), Sensitivity.HIGH: (0.22, 0.9)}
 CHIMES_PER_HOUR, DROWSY_RANGE = 1.8, (0.22, 0.75)
-MIN_OUT_OF_BED_S = 1800
-# What multiplies the two limits where there is only wake in bed. Much of it follows sleep, with the alarm still
-# on, so that share says little, and the count of alerts must carry the choice.
-IN_BED_ALLOWANCE = (1.6, 5.0)
+LEAST_WAKE_H = 0.5
 
-Predicted = Sequence[tuple[Scored, Floats]]
+# The sequential rules that are tried: the evidence needed, then the rest, each answer's backoff and its cap.
+RISES, ANSWERS = (3.0, 5.0, 8.0), ((15.0, 0.5, 1.0), (12.0, 1.0, 3.0), (15.0, 1.0, 3.0))
+LEAST_ONSETS = 10  # With fewer, the usual rule is kept.
+LATEST_RETURN_S = 22  # Of the alarm, at the median, after a sleeper has answered it.
 
 
 def rule_kind(features: FeatureSet) -> AlertRule:
     """The other sets' classifiers are too unsteady for one sure window to raise the alarm."""
-    return SEQUENTIAL if features.name == "rolling" else HELD
+    return SEQUENTIAL if features.name in ("rolling", "trend") else HELD
 
 
 def default_rules(features: FeatureSet) -> dict[Sensitivity, AlertRule]:
     return {level: rule_kind(features).at(on) for level, on in DEFAULT_THRESHOLDS.items()}
 
 
-def _wake_hours(wake: Predicted) -> float:
-    return float(sum((recording.timeline == Stage.W).sum() * recording.step_s for recording, _ in wake) / 3600)
+@dataclass(frozen=True)
+class WakeSample:
+    """The seconds of some recordings in which alerts are charged to a budget. `name` is for the user."""
+
+    name: str
+    seconds: Sequence[tuple[DetectionTrace, Flags]]
+
+    @classmethod
+    def clear(cls, name: str, traces: Sequence[DetectionTrace]) -> "WakeSample":
+        return cls(name, [(trace, trace.scored.clear_wake) for trace in traces if trace.scored.clear_wake.any()])
+
+    @property
+    def hours(self) -> float:
+        return sum(np.count_nonzero(rows) for _, rows in self.seconds) / 3600
+
+    def _per_hour(self, counts: Sequence[int]) -> float:
+        return sum(counts) / max(self.hours, LEAST_WAKE_H)
+
+    def false_alerts_per_hour(self, rule: AlertRule) -> float:
+        runs = ((trace.scored, trace.run_rule(rule, trace.scored.wake), rows) for trace, rows in self.seconds)
+        return self._per_hour([len(count_answered(*run).false_alerts) for run in runs])
+
+    def alarm_percent(self, rule: AlertRule) -> float:
+        """With nobody answering. Only clear wake counts, as an alarm rightly outlasts sleep a little."""
+        alarms = (trace.run_rule(rule).alarms & trace.scored.clear_wake for trace, _ in self.seconds)
+        return self._per_hour([int(own.sum()) for own in alarms]) / 36
+
+    def chimes_per_hour(self, rule: AlertRule) -> float:
+        return self._per_hour([int(trace.run_rule(rule).chimes[rows].sum()) for trace, rows in self.seconds])
 
 
-def _cost(rule: AlertRule, wake: Predicted) -> Cost:
-    alerts = alarm_s = 0.0
-    for recording, p in wake:
-        alarm = run_rule(rule, p, recording.step_s)[1] > 0
-        if alarm.any():
-            alerts += mark_alerts(recording.timeline, alarm, recording.step_s).false_alerts.sum()
-            alarm_s += (alarm & (recording.timeline == Stage.W)).sum() * recording.step_s
-    hours = max(_wake_hours(wake), MIN_OUT_OF_BED_S / 3600)
-    return Cost(alerts / hours, alarm_s / hours / 36)
+def _telling_wake(own_site: Sequence[DetectionTrace], everything: Sequence[DetectionTrace]) -> WakeSample:
+    """The first of these that is long enough, from the most like a drive to the least."""
+    samples = [
+        WakeSample.clear("out-of-bed wake", [trace for trace in traces if is_out_of_bed(trace.recording)])
+        for traces in (own_site, everything)
+    ]
+    samples.append(WakeSample.clear("clear wake", everything))
+    any_wake = WakeSample("wake", [(trace, trace.scored.settled_wake) for trace in everything])
+    return next((sample for sample in samples if sample.hours >= LEAST_WAKE_H), any_wake)
 
 
-def _with_drowsy(rule: AlertRule, wake: Predicted) -> AlertRule:
-    def will_do(drowsy: float) -> bool:
-        count = sum(len(sounds(replace(rule, drowsy=drowsy), p, r.step_s)[0]) for r, p in wake)
-        return count <= CHIMES_PER_HOUR * _wake_hours(wake)
+class RuleFitter:
+    """`budget` is for the wake that is most like a drive. `in_bed_budget` also limits false alerts before sleep."""
 
-    lowest, highest = (min(limit, rule.on) for limit in DROWSY_RANGE)
-    return replace(rule, drowsy=min(round(lowest_threshold(will_do, lowest, highest), 3), rule.on))
+    def __init__(
+        self, traces: Sequence[DetectionTrace], budget: Cost, in_bed_budget: float | None, site: Montage | None
+    ) -> None:
+        def alike(trace: DetectionTrace) -> bool:  # Tables name no site, and are taken for Sleep-EDF's forehead.
+            return same_kind_of_site(trace.recording.site or "Fpz", site)
 
+        own_site = [trace for trace in traces if alike(trace)]
+        self._budget, self._wake = budget, _telling_wake(own_site, traces)
+        self._sleepers = [trace for trace in own_site or traces if len(trace.scored.onsets)]
+        self._limits = [(self._wake, budget.false_alerts_per_hour)]
+        if in_bed_budget:
+            in_bed = [trace for trace in own_site or traces if not is_out_of_bed(trace.recording)]
+            self._limits.append((WakeSample.clear("clear wake in bed", in_bed), in_bed_budget))
 
-def _telling_wake(everything: Predicted, site: Montage | None) -> Predicted | None:
-    """Wake out of bed, if there is enough; and only on a forehead or only off it, if there is enough of that."""
-    wake = [(recording, p) for recording, p in everything if is_out_of_bed(recording)]
-    alike = [(r, p) for r, p in wake if site and (montage_of(r.site) is Montage.FRONTAL) == (site is Montage.FRONTAL)]
-    return next((own for own in (alike, wake) if 3600 * _wake_hours(own) >= MIN_OUT_OF_BED_S), None)
+    def _within_false_alerts(self, shape: AlertRule, level: Sensitivity) -> AlertRule:
+        def will_do(on: float) -> bool:
+            return all(
+                wake.false_alerts_per_hour(shape.at(on)) <= Cost(limit).at(level).false_alerts_per_hour
+                for wake, limit in self._limits
+            )
 
+        return shape.at(lowest_threshold(will_do, *RANGES[level]))
 
-def choose_rules(
-    everything: Predicted, kind: AlertRule, budget: Cost, site: Montage | None
-) -> dict[Sensitivity, AlertRule]:
-    """For each sensitivity, the lowest threshold that keeps to its budget; and likewise for the chime."""
-    out_of_bed = _telling_wake(everything, site)
-    if out_of_bed is None:
-        budget = Cost(budget.false_alerts_per_hour * IN_BED_ALLOWANCE[0], budget.alarm_percent * IN_BED_ALLOWANCE[1])
-    cost = functools.cache(lambda on: _cost(kind.at(on), out_of_bed or everything))
+    def _within_alarm_time(self, rule: AlertRule, level: Sensitivity) -> AlertRule:
+        """An alarm that stays on too long is made to end sooner. Only if that fails is the threshold raised."""
 
-    def rule(level: Sensitivity) -> AlertRule:
-        chosen = kind.at(lowest_threshold(lambda on: cost(on).fits(budget.at(level)), *RANGES[level]))
-        return _with_drowsy(chosen, out_of_bed) if out_of_bed and kind.rise else chosen
+        def will_do(other: AlertRule) -> bool:
+            return self._wake.alarm_percent(other) <= self._budget.at(level).alarm_percent
 
-    return {level: rule(level) for level in Sensitivity}
+        if rule.rise:
+            off = lowest_threshold(lambda off: will_do(replace(rule, off=off)), rule.off, highest_off(rule.on))
+            rule = replace(rule, off=round(off, 3))
+        return rule.at(lowest_threshold(lambda on: will_do(rule.at(on)), rule.on, RANGES[level][1]))
 
+    def _with_drowsy(self, rule: AlertRule) -> AlertRule:
+        def will_do(drowsy: float) -> bool:
+            return self._wake.chimes_per_hour(replace(rule, drowsy=drowsy)) <= CHIMES_PER_HOUR
 
-def shift_for_tpr(recordings: Sequence[Scored], probabilities: Sequence[Floats], tpr: float) -> float:
-    """What to add to the log-odds so that this share of stage 1 lies above a half."""
-    stage_one = np.concatenate([p[r.stages == Stage.S1] for r, p in zip(recordings, probabilities, strict=True)])
-    if np.isnan(stage_one).all():
-        raise InputError("--target-tpr needs stage 1 in the data, and there is none")
-    return float(-logit(np.clip(np.nanquantile(stage_one, 1 - tpr), 1e-6, 1 - 1e-6)))
+        lowest, highest = (min(limit, rule.on) for limit in DROWSY_RANGE)
+        return replace(rule, drowsy=min(round(lowest_threshold(will_do, lowest, highest), 3), rule.on))
 
+    def _merit(self, rule: AlertRule) -> float:
+        """The onsets caught, of which one that takes the whole minute counts half."""
+        counts = (count_answered(trace.scored, trace.run_rule(rule, trace.scored.wake)) for trace in self._sleepers)
+        return float(sum(np.nansum(1 - own.delays_s / (2 * ONSET_S)) for own in counts))
 
-def shifted_probabilities(probabilities: Floats, shift: float) -> Floats:
-    return np.asarray(expit(logit(np.clip(probabilities, 1e-12, 1 - 1e-12)) + shift))
+    def return_s(self, rule: AlertRule) -> float:
+        """The median time for the alarm to return, when it is answered a minute into sleep."""
+        gaps_s = []
+        for trace in self._sleepers:
+            moments, answers = trace.scored.onsets + ONSET_S - 1, trace.scored.wake.copy()
+            answers[moments] = True
+            alarms = trace.run_rule(rule, answers).alarms
+            for t in moments[alarms[moments]]:
+                if (trace.scored.stages[t : t + ONSET_S] > 0).sum() == ONSET_S:
+                    gaps_s.append(np.append(alarms[t + 1 : t + ONSET_S], True).argmax() + 1)
+        return float(np.median(gaps_s)) if gaps_s else 0.0
 
+    def _best_shape(self, usual: AlertRule) -> AlertRule:
+        """The rule that catches most within the budget. It must beat the usual one by a whole onset."""
+        if not usual.rise or sum(len(trace.scored.onsets) for trace in self._sleepers) < LEAST_ONSETS:
+            return usual
+        best, most = usual, self._merit(self._within_false_alerts(usual, Sensitivity.NORMAL)) + 1
+        for rise, (rest_s, backoff, cap) in itertools.product(RISES, ANSWERS):
+            shape = replace(usual, rise=rise, rest_s=rest_s, backoff=backoff, max_backoff=cap)
+            rule = self._within_false_alerts(shape, Sensitivity.NORMAL)
+            if (merit := self._merit(rule)) > most and self.return_s(rule) <= LATEST_RETURN_S:
+                best, most = shape, merit
+        return best
 
-def shifted(predictor: Predictor, shift: float) -> Predictor:
-    """The classifier with `shift` added to its log-odds."""
-    if not isinstance(predictor, Dense | Kernel | Trees) or predictor.activation != Activation.LOGISTIC:
-        raise InputError("--target-tpr needs a classifier that gives log-odds, such as network, xgboost or rbf-svm")
-    if isinstance(predictor, Dense):
-        *hidden, last = predictor.layers
-        return Dense((*hidden, replace(last, bias=single(last.bias + shift))))
-    return replace(predictor, bias=single(predictor.bias + shift))
+    def rules(self, usual: AlertRule) -> dict[Sensitivity, AlertRule]:
+        """For each sensitivity, the lowest thresholds that keep to its budget; and likewise for the chime."""
+        shape = self._best_shape(usual)
+        rules = {
+            level: self._within_alarm_time(self._within_false_alerts(shape, level), level) for level in Sensitivity
+        }
+        chimes = usual.rise and self._wake.name == "out-of-bed wake"
+        return {level: self._with_drowsy(rule) if chimes else rule for level, rule in rules.items()}
+
+    def misses(self, rule: AlertRule) -> list[str]:
+        """How the rule for `normal` exceeds its budget, if it does."""
+        found = [
+            f"{rate:.1f} false alerts an hour of {wake.name}, where the budget is {limit:g}"
+            for wake, limit in self._limits
+            if (rate := wake.false_alerts_per_hour(rule)) > 1.05 * limit  # Thresholds are rounded.
+        ]
+        if (percent := self._wake.alarm_percent(rule)) > 1.05 * (limit := self._budget.alarm_percent):
+            found.append(f"an alarm in {percent:.1f} % of {self._wake.name}, where the budget is {limit:g} %")
+        return found

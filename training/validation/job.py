@@ -102,6 +102,7 @@ class Job(ABC):
     default_classifier: str
     compared_classifiers: tuple[str, ...]
     montage: Montage | None = None  # The kind of electrode that the model is for, if the user has said.
+    extra_columns = 0  # What `predict` gives after the classes' probabilities.
     needs_validation = False  # Whether a fit is unfinished until `finish` has seen predictions for unseen people.
 
     @property
@@ -135,6 +136,10 @@ class Job(ABC):
     def predict(self, fit: Fit, recording: Scored, wanted: Flags) -> Floats:
         """A column for each class of the scheme."""
 
+    def stored_form(self, predictor: Predictor) -> Predictor:
+        """A freshly fitted classifier as it will be validated and saved."""
+        return predictor
+
     def judged_rows(self, stages: Integers) -> Flags:
         """The rows by which two sizes of one classifier are compared."""
         return np.ones(len(stages), bool)
@@ -154,15 +159,15 @@ class Job(ABC):
 
     @abstractmethod
     def more_scores(self, outcomes: Sequence[Any], sensitivity: Sensitivity, detailed: bool) -> dict[str, Any]:
-        """Those of `out_of_bed`, `sensitivities` and `samples` that suit the job."""
+        """Those of `out_of_bed`, `joined_clips`, `sensitivities` and `samples` that suit the job."""
 
     @abstractmethod
     def class_curves(self, outcomes: Sequence[Any]) -> dict[str, tuple[Flags, Floats]]:
         """For each ROC curve, whether each row is of its class, and its probability."""
 
-    def thresholds(self, outcomes: Sequence[Any]) -> dict[str, float]:
-        """The probabilities at which it acts, by name."""
-        return {"0.5": 0.5}
+    def caveats(self, fit: Fit, outcomes: Sequence[Any]) -> list[str]:
+        """What the user must be warned of, given a finished fit's validation."""
+        return []
 
     def trade_off(self, outcomes: Sequence[Any]) -> dict[str, Floats]:
         """Points of false alerts an hour and onsets caught: a `curve`, and one for each sensitivity."""

@@ -28,6 +28,7 @@ class Choices:
     target_tpr: float | None = None
     site: str | None = None
     false_alerts: float | None = None
+    false_alerts_in_bed: float | None = None
     alarm_percent: float | None = None
     selector: Selector | None = None
     keep: int | None = None

@@ -75,8 +75,8 @@ def _validate(
     """Each recording's class probabilities, with every row from the fit that did not see it."""
 
     def predict(index: int) -> Floats:
-        recording = recordings[index]
-        result = np.full((len(recording.stages), len(fits[0].job.scheme.classes)), np.nan)
+        recording, job = recordings[index], fits[0].job
+        result = np.full((len(recording.stages), len(job.scheme.classes) + job.extra_columns), np.nan)
         stride = 1 + len(result) // MAX_VALIDATION_ROWS * (recording.step_s < 1)
         for fold, fitted in zip(folds, fits, strict=True):
             if index in fold.held_out:
@@ -89,7 +89,7 @@ def _validate(
 
 def _balanced_accuracy(recordings: Sequence[Scored], probabilities: Sequence[Floats], recipe: Recipe) -> float:
     stages = np.concatenate([recording.stages for recording in recordings])
-    p = np.concatenate(probabilities)
+    p = np.concatenate(probabilities)[:, : len(recipe.job.scheme.classes)]
     rows = (stages != Stage.UNSCORED) & ~np.isnan(p[:, 0])
     rows[rows] = recipe.job.judged_rows(stages[rows])
     truth = recipe.job.scheme.encode(stages[rows])
