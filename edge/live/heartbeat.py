@@ -8,13 +8,11 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 
+from edge.base.processes import start_helper
 from edge.live.watcher import BEAT, GOODBYE, LAST_WORDS_S
 
 BEAT_S = 0.5
-# The folder goes first on the path, so that no edge.py of the user's can stand in for the package.
-START = "import sys; sys.path.insert(0, sys.argv[1]); from edge.live.watcher import main; main(sys.argv[2:])"
 
 
 def tell_systemd(message: str) -> None:
@@ -34,17 +32,8 @@ class Heartbeat:
         self._beat_at = -math.inf
 
     def _start(self) -> None:
-        root = str(Path(sys.modules["edge"].__path__[0]).parent)
         try:
-            self._watcher = subprocess.Popen(
-                [sys.executable, "-P", "-c", START, root, *self._devices, str(os.getpid())],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                bufsize=0,
-                start_new_session=True,  # It must outlast the terminal, and a signal to the monitor's whole group.
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-                | getattr(subprocess, "DETACHED_PROCESS", 0),
-            )
+            self._watcher = start_helper("edge.live.watcher", [*self._devices, str(os.getpid())])
         except OSError as error:
             self._devices = []
             self._notify(f"warning: the watcher cannot start ({error}), so a crash of nodoff would be silent")

@@ -1,14 +1,13 @@
 """Runs the user's command when something changes."""
 
 import os
-import signal
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
+from edge.base.processes import kill_with_children
 from edge.decision.events import Event, EventKind
 from edge.outputs.dispatch import HANG_S, Output, Update
 from edge.outputs.lines import STDERR
@@ -16,15 +15,6 @@ from edge.outputs.lines import STDERR
 TIMEOUT_S = 30.0
 LAST_CHANCE_S = 2.0
 MAX_RUNNING = 8
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    with suppress(OSError):
-        if sys.platform == "win32":
-            process.kill()
-        else:
-            os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
 
 
 class Command(Output):
@@ -50,7 +40,7 @@ class Command(Output):
 
     def _start(self, event: Event) -> None:
         if len(self._running) >= MAX_RUNNING:
-            _kill(self._running.pop(0)[0])
+            kill_with_children(self._running.pop(0)[0])
         p = "" if event.p is None else f"{event.p:.4f}"
         values = {
             "KIND": event.kind,
@@ -86,7 +76,7 @@ class Command(Output):
                 self._notify(
                     f"warning: {self.name} is still running after {HANG_S:g} s, and is ended at {TIMEOUT_S:g} s"
                 )
-        _kill(process)
+        kill_with_children(process)
 
     def close(self) -> None:
         deadline = time.monotonic() + LAST_CHANCE_S
@@ -94,4 +84,4 @@ class Command(Output):
             watcher.join(max(0.0, deadline - time.monotonic()))
             if watcher.is_alive():
                 self._notify(f"warning: {self.name} had not finished, and was ended")
-                _kill(process)
+                kill_with_children(process)
