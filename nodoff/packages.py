@@ -12,9 +12,10 @@ EXTRAS = {
     **dict.fromkeys(("sklearn", "scipy", "joblib", "threadpoolctl", "xgboost", "matplotlib"), "train"),
     **dict.fromkeys(("PIL", "pandas", "pywt", "edfio", "defusedxml"), "train"),
     "distributed": "cluster",
-    **dict.fromkeys(("mne", "pyxdf", "openpyxl"), "formats"),
+    **dict.fromkeys(("mne", "pyxdf", "openpyxl", "pymatreader"), "formats"),
     **dict.fromkeys(("pooch", "requests"), "train"),
     **dict.fromkeys(("aiohttp", "ifaddr", "segno"), "web"),
+    "brainflow": "board",
     "m2cgen": "export",
     "gpiozero": "pi",
 }

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -17,28 +18,30 @@ LINGER_S = 1.5  # liblsl drops what it has not yet sent when an outlet closes.
 UNIT_NAMES = {1.0: "microvolts", 1e3: "millivolts", 1e6: "volts"}
 
 
-class Player:
-    """An outlet for channels of one rate. Its description declares the speed, for the monitor's rate check.
+def open_outlet(name: str, channels: Sequence[Channel], source_id: str, speed: float = 1.0) -> Any:
+    """An EEG outlet for channels of one rate. Its description declares the speed, for the monitor's rate check."""
+    pylsl = load_pylsl()
+    info = pylsl.StreamInfo(name, "EEG", len(channels), channels[0].rate_hz, "double64", source_id)
+    described = info.desc().append_child("channels")
+    for channel in channels:
+        element = described.append_child("channel")
+        element.append_child_value("label", channel.label)
+        element.append_child_value("unit", UNIT_NAMES.get(channel.microvolts or 0, channel.unit))
+        if channel.site is not None:
+            element.append_child_value("nodoff", role_text(channel.role, channel.where))
+    info.desc().append_child("nodoff").append_child_value("speed", repr(speed))
+    return pylsl.StreamOutlet(info, max_buffered=int(min(3600, max(360, 30 * speed))))
 
-    Its source id follows from its name, so that a replay which is started again is the same source.
-    """
+
+class Player:
+    """Its source id follows from its name, so that a replay which is started again is the same source."""
 
     def __init__(self, name: str, channels: Sequence[Channel], speed: float = 1.0) -> None:
         if not name.strip():
             raise InputError("a stream's name cannot be empty")
         self._pylsl = load_pylsl()
-        rate_hz = channels[0].rate_hz
-        self._per_second = rate_hz * speed
-        info = self._pylsl.StreamInfo(name, "EEG", len(channels), rate_hz, "double64", f"nodoff-replay-{name}")
-        described = info.desc().append_child("channels")
-        for channel in channels:
-            element = described.append_child("channel")
-            element.append_child_value("label", channel.label)
-            element.append_child_value("unit", UNIT_NAMES.get(channel.microvolts or 0, channel.unit))
-            if channel.site is not None:
-                element.append_child_value("nodoff", role_text(channel.role, channel.where))
-        info.desc().append_child("nodoff").append_child_value("speed", repr(speed))
-        self._outlet = self._pylsl.StreamOutlet(info, max_buffered=int(min(3600, max(360, 30 * speed))))
+        self._per_second = channels[0].rate_hz * speed
+        self._outlet = open_outlet(name, channels, f"nodoff-replay-{name}", speed)
 
     def wait_for_consumer(self) -> None:
         while not self._outlet.wait_for_consumers(0.2):

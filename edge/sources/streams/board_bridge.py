@@ -1,0 +1,71 @@
+"""Keeps a process running that sends a BrainFlow board's EEG as an LSL stream. Its crash is only a lost signal."""
+
+import json
+import os
+import subprocess
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+
+from edge.base.errors import InputError
+from edge.base.processes import kill_with_children, start_helper
+from edge.sources.streams.board_sender import CONNECTED, FATAL
+from edge.sources.streams.boards import Board, board_ids
+
+RETRY_S, RELEASE_S = 1.0, 4.0
+
+
+class BoardBridge:
+    """`notify` hears of each change in the connection."""
+
+    def __init__(self, board: Board, network: bool, notify: Callable[[str], None]) -> None:
+        maker = next(name for name, number in board_ids().items() if number == board.layout)
+        maker = f"OpenBCI-{maker}" if maker.startswith(("cyton", "ganglion")) else maker  # So that it is recognised.
+        self.stream_name, self.notify = f"{maker}-{os.getpid()}", notify
+        self._name, self._arguments = board.name, [json.dumps(asdict(board)), self.stream_name, "network" * network]
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed, self._lock, self._said, self._refusal = threading.Event(), threading.Lock(), "", ""
+        self._thread = threading.Thread(target=self._supervise, name="the board's bridge", daemon=True)
+        self._thread.start()
+
+    def _tell(self, news: str) -> None:
+        if news.startswith(FATAL) and not self._said:
+            self._refusal = news.removeprefix(FATAL)
+        elif news != self._said:
+            trouble = f"warning: the board {self._name} {news.removeprefix(FATAL)}; trying again"
+            self.notify(f"the board {self._name} is connected" if news == CONNECTED else trouble)
+            self._said = news
+
+    def _supervise(self) -> None:
+        while True:
+            with self._lock:
+                if self._closed.is_set() or self._refusal:
+                    return
+                process = self._process = start_helper(
+                    "edge.sources.streams.board_sender", self._arguments, subprocess.PIPE
+                )
+            news = CONNECTED
+            with process:
+                for line in process.stdout or ():
+                    self._tell(news := line.decode(errors="replace").strip())
+            if news == CONNECTED and not self._closed.is_set():
+                self._tell("has lost its driver, which crashed")
+            self._closed.wait(RETRY_S)
+
+    def check(self) -> None:
+        """Raise InputError if the board cannot be opened as it was given, so that trying again is pointless."""
+        if self._refusal:
+            raise InputError(f"the board {self._name} {self._refusal}")
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed.set()
+        if (process := self._process) and process.stdin:
+            with suppress(OSError):
+                process.stdin.close()
+            try:
+                process.wait(RELEASE_S)
+            except subprocess.TimeoutExpired:
+                kill_with_children(process)
+        self._thread.join(RELEASE_S)

@@ -1,0 +1,120 @@
+"""The process that reads a BrainFlow board, and sends its EEG over LSL. It reports by lines on standard output."""
+
+import json
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from edge.base.arrays import Floats
+from edge.sources.channels import Channel
+from edge.sources.sample_counter import SampleCounter
+from edge.sources.streams.boards import Board, load_brainflow
+from edge.sources.streams.lsl import load_pylsl
+from edge.sources.streams.replay import open_outlet
+
+CONNECTED, FATAL = "connected", "fatal: "
+POLL_S, SILENT_S, RELEASE_S = 0.03, 5.0, 3.0
+HUNG_S = 90.0  # A Bluetooth search can take a minute.
+LEARNING_S, MOST_MARKED_S = 6, 1.0  # A longer loss is a silence, which the monitor marks by its own clock.
+HOPELESS = ("INVALID_ARGUMENTS_ERROR", "UNSUPPORTED_BOARD_ERROR")
+
+
+class LossMarker:
+    """Puts NaN where a board's packet numbers skip, once it has seen enough of them to know how they count."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._rate_hz, self._seen = rate_hz, np.empty(0)
+        self._counter: SampleCounter | None = None
+
+    def mark(self, rows: Floats, numbers: Floats) -> Floats:
+        if len(self._seen) < LEARNING_S * self._rate_hz:
+            self._seen = np.append(self._seen, numbers)
+            if self._counter is None or len(self._seen) >= LEARNING_S * self._rate_hz:
+                self._counter = SampleCounter.learned(self._seen)
+                if self._counter:
+                    self._counter.lost_before(self._seen[: -len(numbers)])
+        if self._counter is None:
+            return rows
+        lost = self._counter.lost_before(numbers)
+        lost[lost > MOST_MARKED_S * self._rate_hz] = 0
+        return np.insert(rows, np.repeat(np.arange(len(rows)), lost), np.nan, axis=0)
+
+
+class _Lifeline:
+    """Ends this process when the monitor has gone, or when the driver has hung."""
+
+    def __init__(self) -> None:
+        self.cut, self.beat_at = threading.Event(), time.monotonic()
+        for watch in (self._watch_input, self._watch_driver):
+            threading.Thread(target=watch, daemon=True).start()
+
+    def _watch_input(self) -> None:
+        with suppress(OSError):
+            os.read(0, 1)
+        self.cut.set()
+
+    def _watch_driver(self) -> None:
+        while not self.cut.wait(1) and time.monotonic() - self.beat_at < HUNG_S:
+            pass
+        time.sleep(RELEASE_S)
+        os._exit(1)
+
+
+def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, report: Callable[[str], None]) -> None:
+    rate_hz, rows = float(layout["sampling_rate"]), layout["eeg_channels"]
+    labels = [*layout.get("eeg_names", "").split(","), *[""] * len(rows)][: len(rows)]
+    outlet, marker, heard_at = None, LossMarker(rate_hz), time.monotonic()
+    while not lifeline.cut.wait(POLL_S) and time.monotonic() - heard_at < SILENT_S:
+        lifeline.beat_at, data = time.monotonic(), shim.get_board_data()
+        if not data.shape[1]:
+            continue
+        if outlet is None:
+            outlet = open_outlet(name, [Channel(label, "uV", rate_hz) for label in labels], f"nodoff-board-{name}")
+            report(CONNECTED)
+        heard_at = time.monotonic()
+        outlet.push_chunk(np.ascontiguousarray(marker.mark(data[rows].T, data[layout.get("package_num_channel", 0)])))
+    if not lifeline.cut.is_set():
+        report("sends nothing")
+
+
+def _run(board: Board, name: str, report: Callable[[str], None]) -> None:
+    lifeline, brainflow = _Lifeline(), load_brainflow()
+    brainflow.BoardShim.disable_board_logger()
+    layout, parameters = brainflow.BoardShim.get_board_descr(board.layout), brainflow.BrainFlowInputParams()
+    if "eeg_channels" not in layout:
+        return report(f"{FATAL}has no EEG channels")
+    vars(parameters).update(board.settings)
+    shim = brainflow.BoardShim(board.id, parameters)
+    shim.prepare_session()
+    try:
+        shim.start_stream()
+        return _send(shim, layout, name, lifeline, report)
+    finally:
+        shim.release_session()
+
+
+def main(arguments: Sequence[str]) -> None:
+    """The arguments are the board as JSON, the stream's name, and whether to use the network."""
+    reports = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Some drivers print.
+
+    def report(news: str) -> None:
+        with suppress(OSError):
+            reports.write(" ".join(news.split()) + "\n")
+
+    try:
+        load_pylsl(bool(arguments[2]))
+        _run(Board(**json.loads(arguments[0])), arguments[1], report)
+    except OSError as error:
+        report(f"{FATAL}needs BrainFlow's own library, which cannot be loaded ({error}); on ARM Linux, build it")
+    except Exception as error:  # BrainFlow's own, whose text starts with its code.
+        code = str(error).partition(":")[0]
+        report(
+            f"{FATAL}refuses its settings ({code})" if code in HOPELESS else f"cannot be reached ({code}). Is it on?"
+        )
+    os._exit(0)
