@@ -1,79 +1,65 @@
-"""Fits a model's thresholds to one wearer's own wake."""
+"""Fits a model's thresholds to one wearer: above their wake, and below their dozes."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from edge.base.arrays import Flags, Floats
+from edge.base.arrays import Flags
 from edge.base.errors import InputError
-from edge.decision.budgets import Cost, lowest_threshold
-from edge.decision.simulated_driver import run_rule
+from edge.base.text import counted
+from edge.decision.budgets import Cost
+from edge.decision.simulated_driver import run_policy
+from edge.decision.wearer_data import WearerRecord
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule, Sensitivity, log_odds, probability
-from edge.sources.recording import FALSE_ALERT, Annotation
 
-MARKING_S = 60
 LEAST_WAKE_MIN = 10
 # In log-odds from the model's own thresholds. The ceilings are what keep the detector from going deaf.
-MOST_LOWERED, MOST_RAISED, HIGHEST_THRESHOLD = 0.5, 1.2, 0.92
+MOST_LOWERED, MOST_LOWERED_FOR_DOZES, MOST_RAISED, STEP = 0.5, 1.0, 1.2, 0.1
+HIGHEST_THRESHOLD = 0.92
 # Another day differs from the recorded ones, and the more so the less was recorded. In log-odds, for one hour.
 MARGIN = 0.5
-MAX_ASLEEP_SHARE = 0.1  # Of the time in alarm even at the ceiling.
-
-
-@dataclass(frozen=True, eq=False)
-class Wake:
-    """One recording's probabilities before smoothing. `vouched` rows are those that its wearer marked as awake."""
-
-    p: Floats
-    vouched: Flags
-    step_s: float = 1.0
+MAX_ASLEEP_SHARE = 0.5  # A recording with more of its time around unmarked alerts than this may be one of sleep.
 
 
 @dataclass(frozen=True)
 class Change:
+    """One sensitivity before and after adapting, measured on the recordings that it was adapted to."""
+
     before: AlertRule
     after: AlertRule
     cost_before: Cost
     cost_after: Cost
+    dozes: int = 0
+    caught_before: int = 0
+    caught_after: int = 0
+    budget: Cost = field(default_factory=Cost)
+
+    @property
+    def shortfall(self) -> str | None:
+        """What the new threshold cannot do."""
+        rate, limit = self.cost_after.false_alerts_per_hour, self.budget.false_alerts_per_hour
+        allowed = f"keep within {limit:g} false alerts an hour"
+        if self.caught_after < self.dozes:
+            return f"it cannot both catch every doze and {allowed}: it misses {self.dozes - self.caught_after}"
+        if rate > limit and self.dozes:
+            return f"it cannot both catch your dozes and {allowed}: it keeps the dozes, and raises {rate:.1f}"
+        return f"it cannot {allowed}, even at the highest threshold that is safe" if rate > limit else None
 
 
-def unsmoothed(model: Model) -> Model:
-    """The model with rules that report each window's own probability."""
-    task = model.require_detection()
-    return replace(
-        model, task=replace(task, rules={level: replace(r, smoothing_s=0) for level, r in task.rules.items()})
-    )
+def hours(records: Sequence[WearerRecord]) -> float:
+    return sum(record.wake_s for record in records) / 3600
 
 
-def vouched_rows(annotations: Iterable[Annotation], p: Floats, model: Model) -> Flags:
-    """The seconds of each alarm that its wearer marked as false, while it stood or soon after."""
-    alarm = run_rule(model.require_detection().rules[Sensitivity.NORMAL], p)[1] > 0
-    marks_s = np.array([note.onset_s for note in annotations if note.text == FALSE_ALERT])
-    vouched = np.zeros(len(p), bool)
-    for start, end in np.flatnonzero(np.diff(alarm, prepend=False, append=False)).reshape(-1, 2):
-        vouched[start:end] = ((marks_s >= start) & (marks_s <= end + MARKING_S)).any()
-    return vouched
-
-
-def hours(wakes: Sequence[Wake]) -> float:
-    return float(sum(np.isfinite(wake.p).sum() * wake.step_s for wake in wakes) / 3600)
-
-
-def cost(rule: AlertRule, wakes: Sequence[Wake], with_vouched: bool = True) -> Cost:
-    alerts = alarm_s = 0.0
-    for wake in wakes:
-        alarm = run_rule(rule, wake.p, wake.step_s)[1] > 0
-        alerts += (np.diff(alarm.astype(np.int8), prepend=0) > 0).sum()
-        alarm_s += (alarm & np.isfinite(wake.p) & (with_vouched | ~wake.vouched)).sum() * wake.step_s
-    return Cost(alerts / hours(wakes), alarm_s / hours(wakes) / 36)
-
-
-def _moved(on: float, by: float) -> float:
-    return min(probability(log_odds(on) + by), max(on, HIGHEST_THRESHOLD))
+def measure(rule: AlertRule, records: Sequence[WearerRecord]) -> tuple[Cost, Flags]:
+    """What a rule costs in the known wake, and whether it catches each known doze."""
+    counts, wake_h = [record.count(rule) for record in records], max(hours(records), LEAST_WAKE_MIN / 60)
+    alarm_s = sum(int((run_policy(rule, record.p).alarms & record.charged).sum()) for record in records)
+    cost = Cost(sum(len(own.false_alerts) for own in counts) / wake_h, alarm_s / wake_h / 36)
+    return cost, np.concatenate([own.delays_s >= 0 for own in counts])
 
 
 def _stored(model: Model, *path: str) -> float | None:
@@ -93,46 +79,58 @@ def _originals(model: Model) -> dict[Sensitivity, AlertRule]:
     }
 
 
-def _check(normal: AlertRule, wakes: Sequence[Wake]) -> None:
-    if (minutes := 60 * hours(wakes)) < LEAST_WAKE_MIN:
-        raise InputError(
-            f"there are {minutes:.1f} minutes of good signal, and adapting needs at least {LEAST_WAKE_MIN}"
-        )
-    share = cost(normal.at(_moved(normal.on, MOST_RAISED)), wakes, with_vouched=False).alarm_percent / 100
-    if share > MAX_ASLEEP_SHARE:
-        raise InputError(
-            f"this looks like sleep: even at the highest threshold allowed, the alarm is on for {100 * share:.0f} % of "
-            "it. Adapt to recordings in which you were wide awake"
-        )
+def _check(records: Sequence[WearerRecord]) -> None:
+    minutes, unmarked = 60 * hours(records), sum(record.unmarked for record in records)
+    if minutes >= LEAST_WAKE_MIN or any(len(record.scored.onsets) for record in records):
+        return
+    problem = f"there are {minutes:.1f} minutes of known wake, and adapting needs at least {LEAST_WAKE_MIN}, or a doze"
+    if unmarked and 60 * minutes < (1 - MAX_ASLEEP_SHARE) * sum(np.isfinite(record.p).sum() for record in records):
+        problem = f"much of this looks like sleep: {problem}"
+    cure = f". The time around {counted(unmarked, 'unmarked alert')} is left out; mark alerts with `nodoff review`"
+    raise InputError(problem + cure * bool(unmarked))
 
 
-def _personal(rule: AlertRule, budget: Cost, wakes: Sequence[Wake]) -> AlertRule:
-    lowest, highest = _moved(rule.on, -MOST_LOWERED), _moved(rule.on, MOST_RAISED)
-    margin = MARGIN / math.sqrt(max(hours(wakes), 0.25))
+def _personal(
+    original: AlertRule, current: AlertRule, budget: Cost, records: Sequence[WearerRecord], ceiling: float
+) -> AlertRule:
+    """Start from the threshold that suits the wake, and come down from it as far as the dozes need."""
 
-    def will_do(on: float) -> bool:
-        return cost(rule.at(max(probability(log_odds(on) - margin), 0.01)), wakes).fits(budget)
+    def rule_at(steps: int) -> AlertRule:
+        on = probability(log_odds(original.on) + steps * STEP)
+        return original.at(max(min(on, max(original.on, HIGHEST_THRESHOLD), ceiling), 0.01))
 
-    return rule.at(lowest_threshold(will_do, max(lowest, 0.01), max(highest, 0.01)))
+    lowest, usual_lowest, highest = (round(by / STEP) for by in (-MOST_LOWERED_FOR_DOZES, -MOST_LOWERED, MOST_RAISED))
+    margin = round(MARGIN / math.sqrt(max(hours(records), 0.25)) / STEP)
+    results = {steps: measure(rule_at(steps), records) for steps in range(lowest - margin, highest + 1)}
+
+    def affordable(steps: int) -> bool:
+        return results[steps][0].fits(budget)
+
+    start = 0
+    if 60 * hours(records) >= LEAST_WAKE_MIN:
+        start = next((steps for steps in range(usual_lowest, highest) if affordable(steps - margin)), highest)
+        start = min(start, 0) if affordable(0) else start  # Only false alerts are a reason to go up.
+    kept = measure(current, records)[1]
+    keeping = [steps for steps in range(start, lowest - 1, -1) if results[steps][1][kept].all()]
+    if not keeping:
+        return current
+    within_budget = [steps for steps in keeping if affordable(steps)]
+    return rule_at(max(within_budget or keeping[:1], key=lambda steps: results[steps][1].sum()))
 
 
-def adapt_model(model: Model, wakes: Sequence[Wake], name: str) -> tuple[Model, dict[Sensitivity, Change]]:
+def adapt_model(model: Model, records: Sequence[WearerRecord], name: str) -> tuple[Model, dict[Sensitivity, Change]]:
+    """No doze that the model catches now is ever lost, whatever that costs in false alerts."""
+    _check(records)
     task, originals = model.require_detection(), _originals(model)
-    _check(originals[Sensitivity.NORMAL], wakes)
     budget = Cost(**{key: _stored(model, "budget", key) or value for key, value in asdict(Cost()).items()})
-    rules = {level: _personal(rule, budget.at(level), wakes) for level, rule in originals.items()}
-    changes = {
-        level: Change(before, rules[level], cost(before, wakes), cost(rules[level], wakes))
-        for level, before in task.rules.items()
-    }
-    adapted = {"hours": round(hours(wakes), 2), "from": {level.value: rule.on for level, rule in originals.items()}}
-    personal = Model(
-        name,
-        replace(task, rules=rules),
-        model.mean,
-        model.scale,
-        model.classifier,
-        model.montage,
-        {**model.provenance, "adapted": adapted},
-    )
-    return personal, changes
+    changes, ceiling = {}, 1.0
+    for level in Sensitivity:  # From low to high, so that each threshold can be held below the last.
+        before = task.rules[level]
+        after = _personal(originals[level], before, budget.at(level), records, ceiling)
+        (cost_before, caught_before), (cost_after, caught) = measure(before, records), measure(after, records)
+        dozes = len(caught), int(caught_before.sum()), int(caught.sum())
+        changes[level], ceiling = Change(before, after, cost_before, cost_after, *dozes, budget.at(level)), after.on
+    adapted = {"hours": round(hours(records), 2), "from": {level.value: rule.on for level, rule in originals.items()}}
+    personal = replace(task, rules={level: change.after for level, change in changes.items()})
+    provenance = {**model.provenance, "adapted": adapted}
+    return Model(name, personal, model.mean, model.scale, model.classifier, model.montage, provenance), changes

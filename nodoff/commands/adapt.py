@@ -1,9 +1,10 @@
-"""Fit a model's thresholds to one wearer, from their recordings of wake.
+"""Fit a model's thresholds to one wearer, from their drives and trials.
 
-It needs ten minutes or more, such as drives kept with `monitor --record`.
+It learns wake from drives kept with `monitor --record`, and dozes from trials and from
+alerts marked true. An alert counts as wake only if `nodoff review` has marked it false.
 
 example:
-  nodoff adapt drives/*.bdf -o mine.json
+  nodoff adapt trials drives -o mine.json
 """
 
 import argparse
@@ -15,7 +16,9 @@ from nodoff.arguments import add_electrodes, picked, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recordings", nargs="+", type=Path, metavar="RECORDING", help="of one wearer, wide awake")
+    parser.add_argument(
+        "recordings", nargs="+", type=Path, metavar="RECORDING", help="one wearer's drives, trials, or their folders"
+    )
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL", help="the model file to write")
     add_electrodes(parser)
 

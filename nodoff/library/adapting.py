@@ -1,20 +1,36 @@
 """`nodoff.adapt`."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from edge.base.errors import require
-from edge.decision.adaptation import Change, Wake, adapt_model, hours, unsmoothed, vouched_rows
+from edge.base.text import counted
+from edge.decision.adaptation import LEAST_WAKE_MIN, Change, adapt_model, hours
+from edge.decision.alert_counting import BehaviouralSeconds, ScoredSeconds
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
-from edge.decision.run import run_detector
+from edge.decision.drive_log import read_drive_log, recorded_model
+from edge.decision.events import EventKind
+from edge.decision.wearer_data import WearerRecord, drive_record, window_probabilities
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
-from edge.models.storage import load_model
+from edge.models.storage import bundled_names, load_model
+from edge.outputs.drive_review import find_drives
+from edge.outputs.marks import read_marks
+from edge.outputs.trial_files import MANIFEST_NAME, TRIAL_DATASET, is_manifest
 from edge.sources.montage import bundled_model_for
-from edge.sources.selection import Choice
-from nodoff.library.reading import names, read
+from edge.sources.recording import Recording
+from edge.sources.selection import Choice, Selection
+from nodoff.library.reading import each_recording, names, read
 from nodoff.library.talking import PathLike, Progress, Shown, teller, warn
+from nodoff.packages import needing
+
+if TYPE_CHECKING:
+    from training.data.entry import Entry
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,16 +40,73 @@ class Adaptation(Shown):
     model: Model
     hours: float
     changes: Mapping[Sensitivity, Change]
+    unmarked_alerts: int = 0
 
     def __str__(self) -> str:
+        dozes = self.changes[Sensitivity.NORMAL].dozes
         lines = [
-            f"  {level:7} {change.before.on:.2f} to {change.after.on:.2f}"
-            f"   {change.cost_before.false_alerts_per_hour:4.1f} to {change.cost_after.false_alerts_per_hour:<4.1f}"
-            f"     {change.cost_before.alarm_percent:4.1f} to {change.cost_after.alarm_percent:.1f} %"
-            for level, change in self.changes.items()
+            f"Adapted to {60 * self.hours:.0f} minutes of wake and {counted(dozes, 'doze')}. "
+            "The figures are of those same recordings, so they flatter.",
+            "          threshold      false alerts an hour   time in alarm" + "    dozes caught" * bool(dozes),
         ]
-        head = f"Adapted to {60 * self.hours:.0f} minutes of wake. The last two columns are of those same recordings."
-        return "\n".join([head, "          threshold      alerts an hour   time in alarm", *lines])
+        for level, change in self.changes.items():
+            before, after = change.cost_before, change.cost_after
+            alerts = f"{before.false_alerts_per_hour:.1f} to {after.false_alerts_per_hour:.1f}"
+            alarm = f"{before.alarm_percent:.1f} to {after.alarm_percent:.1f} %"
+            caught = f"{change.caught_before} to {change.caught_after}" * bool(dozes)
+            line = f"  {level:7} {change.before.on:.2f} to {change.after.on:.2f}   {alerts:22} {alarm:16} {caught}"
+            lines.append(line.rstrip())
+        lines += [f"At {level}, {own.shortfall}." for level, own in self.changes.items() if own.shortfall]
+        if 60 * self.hours < LEAST_WAKE_MIN:
+            lines.append("That is too little wake to say what its false alerts will be. Add a recorded drive.")
+        if self.unmarked_alerts:
+            left_out = f"The minutes around {counted(self.unmarked_alerts, 'unmarked alert')} were left out"
+            lines.append(f"{left_out}. Mark alerts with `nodoff review`, and adapt again.")
+        return "\n".join(lines)
+
+
+def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording, "Entry | None"]]:
+    """The recordings that one argument stands for, each with its row if a manifest lists it."""
+    path = Path(given) if isinstance(given, str | os.PathLike) else None
+    if path is None:
+        yield read(given, sample_rate), None
+        return
+    manifest = next(
+        (own for own in (path / MANIFEST_NAME, path, path.parent / MANIFEST_NAME) if is_manifest(own)), None
+    )
+    entries = {}
+    if manifest:
+        with needing("training"):
+            from training.data.manifest import Reading, list_entries
+        entries = {entry.recording.resolve(): entry for entry in list_entries(manifest, Reading())}
+    if path == manifest:
+        require(not any(e.is_table for e in entries.values()), f"{path} lists feature tables; adapt needs recordings")
+        require(len({e.subject for e in entries.values()}) == 1, f"{path} lists several people; adapt to one at a time")
+    for own in entries if path == manifest else find_drives(path):
+        entry = entries.get(own.resolve())
+        yield read(own, sample_rate or (entry.rate_hz if entry else None)), entry
+
+
+def _record(recording: Recording, entry: "Entry | None", selection: Selection, model: Model) -> WearerRecord:
+    p = window_probabilities(recording, selection, model)
+    if entry and entry.hypnogram:
+        from training.data.hypnograms.formats import read_hypnogram
+        from training.data.hypnograms.times import Span
+
+        hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, Span.of(recording))
+        kind = BehaviouralSeconds if entry.dataset == TRIAL_DATASET else ScoredSeconds
+        return WearerRecord.scored_as(p, kind(hypnogram.at(np.arange(len(p)) + 0.5)))
+    notes = recording.annotations() if "nodoff" in recording.origin else ()
+    alerts_s = [note.onset_s for note in notes if note.text == EventKind.ALERT]
+    return drive_record(p, model.require_detection().rule("normal"), alerts_s, read_marks(recording))
+
+
+def _base_model(recordings: Sequence[Recording], selections: Sequence[Selection]) -> Model:
+    """The personal model that the latest recording was made with, or else the bundled one that suits the sites."""
+    suited = {bundled_model_for(selection.electrodes[0].site) for selection in selections}
+    require(len(suited) == 1, "some recordings are central and some frontal; adapt to one headset at a time")
+    recorded = recorded_model(recordings[-1], read_drive_log(recordings[-1]))
+    return recorded if recorded and recorded.name not in bundled_names() else load_model(suited.pop())
 
 
 def adapt(
@@ -47,20 +120,20 @@ def adapt(
     sample_rate: float | None = None,
     progress: Progress = False,
 ) -> Adaptation:
-    """Fit the thresholds to one wearer's recordings of wake: a list of them, or one."""
-    sources = [read(one, sample_rate) for one in (recordings if isinstance(recordings, list) else [recordings])]
+    """Fit the thresholds to one wearer's drives and trials."""
+    found = [source for one in each_recording(recordings) for source in _sources(one, sample_rate)]
+    sources = list({own.path.resolve() if own.path else id(own): (own, entry) for own, entry in found}.values())
     require(sources, "no recording is given")
     given, tell = load_detection_model(model), teller(progress)
-    choice = Choice(names(channel), names(sites), unit, given.montage if given else None, sample_rate)
-    selections = [source.select(choice) for source in sources]
-    suited = {bundled_model_for(selection.electrodes[0].site) for selection in selections}
-    require(given or len(suited) == 1, "some recordings are central and some frontal; adapt to one headset at a time")
-    base = given or load_model(suited.pop())
+    montage, selections = given.montage if given else None, []
+    for source, entry in sources:
+        wanted = names(channel) or (entry.channel if entry else None)
+        selections.append(source.select(Choice(wanted, names(sites), unit, montage, sample_rate)))
+    base = given or _base_model([source for source, _ in sources], selections)
     compile_detector(tell)
-    wakes = []
-    for source, selection in zip(sources, selections, strict=True):
-        detector = start_detector(selection, unsmoothed(base), "normal", tell, warn)[0]
-        p = run_detector(source, detector).p
-        wakes.append(Wake(p, vouched_rows(source.annotations(), p, base)))
-    personal, changes = adapt_model(base, wakes, name)
-    return Adaptation(personal, hours(wakes), changes)
+    records = []
+    for (source, entry), selection in zip(sources, selections, strict=True):
+        start_detector(selection, base, "normal", tell, warn)
+        records.append(_record(source, entry, selection, base))
+    personal, changes = adapt_model(base, records, name)
+    return Adaptation(personal, hours(records), changes, sum(record.unmarked for record in records))

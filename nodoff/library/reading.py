@@ -1,8 +1,11 @@
 """`nodoff.read`."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any
 
+from edge.sources.in_memory import is_raw
 from edge.sources.opening import open_recording
 from edge.sources.recording import Recording
 from nodoff.packages import needing
@@ -28,3 +31,13 @@ def names(channels: str | int | Sequence[str | int] | None) -> str | None:
         if isinstance(channels, str) or not hasattr(channels, "__iter__")
         else ",".join(map(str, channels))
     )
+
+
+def each_recording(given: Any) -> list[Any]:
+    """Several recordings in any sequence or iterator, or one, as a list. Samples and their rate are one."""
+    if isinstance(given, str | os.PathLike | Recording) or hasattr(given, "shape") or not isinstance(given, Iterable):
+        return list(given) if getattr(getattr(given, "dtype", None), "kind", "") in ("U", "O", "T") else [given]
+    if is_raw(given):
+        return [given]
+    items = list(given)
+    return [given] if items and isinstance(items[-1], Real) else items
