@@ -10,6 +10,7 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.files import open_text
+from edge.base.text import clock
 from edge.decision.detector import Detector
 from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.decision.events import Event, EventKind, State
@@ -63,7 +64,8 @@ class DriveReview:
 
     def _require_alert(self, alert_s: float) -> None:
         if not any(event.kind is EventKind.ALERT and event.t == alert_s for event in self.events):
-            raise InputError(f"{self.path.name} has no alert at {alert_s:g} s")
+            times = ", ".join(clock(event.t) for event in self.events if event.kind is EventKind.ALERT)
+            raise InputError(f"{self.path.name} has no alert at {alert_s:g} s; it has {times or 'none'}")
 
     def mark(self, alert_s: float, verdict: bool | None) -> None:
         """Say that an alert was true or false, or with None take that back."""

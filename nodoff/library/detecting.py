@@ -17,6 +17,7 @@ from edge.decision.events import Event, EventKind, State
 from edge.decision.run import Run, run_detector
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
+from edge.outputs.annotations import alert_annotations
 from edge.outputs.marks import marks_of_alerts, read_marks
 from edge.outputs.summary import Summary
 from edge.sources.selection import Choice
@@ -89,6 +90,13 @@ class Detection(Shown):
     def to_frame(self) -> Any:
         """A pandas table of t, state, p and alarm."""
         return data_frame({"t": self.t, "state": self.states, "p": self.p, "alarm": self._run.alarms})
+
+    def to_annotations(self) -> Any:
+        """The alerts as `mne.Annotations`."""
+        with needing():
+            import mne
+        rows = alert_annotations(Summary.of_run(self._run, self.marks))
+        return mne.Annotations(*([row[column] for row in rows] for column in range(3)))
 
     def score(self, hypnogram: Any) -> "Verdict":
         """What was caught, missed and false, by a hypnogram or its path."""

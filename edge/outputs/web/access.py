@@ -77,10 +77,10 @@ class Access:
         query = f"?token={self.token}" if self.token else ""
         return [f"http://{f'[{host}]' if ':' in host else host}:{self.port}/{query}" for host in hosts]
 
-    def invitation(self) -> Iterator[str]:
+    def invitation(self, page: str = "live") -> Iterator[str]:
         """The lines for the terminal."""
         links = self.links()
-        yield from (f"live page: {link}" for link in links)
+        yield from (f"{page} page: {link}" for link in links)
         if self.token:
             rows = [[not dark for dark in row] for row in segno.make_qr(links[0]).matrix_iter(border=2)]
             for upper, lower in zip(rows[::2], [*rows[1::2], [False] * len(rows)], strict=True):

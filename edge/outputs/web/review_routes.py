@@ -12,6 +12,7 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.base.errors import InputError, InputWarning
 from edge.base.text import printable
+from edge.outputs.annotations import annotation_text
 from edge.outputs.drive_review import AFTER_S, BEFORE_S, DriveReview
 from edge.outputs.web.server import Query, Route
 from edge.outputs.web.snapshot import DriveHistory
@@ -45,7 +46,9 @@ class ReviewRoutes:
 
     @property
     def routes(self) -> dict[str, Route]:
+        own: dict[str, Callable[[Query], object]]
         own = {"drives": self._list, "drive": self._show, "eeg": self._eeg, "mark": self._mark}
+        own["annotations"] = lambda query: annotation_text(self._review(query).summary())
         return {name: self._as_json(route) for name, route in own.items()}
 
     def _as_json(self, route: Callable[[Query], object]) -> Route:
