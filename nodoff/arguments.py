@@ -138,23 +138,21 @@ def _port(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a port, from 0 to 65535")
 
 
-def add_drive_outputs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--web",
-        dest="web_port",
-        nargs="?",
-        type=_port,
-        const=WEB_PORT,
-        metavar="PORT",
-        help=f"also serve the live page, on this machine alone (default port: {WEB_PORT}; 0 takes a free one)",
-    )
+def add_web(parser: argparse.ArgumentParser, purpose: str, port: int = WEB_PORT) -> None:
+    text = f"{purpose}, on this machine alone (default port: {port}; 0 takes a free one)"
+    parser.add_argument("--web", dest="web_port", nargs="?", type=_port, const=port, metavar="PORT", help=text)
     parser.add_argument(
         "--web-host", metavar="ADDRESS", help="open the page to a phone, on this address or 0.0.0.0; it needs a token"
     )
+
+
+def add_drive_outputs(parser: argparse.ArgumentParser) -> None:
+    add_web(parser, "also serve the live page")
     parser.add_argument("--record", type=Path, metavar="DIR", help="keep the EEG and the events in this folder")
     parser.add_argument("--no-sound", dest="sound", action="store_false", help="play no alarm on this computer")
 
 
 def drive_of(arguments: argparse.Namespace) -> Drive:
     drive = Drive(**picked(arguments, *(field.name for field in fields(Drive))))
+    drive = replace(drive, board_options=parse_options(getattr(arguments, "board_option", ())))
     return replace(drive, web_port=WEB_PORT) if drive.web_host and drive.web_port is None else drive

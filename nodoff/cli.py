@@ -19,7 +19,7 @@ from nodoff.arguments import say
 from nodoff.packages import needing
 
 COMMANDS = (
-    *("demo", "streams", "monitor", "replay", "info", "detect", "adapt", "stage", "features"),
+    *("demo", "streams", "trial", "monitor", "review", "adapt", "replay", "info", "detect", "stage", "features"),
     *("simulate", "fetch", "train", "evaluate", "compare", "tune", "export", "doctor"),
 )
 BAD_INPUT, INTERRUPTED = 2, 130

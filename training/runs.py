@@ -1,13 +1,17 @@
 """Whole runs of the trainer: files in, a model or predictions out."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from edge.base.errors import InputError
+from edge.base.errors import InputError, InputWarning
 from edge.base.files import check_output
+from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.features.extraction import compile_extraction
 from edge.models.model import Model
+from edge.outputs.trial_files import TRIAL_DATASET
+from edge.sources.opening import open_file
 from training.choosing import choose_recipe, fit_of
 from training.classifiers.catalogue import METHODS
 from training.data.entry import Entry
@@ -64,7 +68,17 @@ def train_model(
     recordings = _load(entries, recipe.job, progress)
     recipe.job.expect(recordings)
     trained = train(recordings, recipe, progress)
+    for caveat in recipe.job.caveats(trained.fitted, trained.validation) if trained.validation else ():
+        warnings.warn(caveat, InputWarning, stacklevel=2)
     return finish_model(name, trained, recordings, recipe, credit), trained
+
+
+def model_of_trials(entries: Sequence[Entry]) -> Model | None:
+    """The model that one wearer's trials were run with, if that is all that the entries are."""
+    if {entry.dataset for entry in entries} != {TRIAL_DATASET} or len({entry.subject for entry in entries}) > 1:
+        return None
+    latest = open_file(entries[-1].recording)
+    return recorded_model(latest, read_drive_log(latest))
 
 
 def score_model(entries: Sequence[Entry], model: Model, progress: Progress) -> Predictions:

@@ -21,6 +21,7 @@ class EventKind(StrEnum):
     """What an event reports. `window` comes once a second; the others mark changes.
 
     `break`, `resume` and `sensitivity` come only after the driver has asked for a break or another sensitivity.
+    `cue` comes only in `nodoff trial`, each time that the light shows.
     """
 
     WINDOW = "window"
@@ -31,6 +32,7 @@ class EventKind(StrEnum):
     BREAK = "break"
     RESUME = "resume"
     SENSITIVITY = "sensitivity"
+    CUE = "cue"
 
 
 REST_ADVICE = "Stop somewhere safe, and rest."

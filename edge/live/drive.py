@@ -7,11 +7,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from edge.base.errors import InputError
+from edge.base.errors import InputError, require
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import Notify, compile_detector, load_detection_model, start_detector
 from edge.decision.events import Event, EventKind
@@ -30,10 +30,13 @@ from edge.outputs.dispatch import Dispatcher, Notice, Update
 from edge.outputs.lines import STDOUT, EventLines, NoticeLines, plain_line
 from edge.outputs.markers import Markers
 from edge.outputs.marks import read_marks
+from edge.outputs.patterns import AlarmDevice
 from edge.outputs.recorder import Recorder, check_folder
 from edge.outputs.summary import Summary
 from edge.sources.opening import open_file
 from edge.sources.selection import Choice
+from edge.sources.streams.board_bridge import BoardBridge
+from edge.sources.streams.boards import find_board
 from edge.sources.streams.choosing import wait_for_stream
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.network import Lsl
@@ -41,9 +44,10 @@ from edge.sources.streams.stream import LiveStream
 
 if TYPE_CHECKING:
     from edge.outputs.web.live_page import LivePage
+    from edge.outputs.web.server import Server
 
 REMINDER_S = 20.0
-CHANGES = tuple(kind for kind in EventKind if kind is not EventKind.WINDOW)
+CHANGES = tuple(kind for kind in EventKind if kind not in (EventKind.WINDOW, EventKind.CUE))
 BREAK_KEY = b"\x02"  # Ctrl-B, which a sleepy hand will not hit by chance.
 PAGE_ALONE = (
     "warning: the live page is the only alarm. A phone may freeze it behind another app or a dark screen, and then "
@@ -51,8 +55,22 @@ PAGE_ALONE = (
 )
 
 
+class Page(Protocol):
+    """What a drive's page and a trial's have in common."""
+
+    @property
+    def server(self) -> "Server": ...
+
+    @property
+    def device(self) -> AlarmDevice: ...
+
+    def waiting(self) -> None: ...
+
+    def stop_serving(self) -> None: ...
+
+
 @contextmanager
-def _caught_signals() -> Iterator[list[int]]:
+def caught_signals() -> Iterator[list[int]]:
     """Signals end the loop between two turns, so nothing is left half done. One that `nohup` ignores stays ignored."""
     caught: list[int] = []
     numbers = [signal.SIGINT, signal.SIGTERM]
@@ -79,13 +97,19 @@ class Monitor:
         self.drive, self.notify = drive, notify
         self.outputs, self.controls, self.summary = Dispatcher(), Controls(), Summary()
         self.viewed = threading.Event()  # Set when someone opens the live page.
-        self.page: LivePage | None = None
+        self.page: Page | None = None
+        self._live_page: LivePage | None = None
+        self._bridge: BoardBridge | None = None
         self.alarms: Sequence[Alarm] = ()
 
-    def _serve_page(self, stack: ExitStack) -> None:
+    def open_page(self) -> Page:
         from edge.outputs.web.live_page import LivePage
 
-        self.page = LivePage(self.drive.web_host, self.drive.web_port or 0, self.controls, self.outputs)
+        self._live_page = LivePage(self.drive.web_host, self.drive.web_port or 0, self.controls, self.outputs)
+        return self._live_page
+
+    def _serve_page(self, stack: ExitStack) -> None:
+        self.page = self.open_page()
         self.page.server.viewed = self.viewed
         stack.callback(self.page.stop_serving)
         for line in self.page.server.access.invitation():
@@ -93,15 +117,27 @@ class Monitor:
 
     def _open_alarms(self) -> None:
         devices = open_devices(self.drive, self.notify, self.outputs.warn)
-        if self.page and not devices:
+        if self._live_page and not devices:
             self.notify(PAGE_ALONE)
         devices += [self.page.device] if self.page else []
         self.alarms = [Alarm(device, self.outputs.warn, self.drive.chime) for device in devices]
-        self.add_alarms()
-
-    def add_alarms(self) -> None:
         for alarm in self.alarms:
-            self.outputs.add(alarm)
+            self.add_alarm(alarm)
+
+    def add_alarm(self, alarm: Alarm) -> None:
+        self.outputs.add(alarm)
+
+    def _open_board(self, stack: ExitStack) -> str | None:
+        """The name of the stream to take."""
+        drive = self.drive
+        if drive.board is None:
+            require(not (drive.board_port or drive.board_options), "--board-port and --board-option go with --board")
+            return drive.stream
+        require(drive.stream is None, "give --board or --stream, not both")
+        board = find_board(drive.board, drive.board_port, drive.board_options)
+        bridge = stack.enter_context(closing(BoardBridge(board, drive.network, self.notify)))
+        self._bridge = bridge
+        return bridge.stream_name
 
     def _open_button(self, stack: ExitStack, pin: str) -> None:
         """With nobody at a screen to read why it failed, a drive with no button is better than none."""
@@ -119,6 +155,8 @@ class Monitor:
         def remind() -> None:
             nonlocal due
             tell_systemd("WATCHDOG=1")
+            if self._bridge:
+                self._bridge.check()
             if self.page:
                 self.page.waiting()
             if time.monotonic() >= due:
@@ -141,8 +179,8 @@ class Monitor:
             self.notify(f"recording to {recorder.path}")
             outputs.add(recorder)
         title = f"{stream}, {label}, model {detector.model.name}"
-        if self.page:
-            self.page.begin(title, detector, self.summary.recording)
+        if self._live_page:
+            self._live_page.begin(title, detector, self.summary.recording)
         self.add_display(f"nodoff: {title}", detector)
 
     def add_display(self, title: str, detector: Detector) -> None:
@@ -158,23 +196,27 @@ class Monitor:
         presses = PressFilter("a key", self.controls.answer, self.outputs.warn)
         stack.enter_context(on_key(lambda keys: self.controls.toggle_break() if keys == BREAK_KEY else presses.press()))
 
-    def run_loop(self, source: LiveStream, detector: Detector, turn: Callable[[], bool]) -> None:
-        run_loop(source, detector, self.outputs, self.summary, self.drive.duration_s, turn, self.controls)
+    def extend_events(self, events: list[Event]) -> list[Event]:
+        """Called in each turn of the loop."""
+        return events
 
     def _close_outputs(self) -> None:
         for notice in self.outputs.close():
             self.notify(notice.text)
 
-    def _drive(self, stack: ExitStack, heartbeat: Heartbeat, choice: Choice, model: Model | None) -> bool:
+    def _drive(self, stack: ExitStack, heartbeat: Heartbeat, stream: str | None, model: Model | None) -> bool:
         """Returns whether the drive ended as someone had asked."""
         drive, notify = self.drive, self.notify
-        chosen = wait_for_stream(drive.stream, choice, drive.wait_s, notify, self._reminder())
+        choice = Choice(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
+        chosen = wait_for_stream(stream, choice, drive.wait_s, notify, self._reminder())
+        if self._bridge:
+            self._bridge.notify = self.outputs.notify
         source = stack.enter_context(closing(LiveStream(chosen, Lsl(), self.outputs.notify)))
         notify(f"stream {chosen.stream}")
         detector, _ = start_detector(
             chosen.selection, model, drive.sensitivity, notify, lambda text: notify(f"warning: {text}")
         )
-        caught = stack.enter_context(_caught_signals())
+        caught = stack.enter_context(caught_signals())
         self.listen_to_keys(stack)
         self.add_outputs(chosen.stream.name, detector)
 
@@ -183,7 +225,9 @@ class Monitor:
             return not (caught or self.controls.ended.is_set())
 
         source.open()
-        self.run_loop(source, detector, turn)
+        run_loop(
+            source, detector, self.outputs, self.summary, drive.duration_s, turn, self.controls, self.extend_events
+        )
         # Ctrl-C also ends the reader of a pipe.
         return bool({signal.SIGINT, signal.SIGTERM} & set(caught) or not (caught or self.outputs.reader_gone))
 
@@ -192,10 +236,10 @@ class Monitor:
         path = self.summary.recording
         if not (path and path.exists() and self.summary.alerts):
             return
-        if self.page and self.controls.ended.is_set():
+        if self._live_page and self.controls.ended.is_set():
             self.notify("the drive has ended; mark its alerts on the page and press Done, or press Ctrl-C here")
-            with _caught_signals() as caught:
-                for _ in self.page.serve_review():
+            with caught_signals() as caught:
+                for _ in self._live_page.serve_review():
                     tell_systemd("WATCHDOG=1")
                     if caught:
                         break
@@ -205,11 +249,12 @@ class Monitor:
         """Monitor until the drive ends."""
         drive = self.drive
         model = load_detection_model(drive.model)
-        choice = Choice(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
+        Choice(unit=drive.unit, rate_hz=drive.rate_hz)  # Refuses bad values before any wait.
         load_pylsl(drive.network)
         if drive.record:
             check_folder(drive.record)
         with ExitStack() as serving:
+            stream = self._open_board(serving)
             compile_detector(self.notify)
             if drive.web_port is not None:
                 self._serve_page(serving)
@@ -224,9 +269,9 @@ class Monitor:
                 tell_systemd("READY=1")
                 if drive.is_real:
                     stack.enter_context(staying_awake(self.notify))
-                if self._drive(stack, heartbeat, choice, model):
+                if self._drive(stack, heartbeat, stream, model):
                     heartbeat.goodbye()
-                    if self.page:
-                        self.page.goodbye()
+                    if self._live_page:
+                        self._live_page.goodbye()
             self.finish()
         return self.summary

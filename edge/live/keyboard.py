@@ -1,6 +1,7 @@
 """Notices key presses in the terminal."""
 
 import os
+import stat
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -71,3 +72,22 @@ def on_key(action: Callable[[bytes], None]) -> Iterator[None]:
             yield
         finally:
             done.set()
+
+
+def on_piped_input(action: Callable[[], None], ended: Callable[[], None]) -> bool:
+    """The same for each line that a program writes to standard input. Returns whether that is a pipe."""
+    try:
+        mode = os.fstat(0).st_mode
+    except OSError:
+        return False
+
+    def watch() -> None:
+        with suppress(OSError):
+            while data := os.read(0, 4096):
+                for _ in range(max(data.count(b"\n"), 1)):
+                    action()
+        ended()
+
+    if is_pipe := stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode):
+        threading.Thread(target=watch, name="piped keys", daemon=True).start()
+    return is_pipe

@@ -48,8 +48,12 @@ def run_loop(
     duration_s: float | None,
     turn: Callable[[], bool],
     controls: Controls | None = None,
+    extend: Callable[[list[Event]], list[Event]] = list,
 ) -> None:
-    """Run until `duration_s` of signal has passed, the reader has gone, or `turn`, called each time, is False."""
+    """Run until `duration_s` of signal has passed, the reader has gone, or `turn`, called each time, is False.
+
+    `extend` sees each turn's events, and may add its own.
+    """
     remaining = math.inf if duration_s is None else math.ceil(duration_s * detector.sample_rate - 1e-6)
     faults, notes = _StreamFaults(detector, outputs), ContactNotes()
     while remaining > 0 and turn() and not outputs.reader_gone:
@@ -58,7 +62,7 @@ def run_loop(
         remaining -= len(samples)
         faults.note(chunk.reason)
         events, requests = detector.push(samples), list(controls.take() if controls else ())
-        events = faults.explain(events + [event for request in requests for event in request(detector)])
+        events = extend(faults.explain(events + [event for request in requests for event in request(detector)]))
         update = Update(samples)
         if events or requests:
             summary.add(events)

@@ -1,6 +1,7 @@
 """What the user asked of a drive."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,9 @@ class Drive:
     """The options of `nodoff monitor`. The demo's drive is not real."""
 
     stream: str | None = None
+    board: str | None = None
+    board_port: str | None = None
+    board_options: Mapping[str, str] = field(default_factory=dict)
     channel: str | None = None
     sites: str | None = None
     unit: str | None = None

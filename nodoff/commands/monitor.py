@@ -4,55 +4,18 @@ On a terminal it shows a live view; when piped it prints plain lines.
 
 examples:
   nodoff monitor --test-alarm
-  nodoff monitor --stream Muse --web --record drives
+  nodoff monitor --board muse-2 --web --record drives
 """
 
 import argparse
-import math
 
 from edge.base.text import quoted
-from nodoff.arguments import add_detector, add_drive_outputs, add_network, drive_of, positive, say, show_summary
-
-
-def _wait(text: str) -> float:
-    return math.inf if text == "forever" else 0.0 if text == "0" else positive(text)
+from nodoff.arguments import drive_of, say, show_summary
+from nodoff.monitor_arguments import add_monitor_flags
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--stream", metavar="NAME", help="a stream's name, source or id (default: the one EEG stream)")
-    add_detector(parser)
-    parser.add_argument(
-        "--duration", dest="duration_s", type=positive, metavar="S", help="end after S seconds of signal"
-    )
-    parser.add_argument(
-        "--wait",
-        dest="wait_s",
-        type=_wait,
-        default=30.0,
-        metavar="S",
-        help="seconds to wait for the stream; or forever, with a sound every 20 s (default: 30)",
-    )
-    add_network(parser)
-    add_drive_outputs(parser)
-    parser.add_argument("--test-alarm", action="store_true", help="play each alarm, then end")
-    parser.add_argument("--no-chime", dest="chime", action="store_false", help="play no chime at lasting drowsiness")
-    parser.add_argument("--gpio", metavar="PIN", help="also sound a buzzer on this pin (BCM numbering)")
-    parser.add_argument("--button", metavar="PIN", help="answer alerts with a button between this pin and ground")
-    parser.add_argument(
-        "--markers",
-        nargs="?",
-        const="nodoff-markers",
-        metavar="NAME",
-        help="publish alerts and faults as an LSL marker stream",
-    )
-    parser.add_argument(
-        "--on-alert",
-        metavar="COMMAND",
-        help="run at each alert, with NODOFF_KIND, NODOFF_T, NODOFF_STATE and NODOFF_P set",
-    )
-    parser.add_argument(
-        "--on-change", metavar="COMMAND", help="the same at every change; an answer's clear has NODOFF_DELAY"
-    )
+    add_monitor_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -16,7 +16,7 @@ from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keepin
 from nodoff.packages import needing
 from training.choosing import choose_recipe, recipes_to_compare
 from training.reports.tables import results_text
-from training.runs import Plan, score_model, validate_recipes
+from training.runs import Plan, model_of_trials, score_model, validate_recipes
 from training.validation.cross_validation import Predictions, Results, gather
 from training.validation.folds import Protocol
 from training.validation.intervals import Figure
@@ -114,11 +114,16 @@ def evaluate(
         entries = data_of(data, options).entries()
         given = {**options, "protocol": protocol, "folds": folds, "external": external}
         given["augment"] = given.get("augment") is False
+        extra = [name for name, value in given.items() if value and name not in _OF_READING]
+        if model is None and not extra and (model := model_of_trials(entries)):
+            tell(f"these are one wearer's trials, so this scores the model {model.name} and fits nothing")
         if model is None:
             recipes, plan = [choose_recipe(choices_of(options), entries)], _plan(protocol, folds, external, options)
             (predictions,) = validate_recipes(entries, recipes, plan, tell, calibrate=True)
-        elif extra := [name.replace("_", "-") for name, value in given.items() if value and name not in _OF_READING]:
-            raise InputError(f"--model scores a finished model, so it takes no option of fitting or folds ({extra[0]})")
+        elif extra:
+            raise InputError(
+                f"--model scores a finished model, so it takes no option of fitting or folds ({extra[0].replace('_', '-')})"
+            )
         else:
             predictions = score_model(entries, model if isinstance(model, Model) else load_model(model), tell)
     return Evaluation([replace(predictions, sensitivity=level)], False, caveats)

@@ -59,10 +59,10 @@ def environment(**extra):
 class Running:
     """A nodoff process whose lines can be awaited. It is ended when the block is."""
 
-    def __init__(self, *arguments, command=NODOFF, env=None, **options):
+    def __init__(self, *arguments, command=NODOFF, env=None, stdin=subprocess.DEVNULL, **options):
         self.process = subprocess.Popen(
             [*command, *map(str, arguments)],
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
@@ -106,6 +106,8 @@ class Running:
     def __exit__(self, *_):
         self.process.kill()
         self.finish()
+        if self.process.stdin:
+            self.process.stdin.close()
 
 
 def monitoring(*arguments, **options):

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from training.detection.augmentation.onsets import made_up_onsets
 
 from edge.features.bands import COLUMNS
 from edge.features.sets import live_set
 from training.data.manifest import Reading, list_entries
 from training.data.stages import Stage
-from training.detection.augmentation.onsets import made_up_onsets
 from training.detection.job import DetectionJob
 from training.validation.loading import load_recordings
 from training.validation.workers import quiet

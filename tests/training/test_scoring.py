@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from training.detection.alerts import find_onsets, mark_alerts
+from training.detection.outcome import Course
 
 from edge.models.operating_points import AlertRule, Sensitivity
 from training.data.entry import Entry
 from training.data.scored import Scored
 from training.data.stages import SCHEMES
-from training.detection.alerts import find_onsets, mark_alerts
-from training.detection.outcome import Course
 from training.detection.scoring import score_detection
 from training.staging.scoring import Staged, score_staging
 from training.validation.intervals import rate_interval, share_interval

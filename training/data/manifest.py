@@ -5,6 +5,7 @@ from pathlib import Path
 
 from edge.base.errors import InputError
 from edge.base.files import open_input
+from edge.outputs.trial_files import MANIFEST_NAME
 from edge.sources.files.edf_header import is_edf
 from training.data.entry import Entry
 from training.data.layouts import find_entries, table_entry
@@ -81,7 +82,9 @@ def _read_manifest(path: Path, reading: Reading) -> list[Entry]:
 
 def list_entries(path: Path, reading: Reading) -> list[Entry]:
     """The entries of a manifest, of a data set's folder, or of one feature table."""
-    if path.is_dir():
+    if (path / MANIFEST_NAME).is_file():
+        entries = _read_manifest(path / MANIFEST_NAME, reading)
+    elif path.is_dir():
         entries = [replace(entry, found=True) for entry in find_entries(path, reading.labels, reading.scorer)]
     else:
         entries = [table_entry(path)] if is_table(path) else _read_manifest(path, reading)

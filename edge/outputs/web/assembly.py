@@ -11,6 +11,7 @@ from edge.outputs.patterns import READY_PATTERN, STOPPED_PATTERN
 _SHARED = ("elements.js", "drawing.js")
 SCRIPTS = {  # By the page, whose own file is NAME.html.
     "live": (*_SHARED, "sound.js", "drive_summary.js", "screens.js", "link.js", "live.js"),
+    "trial": ("elements.js", "sound.js", "trial.js"),
     "review": (*_SHARED, "drive_summary.js", "review.js"),
 }
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 from edge.base.errors import require
 from edge.decision.detector import Detector
@@ -55,7 +55,6 @@ class LivePage(Output):
         self._alarm_at = self._waited_at = -math.inf
         self._markable = self._ended = False
         self._reviewed = threading.Event()
-        self.extras: Callable[[], dict[str, Any]] = dict  # More members for each state.
         review = ReviewRoutes(lambda: [self._recording] if self._recording else [])
         self.server = Server(host, port, self._routes(), review.routes)
         self.device = PageDevice(self.server)
@@ -128,7 +127,7 @@ class LivePage(Output):
     def show(self, phase: str) -> None:
         if self._snapshot:
             drive = self._recording and self._recording.name
-            own = {"phase": phase, "markable": self._markable, "drive": drive, **self.extras()}
+            own = {"phase": phase, "markable": self._markable, "drive": drive}
             self.server.send("state", self._snapshot.to_json() | own)
 
     def handle(self, update: Update) -> None:

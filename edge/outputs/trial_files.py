@@ -1,0 +1,74 @@
+"""Writes a trial's hypnogram, and adds it to the manifest of its folder."""
+
+import csv
+import io
+import itertools
+import re
+from pathlib import Path
+
+from edge.base.arrays import Integers
+from edge.base.errors import InputError, require
+from edge.base.files import open_text, read_limited, replacing, text_encoding, write_text
+from edge.decision.alert_counting import SLEEP, UNSCORED, WAKE
+
+MANIFEST_NAME = "recordings.csv"
+TRIAL_DATASET = "behavioural-trial"  # No expert has scored these labels.
+COLUMNS = ("recording", "hypnogram", "subject", "dataset")
+STAGE_NAMES = {WAKE: "W", SLEEP: "sleep", UNSCORED: "?"}
+MAX_TITLE_ROWS, MAX_MANIFEST_MB = 60, 64
+
+
+def _heading(path: Path) -> tuple[list[str], str] | None:
+    """A manifest's columns and separator, however a spreadsheet has saved it."""
+    with open_text(path) as file:
+        for line in file.read(1 << 16).split("\n")[:MAX_TITLE_ROWS]:
+            for separator in ",;\t|":
+                names = [cell.strip(' "').casefold() for cell in line.split(separator)]
+                if {"recording", "subject"} <= set(names):
+                    return names, separator
+    return None
+
+
+def is_manifest(path: Path) -> bool:
+    return path.is_file() and _heading(path) is not None
+
+
+def check_manifest(folder: Path, subject: str) -> None:
+    """Refuse, before the trial starts, whatever would keep its row out of the manifest."""
+    problem = f"the subject {subject!r} must start with a letter or a digit, and be one line"
+    require(re.fullmatch(r"\w.*", subject) and subject.isprintable(), problem)
+    if (path := folder / MANIFEST_NAME).exists():
+        names = (_heading(path) or ([], ""))[0]
+        if not set(COLUMNS) <= set(names):
+            raise InputError(f"{path} lacks some of the columns {', '.join(COLUMNS)}; add them, or use another folder")
+
+
+def write_hypnogram(recording: Path, stages: Integers) -> Path:
+    path, lines, onset = recording.with_suffix(".stages.csv"), ["onset,duration,stage"], 0
+    for stage, seconds in itertools.groupby(stages.tolist()):
+        lines.append(f"{onset},{(duration := len(list(seconds)))},{STAGE_NAMES[stage]}")
+        onset += duration
+    write_text(path, "\n".join(lines) + "\n")
+    return path
+
+
+def add_to_manifest(recording: Path, hypnogram: Path, subject: str) -> Path:
+    """The manifest keeps its own columns, separator and encoding."""
+    path = recording.parent / MANIFEST_NAME
+    if not path.exists():
+        write_text(path, ",".join(COLUMNS) + "\n")
+    check_manifest(recording.parent, subject)
+    content, (names, separator) = read_limited(path, MAX_MANIFEST_MB), _heading(path) or ([], ",")
+    cells, row = (
+        dict(zip(COLUMNS, (recording.name, hypnogram.name, subject, TRIAL_DATASET), strict=True)),
+        io.StringIO(),
+    )
+    csv.writer(row, delimiter=separator, lineterminator="\n").writerow(cells.get(name, "") for name in names)
+    encoding = text_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text, encoding = content.decode("cp1252", "replace"), "utf-8-sig"
+    with replacing(path) as scratch:
+        scratch.write_bytes((text.rstrip("\r\n\x1a") + "\n" + row.getvalue()).encode(encoding))
+    return path

@@ -1,0 +1,36 @@
+"""Test nodoff on your own head, parked: stay awake by a blinking light, and see what it catches.
+
+Never do this in a moving vehicle. Answer each light with a key, a tap or the button. Seven
+misses in a row count as sleep, and a minute later you are woken. The detector stays silent.
+
+example:
+  nodoff trial -o trials --board muse-2 --web
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from edge.base.errors import require
+from nodoff.arguments import drive_of, say, show_summary
+from nodoff.monitor_arguments import add_monitor_flags
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR", help="the folder for your trials")
+    parser.add_argument("--subject", default="me", metavar="NAME", help="who wears the headset (default: me)")
+    add_monitor_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from edge.live.alarm_devices import test_alarm
+    from edge.live.trial import Trial
+
+    require(arguments.record in (None, arguments.output), "a trial is recorded into the folder of -o; drop --record")
+    drive = replace(drive_of(arguments), record=arguments.output)
+    if arguments.test_alarm:
+        test_alarm(drive, say)
+    else:
+        trial = Trial(drive, say, arguments.subject)
+        trial.run()
+        show_summary(trial.verdict_text, arguments.jsonl)

@@ -1,0 +1,56 @@
+"""The arguments that `monitor` and `trial` share."""
+
+import argparse
+import math
+
+from nodoff.arguments import add_detector, add_drive_outputs, add_network, positive
+
+
+def _wait(text: str) -> float:
+    return math.inf if text == "forever" else 0.0 if text == "0" else positive(text)
+
+
+def add_monitor_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--stream", metavar="NAME", help="a stream's name, source or id (default: the one EEG stream)")
+    parser.add_argument("--board", metavar="NAME", help="open a headset through BrainFlow, such as muse-2 or cyton")
+    parser.add_argument("--board-port", metavar="PORT", help="the board's serial port, such as /dev/ttyUSB0 or COM3")
+    parser.add_argument(
+        "--board-option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="another of BrainFlow's settings, such as mac_address or file",
+    )
+    add_detector(parser)
+    parser.add_argument(
+        "--duration", dest="duration_s", type=positive, metavar="S", help="end after S seconds of signal"
+    )
+    parser.add_argument(
+        "--wait",
+        dest="wait_s",
+        type=_wait,
+        default=30.0,
+        metavar="S",
+        help="seconds to wait for the stream; or forever, with a sound every 20 s (default: 30)",
+    )
+    add_network(parser)
+    add_drive_outputs(parser)
+    parser.add_argument("--test-alarm", action="store_true", help="play each alarm, then end")
+    parser.add_argument("--no-chime", dest="chime", action="store_false", help="play no chime at lasting drowsiness")
+    parser.add_argument("--gpio", metavar="PIN", help="also sound a buzzer on this pin (BCM numbering)")
+    parser.add_argument("--button", metavar="PIN", help="answer alerts with a button between this pin and ground")
+    parser.add_argument(
+        "--markers",
+        nargs="?",
+        const="nodoff-markers",
+        metavar="NAME",
+        help="publish alerts and faults as an LSL marker stream",
+    )
+    parser.add_argument(
+        "--on-alert",
+        metavar="COMMAND",
+        help="run at each alert, with NODOFF_KIND, NODOFF_T, NODOFF_STATE and NODOFF_P set",
+    )
+    parser.add_argument(
+        "--on-change", metavar="COMMAND", help="the same at every change; an answer's clear has NODOFF_DELAY"
+    )
