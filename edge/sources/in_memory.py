@@ -1,4 +1,4 @@
-"""Recordings that a program hands over: an array, or an MNE Raw."""
+"""An array of samples as a Recording."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
-from edge.sources.channels import MAX_CHANNELS, Channel, check_unit, microvolts_in
-from edge.sources.headsets import NOT_EEG
+from edge.sources.channels import MAX_CHANNELS, Channel, check_unit
 from edge.sources.recording import Recording
 from edge.sources.selection import Choice, Selection
 
@@ -53,35 +52,3 @@ def from_array(samples: ArrayLike, rate_hz: float, labels: Sequence[str] | None,
     require(len(labels) == rows.shape[1], f"there are {len(labels)} labels for {rows.shape[1]} channels")
     require(0 < rate_hz < np.inf, f"the sampling rate is {rate_hz}, and must be a positive number")
     return ArrayRecording(rows, [Channel(str(label), unit or "", rate_hz) for label in labels])
-
-
-def is_raw(source: object) -> bool:
-    return all(hasattr(source, name) for name in ("info", "ch_names", "get_data", "n_times"))
-
-
-class RawRecording(Recording):
-    """MNE holds volts, unless the file that it read named no unit. Channels marked as bad are taken only by name."""
-
-    def __init__(self, raw: Any, name: str = "the Raw", format: str = "MNE") -> None:
-        self._raw, self.name, self.format = raw, name, format
-        rate_hz, units = float(raw.info["sfreq"]), getattr(raw, "_orig_units", None) or {}
-        self.start = raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None)
-        self.channels = [
-            Channel(
-                label,
-                "V" if kind != "misc" and microvolts_in(units.get(label, "V")) else "",
-                rate_hz,
-                None if kind in ("eeg", "misc") and label not in raw.info["bads"] else NOT_EEG,
-            )
-            for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
-        ]
-
-    @property
-    def duration_s(self) -> float:
-        return float(self._raw.n_times / self.sample_rate)
-
-    def channel_blocks(self, indices: Sequence[int]) -> Iterator[list[Floats]]:
-        for start in range(0, self._raw.n_times, BLOCK_SAMPLES):
-            yield list(
-                self._raw.get_data(list(indices), start, min(start + BLOCK_SAMPLES, self._raw.n_times), verbose="error")
-            )

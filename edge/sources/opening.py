@@ -1,4 +1,4 @@
-"""Opens a recording from whatever stands for one."""
+"""Opens a path, an MNE Raw or an array as a Recording."""
 
 import os
 import shutil
@@ -12,10 +12,12 @@ from edge.base.errors import InputError, require
 from edge.base.files import open_input
 from edge.sources.files.edf import EdfFile
 from edge.sources.files.edf_header import is_edf
-from edge.sources.files.laboratory import read_with_mne, read_xdf
+from edge.sources.files.mne_formats import read_with_mne
 from edge.sources.files.packed import GZIP, ZIP, unpack
 from edge.sources.files.table import TableFile
-from edge.sources.in_memory import RawRecording, from_array, is_raw
+from edge.sources.files.xdf import read_xdf
+from edge.sources.in_memory import from_array
+from edge.sources.mne_raw import RawRecording, is_raw
 from edge.sources.recording import Recording
 
 MNE_MAGIC = {
@@ -26,7 +28,10 @@ MNE_MAGIC = {
 COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}  # A file that has no header, and the one that has it.
 
 
-def _open_plain(path: Path, head: bytes, rate_hz: float | None) -> Recording:
+def _open_plain(path: Path, head: bytes, rate_hz: float | None, stream: str | None) -> Recording:
+    require(
+        stream is None or head.startswith(b"XDF:"), f"--stream chooses among an XDF's streams, and {path} is not one"
+    )
     if path.suffix in COMPANIONS and (header := path.with_suffix(COMPANIONS[path.suffix])).is_file():
         return open_file(header)
     if format := next(
@@ -34,7 +39,7 @@ def _open_plain(path: Path, head: bytes, rate_hz: float | None) -> Recording:
     ):
         return read_with_mne(path, format)
     if head.startswith(b"XDF:"):
-        return read_xdf(path, rate_hz)
+        return read_xdf(path, rate_hz, stream)
     return EdfFile(path) if is_edf(head) else TableFile(path, rate_hz)
 
 
@@ -43,15 +48,15 @@ def _head(path: Path) -> bytes:
         return file.read(256)
 
 
-def open_file(path: Path, rate_hz: float | None = None) -> Recording:
-    """Any format, told by its content. `rate_hz` is for those that may not state one."""
+def open_file(path: Path, rate_hz: float | None = None, stream: str | None = None) -> Recording:
+    """Any format, told by its content. `rate_hz` is for those that may not state one, and `stream` for an XDF."""
     head = _head(path)
     if not head.startswith((GZIP, ZIP)):
-        return _open_plain(path, head, rate_hz)
+        return _open_plain(path, head, rate_hz, stream)
     folder = Path(tempfile.mkdtemp(prefix="nodoff-"))
     try:
         inner = unpack(path, head.startswith(ZIP), folder)
-        recording = _open_plain(inner, _head(inner), rate_hz)
+        recording = _open_plain(inner, _head(inner), rate_hz, stream)
     except BaseException as error:
         shutil.rmtree(folder)
         if isinstance(error, InputError):
@@ -63,13 +68,17 @@ def open_file(path: Path, rate_hz: float | None = None) -> Recording:
 
 
 def open_recording(
-    source: Any, rate_hz: float | None = None, labels: Sequence[str] | None = None, unit: str | None = None
+    source: Any,
+    rate_hz: float | None = None,
+    labels: Sequence[str] | None = None,
+    unit: str | None = None,
+    stream: str | None = None,
 ) -> Recording:
     """A path, an MNE Raw, an array or a data frame with its rate, or a pair of those two."""
     if isinstance(source, Recording | str | os.PathLike) or is_raw(source):
         require(labels is None, "channels labels an array's columns; to choose among a recording's, give channel")
         if isinstance(source, str | os.PathLike):
-            return open_file(Path(source), rate_hz)
+            return open_file(Path(source), rate_hz, stream)
         return source if isinstance(source, Recording) else RawRecording(source)
     if (
         isinstance(source, tuple)

@@ -15,7 +15,6 @@ from edge.base.timing import WINDOW_S, check_rate
 from edge.sources.channels import Channel
 from edge.sources.selection import Choice, Selection, select
 
-MAX_GAP_DAYS = 7
 FALSE_ALERT = "false_alert"  # The annotation with which a wearer marks an alarm as false.
 
 
@@ -36,6 +35,7 @@ class Recording(ABC):
     channels: Sequence[Channel]
     path: Path | None = None
     start: datetime | None = None
+    cropped_s = 0.0  # How much was cut from its start, which times that were noted before may still count.
     origin = ""  # What the header says of the program or equipment that made it.
 
     @property

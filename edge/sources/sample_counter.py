@@ -1,11 +1,13 @@
 """Finds lost samples from a headset's counter, whose step, range and repeats are learned from its own values."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from edge.base.arrays import Floats, Integers
 
+COUNTER_LABEL = re.compile(r"(?i)counter|sample[ _]?(index|number|id|no\b)|pack(et|age)[ _]?(num|id|no\b|index)")
 LEAST_CHANGES, LEAST_USUAL_SHARE = 40, 0.4
 
 

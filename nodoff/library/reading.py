@@ -5,21 +5,26 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
-from edge.sources.in_memory import is_raw
+from edge.sources.mne_raw import is_raw
 from edge.sources.opening import open_recording
 from edge.sources.recording import Recording
 from nodoff.packages import needing
 
 
 def read(
-    source: Any, sample_rate: float | None = None, *, channels: Sequence[str] | None = None, unit: str | None = None
+    source: Any,
+    sample_rate: float | None = None,
+    *,
+    channels: Sequence[str] | None = None,
+    unit: str | None = None,
+    stream: str | None = None,
 ) -> Recording:
     """Open a file of any supported format, an MNE Raw, or an array of samples x channels with its `sample_rate`.
 
     `channels` labels an array's columns, and `unit` is theirs, such as "uV". Files are read when they are used.
     """
     with needing():
-        return open_recording(source, sample_rate, channels, unit)
+        return open_recording(source, sample_rate, channels, unit, stream)
 
 
 def names(channels: str | int | Sequence[str | int] | None) -> str | None:

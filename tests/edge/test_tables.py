@@ -1,7 +1,6 @@
 """Recordings as headsets' and laboratories' own programs save them."""
 
 import gzip
-import struct
 import warnings
 import zipfile
 from datetime import datetime, timedelta
@@ -19,6 +18,7 @@ from edge.sources.selection import Choice
 from nodoff import InputError
 from tests.support import needs
 from tests.support.commands import refusal, succeed
+from tests.support.formats import xdf_stream
 from tests.support.signals import MUSE, awake, write_edf
 
 UNIX_S = 1.7e9
@@ -150,11 +150,10 @@ def test_unusable_tables_name_the_cause(tmp_path):
     assert "any format that nodoff reads" in refusal("detect", path)
 
 
-def test_timestamps_that_give_no_rate_ask_for_one(tmp_path):
+def test_one_wild_timestamp_changes_nothing(tmp_path):
     path, t = tmp_path / "wild.csv", UNIX_S + np.arange(30) // 2 / 100  # Stamped on arrival, in pairs.
     path.write_text(text([np.r_[0, t[1:]], awake(1)[:30]], "seconds,Cz\n"))
-    assert "--rate HZ" in refusal("info", path)
-    assert nodoff.read(path, 200).duration_s == 30 / 200
+    assert nodoff.read(path).duration_s == nodoff.read(path, 200).duration_s == 30 / 200
 
 
 @given(
@@ -188,20 +187,6 @@ def test_laboratories_formats_come_through_mne_in_their_unit(name, tmp_path):
     selection = recording.select(Choice())
     assert selection.label == "Cz"
     np.testing.assert_allclose(recording.read(selection), x[:, 1], atol=0.01)
-
-
-def xdf_stream(number, kind, labels, rate_hz, rows):
-    def chunk(tag, body):
-        return struct.pack("<BIHI", 4, len(body) + 6, tag, number) + body
-
-    channels = "".join(f"<channel><label>{label}</label><unit>microvolts</unit></channel>" for label in labels)
-    header = (
-        f"<info><name>s{number}</name><type>{kind}</type><channel_count>{len(labels)}</channel_count>"
-        f"<nominal_srate>{rate_hz}</nominal_srate><channel_format>double64</channel_format>"
-        f"<desc><channels>{channels}</channels></desc></info>"
-    )
-    samples = b"".join(struct.pack("<Bd", 8, 50 + i / rate_hz) + row.tobytes() for i, row in enumerate(rows))
-    return chunk(2, header.encode()) + chunk(3, struct.pack("<BI", 4, len(rows)) + samples)
 
 
 def test_the_eeg_is_found_among_an_xdfs_streams(tmp_path):

@@ -15,8 +15,9 @@ from edge.base.errors import InputError
 from edge.base.files import open_input
 from edge.sources.channels import Channel, Role, with_role
 from edge.sources.files.edf_header import Signal, decoded, read_header
+from edge.sources.files.file_clock import LEAST_JUMP_S, LostTime
 from edge.sources.headsets import NOT_EEG
-from edge.sources.recording import MAX_GAP_DAYS, Annotation, Recording
+from edge.sources.recording import Annotation, Recording
 from edge.sources.selection import Choice, Selection
 
 BLOCK_BYTES = 1 << 18
@@ -133,20 +134,19 @@ class EdfFile(Recording):
             return
         clock = self.header.annotations[0]
         expected_s: float | None = None
-        total_s = 0.0
+        lost = LostTime(str(self.path))
         for records in self._records():
             gap_s, start = 0.0, 0
             for row, record in enumerate(records):
                 stamp = re.match(rb"[+-]\d{1,12}(\.\d*)?(?=\x14)", record[clock.start_byte :][:64].tobytes())
                 if stamp is None:
                     raise InputError(f"{self.path} is discontinuous (EDF+D), but a record has no start time")
-                jump_s = 0.0 if expected_s is None else float(stamp[0]) - expected_s
-                expected_s = float(stamp[0]) + self.header.record_s
-                total_s += max(jump_s, 0)
-                if jump_s < -0.01 or total_s > MAX_GAP_DAYS * 86400:
-                    cause = "records overlap in time" if jump_s < 0 else f"gaps exceed the limit of {MAX_GAP_DAYS} days"
-                    raise InputError(f"{self.path} is damaged: its {cause}")
-                if jump_s > 0.01:
+                start_s = float(stamp[0])
+                if expected_s is not None and start_s < expected_s - LEAST_JUMP_S:
+                    raise InputError(f"{self.path} is damaged: its records overlap in time")
+                jump_s = 0.0 if expected_s is None else lost.between_segments(expected_s, start_s)
+                expected_s = start_s + self.header.record_s
+                if jump_s:
                     yield gap_s, records[start:row]
                     gap_s, start = jump_s, row
             yield gap_s, records[start:]

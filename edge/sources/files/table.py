@@ -12,16 +12,27 @@ from pathlib import Path
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError, InputWarning, require
+from edge.base.errors import InputError, require
 from edge.base.files import open_text
 from edge.base.timing import MIN_RATE_HZ
-from edge.sources.files.table_layout import UNIX_TIMES, find_layout, number, split
-from edge.sources.files.timestamps import Gaps, fitting_unit_s, rounded_rate, samples_per_unit
+from edge.sources.files.file_clock import EMPTY, GapFiller, StampedClock
+from edge.sources.files.table_cells import number_or_nan, split
+from edge.sources.files.table_layout import UNIX_TIMES, find_layout
+from edge.sources.files.timestamps import fitting_unit_s, rounded_rate
 from edge.sources.headsets import identify
 from edge.sources.recording import Recording
 
 BLOCK_CHARACTERS = 1 << 21
-MISSING_CELLS = ("", "na", "n/a", "#n/a", "null", "none")
+MISSING_CELLS = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
+MILLISECONDS = r"(?<![a-z])ms\b|milli"
+STATED_UNITS_S = {
+    MILLISECONDS: 1e-3,
+    r"(?<![a-z])[uµ]s\b|micro": 1e-6,
+    r"(?<![a-z])(s|secs?|seconds)\b": 1.0,
+    r"(?<![a-z])(mins?|minutes)\b": 60.0,
+    r"(?<![a-z])(hrs?|hours)\b": 3600.0,
+    r"(?<![a-z])days\b": 86400.0,
+}
 MIND_MONITOR_CURE = "In Mind Monitor's settings, set Recording Interval to Constant, and record again"
 
 
@@ -35,9 +46,9 @@ class TableFile(Recording):
         try:
             head = next(self._blocks_of_lines(), [])
             self._layout = layout = find_layout(head)
-            clock = [] if layout.time is None else [layout.time]
-            stamps = self._parse(head[layout.first_line :], layout.first_line, [*layout.columns, *clock])[:, -1]
-            self._head_rows, self._stamps = len(stamps), stamps[np.isfinite(stamps)] if clock else np.empty(0)
+            rows, stamps, counts = self._parse(head[layout.first_line :], layout.first_line, layout.columns[:1], False)
+            self._head_rows, self._clock = len(rows), StampedClock(self.name, stamps, counts)
+            self._stamps = self._clock.stamps
             self._rate_hz = rate_hz or self._find_rate()
         except InputError as error:
             raise InputError(f"cannot read {path}: {error}") from None
@@ -51,26 +62,22 @@ class TableFile(Recording):
     def _timestamps_rate(self) -> float | None:
         """Whole numbers that count the rows are no clock, unless their heading says milliseconds."""
         stamps, heading = self._stamps, self._layout.time_heading.casefold()
-        in_ms = bool(re.search(r"(?<![a-z])ms\b|milli", heading))
+        in_ms = bool(re.search(MILLISECONDS, heading))
         if len(stamps) < 3 or ((np.diff(stamps) == 1).all() and not in_ms and stamps[0] < UNIX_TIMES[0]):
             return None
-        stated_s = 1e-3 if in_ms else 1.0 if re.search(r"(?<![a-z])(s|secs?|seconds)\b", heading) else None
-        whole_seconds = UNIX_TIMES[0] < stamps[0] < 10 * UNIX_TIMES[0] or (
+        stated_s = next((unit_s for words, unit_s in STATED_UNITS_S.items() if re.search(words, heading)), None)
+        whole_seconds = (UNIX_TIMES[0] < stamps[0] < 10 * UNIX_TIMES[0] and np.ptp(stamps) < len(stamps) * 10) or (
             not (stamps % 1 == 0).all() and np.ptp(stamps) < len(stamps) / 2
         )
         unit_s = stated_s or (1.0 if whole_seconds else fitting_unit_s(stamps, None)) or 1.0
-        per_unit = samples_per_unit(stamps, 1 / unit_s)
-        return per_unit and per_unit / unit_s
+        return self._clock.rate_hz(unit_s)
 
     def _find_rate(self) -> float:
         layout, measured = self._layout, self._timestamps_rate()
         if "Mind Monitor" in layout.format and (measured or 0) < MIN_RATE_HZ:
             raise InputError(f"it has {measured or 0:.2g} rows a second, which is no EEG signal. {MIND_MONITOR_CURE}")
         if layout.stated_hz:
-            if measured and len(self._stamps) > 5 * layout.stated_hz and abs(measured / layout.stated_hz - 1) > 0.1:
-                conflict = f"states {layout.stated_hz:g} Hz, but its timestamps give {measured:.0f}"
-                warnings.warn(f"{self.path} {conflict}; --rate overrides it", InputWarning, stacklevel=2)
-            return layout.stated_hz
+            return self._clock.checked_rate(layout.stated_hz)
         headset = identify(layout.format, layout.channels)
         usual = [hz for hz in (headset.rates_hz if headset else ()) if not measured or abs(measured / hz - 1) < 0.05]
         if len(usual) == 1:
@@ -93,52 +100,71 @@ class TableFile(Recording):
                     lines.append(rest)
                 yield lines
 
-    def _slow_row(self, line: str, line_number: int, columns: Sequence[int]) -> list[float] | None:
-        """None for a line with no sample, such as an event's."""
-        cells = split(line, self._layout.delimiter)
-        wanted = [cells[column] if column < len(cells) else "" for column in columns]
-        events_only = not any(cells[column] for column in self._layout.columns if column < len(cells))
-        if line.startswith(("#", "%")) or (
-            events_only and (self._layout.time is None or "Mind" in self._layout.format or not any(cells))
-        ):
-            return None
-        try:
-            return [math.nan if cell.casefold() in MISSING_CELLS else number(cell) for cell in wanted]
-        except ValueError:
-            raise InputError(f"line {line_number} has a cell that is not a number: {line[:80]!r}") from None
+    def _is_sample(self, line: str, cells: Sequence[str]) -> bool:
+        """Titles, comments, repeated headings and events are not. A row with a time and no values is a lost sample."""
+        layout = self._layout
+        values = [cells[column] for column in layout.columns if column < len(cells)]
+        if any(not math.isnan(number_or_nan(cell)) for cell in values):
+            return not line.startswith(("#", "%"))
+        words = [cell for cell in cells if cell.casefold() not in MISSING_CELLS and math.isnan(number_or_nan(cell))]
+        return not words and (any(values) or (any(cells) and layout.time is not None and "Mind" not in layout.format))
 
-    def _parse(self, lines: Sequence[str], first_line: int, columns: Sequence[int]) -> Floats:
-        delimiter = self._layout.delimiter
+    def _slow_rows(
+        self, lines: Sequence[str], first_line: int, columns: Sequence[int], checked: int
+    ) -> Iterator[list[float]]:
+        """A cell that is not a number is refused in the first `checked` columns, and is NaN in the others."""
+        for line_number, line in enumerate(lines, first_line + 1):
+            cells = split(line, self._layout.delimiter)
+            wanted = [cells[column] if column < len(cells) else "" for column in columns]
+            row = list(map(number_or_nan, wanted))
+            if math.isnan(sum(row)) or line.startswith(("#", "%")):
+                if not self._is_sample(line, cells):
+                    continue
+                pairs = zip(wanted[:checked], row, strict=False)
+                if any(math.isnan(value) and cell.casefold() not in MISSING_CELLS for cell, value in pairs):
+                    raise InputError(f"line {line_number} has a cell that is not a number: {line[:80]!r}")
+            yield row
+
+    def _parse(
+        self, lines: Sequence[str], first_line: int, wanted: Sequence[int], strict: bool = True
+    ) -> tuple[Floats, Floats, Floats]:
+        """The wanted columns, the timestamps and the counter. No other column is looked at."""
+        layout, delimiter = self._layout, self._layout.delimiter
+        columns = [*wanted, *(own for own in (layout.time, layout.milliseconds, layout.counter) if own is not None)]
         try:
-            plain = (
-                [line.replace(",", ".") for line in lines] if delimiter != "," and lines and "," in lines[-1] else lines
-            )
+            commas = delimiter != "," and lines and "," in lines[-1]
+            plain = [line.replace(",", ".") for line in lines] if commas else lines
             with warnings.catch_warnings(action="ignore"):  # It warns of a block with no rows.
-                return np.loadtxt(
+                rows = np.loadtxt(
                     plain, delimiter=delimiter.strip(" ") or None, usecols=columns, ndmin=2, comments=None
                 )
         except ValueError:
-            rows = (self._slow_row(line, first_line + index, columns) for index, line in enumerate(lines, 1))
-            return np.array([row for row in rows if row is not None]).reshape(-1, len(columns))
+            rows = np.array([*self._slow_rows(lines, first_line, columns, len(wanted) * strict)])
+        rows = rows.reshape(-1, len(columns))
+        stamps = EMPTY if layout.time is None else rows[:, len(wanted)]
+        stamps = stamps if layout.milliseconds is None else stamps + rows[:, len(wanted) + 1] / 1000
+        return rows[:, : len(wanted)], stamps, EMPTY if layout.counter is None else rows[:, -1]
 
-    def channel_blocks(self, indices: Sequence[int]) -> Iterator[list[Floats]]:
-        layout, unit_s = self._layout, self._unit_s
-        columns = [layout.columns[index] for index in indices] + [layout.time or 0] * bool(unit_s)
-        gaps, done = Gaps.learned(self._stamps * (unit_s or 1), self._rate_hz), 0
+    def _pieces(self, columns: Sequence[int], strict: bool) -> Iterator[Floats]:
+        gaps, done = GapFiller(self._clock, self._rate_hz), 0
         try:
             for lines in self._blocks_of_lines():
-                skipped = max(0, layout.first_line - done)
-                rows = self._parse(lines[skipped:], done + skipped, columns)
+                skipped = max(0, self._layout.first_line - done)
+                rows, stamps, counts = self._parse(lines[skipped:], done + skipped, columns, strict)
                 done += len(lines)
-                pieces = gaps.fill(rows[:, :-1], rows[:, -1] * unit_s) if unit_s else [rows]
-                short = sum(map(len, pieces)) < 4 * len(rows)
-                yield from (list(piece.T) for piece in ([np.concatenate(pieces)] if short else pieces) if len(piece))
+                pieces = gaps.fill(rows, stamps, counts)
+                short = len(pieces) > 1 and sum(map(len, pieces)) < 4 * len(rows)
+                yield from filter(len, [np.concatenate(pieces)] if short else pieces)
         except InputError as error:
-            raise InputError(f"cannot read {self.path}: {error}") from None
+            raise error if self.name in str(error) else InputError(f"cannot read {self.path}: {error}") from None
+        gaps.finish()
+
+    def channel_blocks(self, indices: Sequence[int]) -> Iterator[list[Floats]]:
+        return (list(piece.T) for piece in self._pieces([self._layout.columns[index] for index in indices], True))
 
     @cached_property
     def duration_s(self) -> float:
-        return sum(len(columns[0]) for columns in self.channel_blocks([0])) / self._rate_hz
+        return sum(map(len, self._pieces(self._layout.columns[:1], False))) / self._rate_hz
 
     def lasts(self, seconds: float) -> bool:
         return self._head_rows >= seconds * self._rate_hz or super().lasts(seconds)

@@ -1,11 +1,10 @@
 """Works out, from its first lines, how a text table of samples is laid out, and which program saved it."""
 
-import csv
 import itertools
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,24 +12,40 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
 from edge.base.text import printable
 from edge.sources.channels import MAX_CHANNELS, Channel, microvolts_in
+from edge.sources.files.table_cells import number, number_or_nan, split
 from edge.sources.files.timestamps import regularity
 from edge.sources.headsets import NOT_EEG
+from edge.sources.montage import site_of
+from edge.sources.sample_counter import COUNTER_LABEL, SampleCounter
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 MAX_PREAMBLE_LINES = 200
-TIME_HEADING = re.compile(r"(?i)^(t|secs?|seconds|ms|milliseconds)\b|time|^lsl_clock")
+TIME_HEADING = re.compile(r"(?i)^(t|secs?|seconds|ms|milliseconds)\b|time|clock|unix|stamp|^date|_ts$")
 INDEX_HEADING = re.compile(r"(?i)(unnamed: 0|index|sample[ _]?(index|number|no\.?)?|n|#)?")
 STATED_RATE = re.compile(
-    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs(?:rate|freq)|\bfs)[^\w\n]*(?:hz\W*)?(?:eeg_)?(\d+(?:[.,]\d+)?)"
+    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs(?:rate|freq)|\bfs|\bsampling(?=:))"
+    r"[^\w\n]*(?:hz\W*)?(?:eeg_)?(\d+(?:[.,]\d+)?)"
 )
 UNIX_TIMES = (1e9, 1e19)  # From 2001 in seconds, to nanoseconds.
-BRAINFLOW_ELECTRODES = {24: 8, 32: 16, 15: 4}  # By the number of columns, for OpenBCI's three boards.
+# By the number of columns: the maker, the column of the counter, and those of the electrodes.
+BRAINFLOW_BOARDS = {
+    24: ("OpenBCI", 0, range(1, 9)),
+    32: ("OpenBCI", 0, range(1, 17)),
+    15: ("OpenBCI", 0, range(1, 5)),
+    19: ("Unicorn", 15, range(8)),
+    **dict.fromkeys((7, 8), ("Muse", 0, range(1, 5))),
+}
+LISTED_LABELS = re.compile(r"\blabels:([^,\n]+)")  # EmotivPRO's first line, until 2018.
 RAIL_UV = 187500
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`channels` are in the `columns` of the lines from `first_line` on. `time` is the column of timestamps."""
+    """`channels` are in the `columns` of the lines from `first_line` on.
+
+    `time` is the column of timestamps, `milliseconds` one that holds their fractions apart, and `counter` one that
+    numbers the samples.
+    """
 
     format: str
     delimiter: str
@@ -40,35 +55,8 @@ class Layout:
     time: int | None
     time_heading: str
     stated_hz: float | None
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    return [
-        cell.strip()
-        for cell in (next(csv.reader([line], delimiter=delimiter), []) if '"' in line else line.split(delimiter))
-    ]
-
-
-def number(cell: str) -> float:
-    """A number with a decimal point or comma, or a time as seconds. It raises ValueError for anything else."""
-    if ":" not in cell:
-        return float(cell.replace(",", ".").replace("\u2212", "-"))
-    if "-" in cell:
-        return (
-            float(np.datetime64(cell.replace(",", ".").removesuffix("Z")[:26].partition("+")[0], "us").astype(np.int64))
-            / 1e6
-        )
-    hours, minutes, seconds = cell.replace(",", ".").split(":")
-    return 3600 * int(hours) + 60 * int(minutes) + float(seconds)
-
-
-def _number_or_nan(cell: str) -> float:
-    try:
-        return number(cell)
-    except ValueError:
-        return math.nan
+    milliseconds: int | None = None
+    counter: int | None = None
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -76,7 +64,7 @@ def _is_data(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     numbered = len(filled) > 1 and filled == list(map(str, range(len(filled))))
     return not numbered and 2 * sum(
-        cell.casefold() == "nan" or not math.isnan(_number_or_nan(cell)) for cell in filled
+        cell.casefold() == "nan" or not math.isnan(number_or_nan(cell)) for cell in filled
     ) > len(filled)
 
 
@@ -103,22 +91,41 @@ def _first_line(lines: Sequence[str], delimiter: str) -> int:
     )
 
 
-def _headings(preamble: Sequence[str], delimiter: str, width: int) -> list[str] | None:
+def _names_columns(line: str, cells: Sequence[str], width: int) -> bool:
+    """Events, units and settings can stand between the headings and the samples."""
+    units = all(microvolts_in(c.strip("()[]")) or c.strip("()[]-") in ("", "s", "ms") for c in cells)
+    numbered = cells[:2] == ["0", "1"]  # As pandas names an array's columns.
+    is_event = len(cells) > 1 and not math.isnan(number_or_nan(cells[0])) and not numbered
+    sparse = 2 * sum(map(bool, cells)) < min(width, len(cells))
+    return not (units or is_event or sparse or STATED_RATE.search(line) or (len(cells) > 2 and _is_data(cells)))
+
+
+def _padded(cells: list[str], values: Floats, width: int) -> list[str] | None:
+    """Headings that are too few, if the columns without one are row numbers, as R saves them, or markers."""
+    if not (np.nan_to_num(values) % 1).any():  # These may be numbers that were split at a decimal comma.
+        return None
+    if len(cells) == width - 1 and (np.diff(values[:, 0]) == 1).all() and not TIME_HEADING.search(cells[0]):
+        return ["", *cells] if not COUNTER_LABEL.search(cells[0]) else [*cells, ""]
+    return None if (np.nan_to_num(values[:, len(cells) :]) % 1).any() else cells + [""] * (width - len(cells))
+
+
+def _headings(preamble: Sequence[str], delimiter: str, values: Floats, width: int) -> list[str] | None:
     """The last line before the samples that has a name for each column."""
-    for line in reversed([line for line in preamble if line.strip(delimiter + " ")]):
-        cells = split(line.lstrip("#% ") if delimiter != " " else line.lstrip("#%"), delimiter)
-        if (
-            len(cells) >= width
-            and not STATED_RATE.search(line)
-            and not all(microvolts_in(c.strip("()[]")) or c.strip("()[]-") in ("", "s", "ms") for c in cells)
-            and not (len(cells) > 2 and _is_data(cells))
-        ):
-            return [printable(cell) for cell in cells]
-        if not line.startswith(("#", "%")) and 1 < len(cells) < width and not STATED_RATE.search(line):
-            raise InputError(
-                f"it has {width} cells under {len(cells)} headings; save it with decimal points, or with semicolons"
-            )
-    return None
+    listed = LISTED_LABELS.search("\n".join(preamble))
+    lines = [line for line in reversed(preamble) if line.strip(delimiter + " ")]
+    rows = [(line, split(line.lstrip("#% " if delimiter != " " else "#%"), delimiter)) for line in lines]
+    named = [(line, cells) for line, cells in rows if _names_columns(line, cells, width)]
+    whole = [*(cells for _, cells in named), listed[1].split() if listed else []]
+    if found := next((cells for cells in whole if len(cells) >= width), None):
+        return [printable(cell) for cell in found]
+    short = max((cells for line, cells in named if not line.startswith(("#", "%"))), key=len, default=[])
+    if len(short) < 2:
+        return None
+    if padded := _padded(short, values, width):
+        return [printable(cell) for cell in padded]
+    raise InputError(
+        f"it has {width} cells under {len(short)} headings; save it with decimal points, or with semicolons"
+    )
 
 
 def _channel(heading: str, index: int) -> Channel:
@@ -134,14 +141,33 @@ def _counts_up(values: Floats) -> bool:
 
 
 def _is_unix_time(values: Floats) -> bool:
-    return bool(UNIX_TIMES[0] < np.median(values) < UNIX_TIMES[1])
+    known = values[np.isfinite(values)]
+    return bool(len(known) and UNIX_TIMES[0] < np.median(known) < UNIX_TIMES[1])
 
 
-def _board(values: Floats, count: int, name: str) -> tuple[str, dict[int, Channel]]:
-    """An OpenBCI's electrodes, after its counter. One that is switched off sits at zero or at the rail."""
-    unused = (values[:, 1 : count + 1] == 0) | (np.abs(np.abs(values[:, 1 : count + 1]) - RAIL_UV) < 1)
-    off = unused.mean(axis=0) > 0.99
-    return name, {1 + i: Channel("", "uV", 0.0, NOT_EEG if off[i] and not off.all() else None) for i in range(len(off))}
+def _is_clock(heading: str | None, values: Floats) -> bool:
+    """By its heading, or else because it only ever rises, and by more than whole steps."""
+    if heading and (TIME_HEADING.search(heading) or site_of(heading)):
+        return bool(TIME_HEADING.search(heading))
+    steps = np.diff(values[np.isfinite(values)])
+    rises = len(steps) >= 100 and (steps >= 0).all() and np.mean(steps > 0) > 0.02 and np.median(steps) != 1
+    return _is_unix_time(values) or bool(heading and rises and not COUNTER_LABEL.search(heading))
+
+
+def _board(values: Floats, electrodes: range, name: str) -> tuple[str, dict[int, Channel]]:
+    """An electrode that is switched off sits at zero or at the rail."""
+    signals = values[:, electrodes.start : electrodes.stop]
+    off = ((signals == 0) | (np.abs(np.abs(signals) - RAIL_UV) < 1)).mean(axis=0) > 0.99
+    sites = [NOT_EEG if own and not off.all() else None for own in off]
+    return name, {column: Channel("", "uV", 0.0, site) for column, site in zip(electrodes, sites, strict=False)}
+
+
+def _brainflow_board(values: Floats, delimiter: str) -> tuple[str, int, range] | None:
+    """Its files have no heading, and end with a timestamp and a marker."""
+    board = BRAINFLOW_BOARDS.get(values.shape[1])
+    if board is None or not any(map(_is_unix_time, values.T[-2:])) or (board[0] == "Muse" and delimiter != "\t"):
+        return None
+    return board if _counts_up(values[:, board[1]]) or SampleCounter.learned(values[:, board[1]]) else None
 
 
 def _contents(
@@ -150,15 +176,9 @@ def _contents(
     """The program's name, and the channels by their column."""
     if preamble.startswith("%OpenBCI"):
         stated = re.search(r"channels = (\d+)", preamble)
-        return _board(
-            values,
-            int(stated[1]) if stated else max(n for n in (1, 4, 8, 16) if n == 1 or n + 4 <= values.shape[1]),
-            "OpenBCI GUI",
-        )
+        count = int(stated[1]) if stated else max(n for n in (1, 4, 8, 16) if n == 1 or n + 4 <= values.shape[1])
+        return _board(values, range(1, count + 1), "OpenBCI GUI")
     if headings is None:
-        timed = any(_is_unix_time(values[:, column]) for column in range(values.shape[1]))
-        if timed and _counts_up(values[:, 0]) and values.shape[1] in BRAINFLOW_ELECTRODES:
-            return _board(values, BRAINFLOW_ELECTRODES[values.shape[1]], "OpenBCI through BrainFlow")
         counters = {column: NOT_EEG for column in numeric if len(numeric) > 1 and _counts_up(values[:, column])}
         return "table", {column: Channel(f"column {column}", "", 0.0, counters.get(column)) for column in numeric}
     names = [heading.casefold() for heading in headings]
@@ -172,7 +192,7 @@ def _contents(
 
 def head_values(lines: Sequence[str], delimiter: str) -> Floats:
     """The lines as numbers, with NaN for whatever is not one."""
-    rows = [list(map(_number_or_nan, split(line, delimiter))) for line in lines if line.strip()]
+    rows = [list(map(number_or_nan, split(line, delimiter))) for line in lines if line.strip()]
     return np.array(list(itertools.zip_longest(*rows, fillvalue=math.nan))).T
 
 
@@ -182,25 +202,30 @@ def find_layout(lines: Sequence[str]) -> Layout:
     preamble = "\n".join(lines[:first])
     if preamble.startswith("%OpenBCI") and not head_values(lines[first : first + 1], delimiter).any():
         first += 1
-    values = head_values(lines[first : first + 2000], delimiter)
+    samples = [line for line in lines[first : first + 2000] if _is_data(split(line, delimiter))]
+    require(samples, "it holds no samples")
+    values, written = (
+        head_values(samples, delimiter),
+        [i for i, c in enumerate(split(samples[0], delimiter)) if ":" in c],
+    )
     require(values.shape[1] <= MAX_CHANNELS, f"it has over {MAX_CHANNELS} columns; put one sample on each line")
     numeric = np.flatnonzero(np.isfinite(values).any(axis=0)).tolist()
     require(numeric, "it holds no samples")
-    headings = None if preamble.startswith("%OpenBCI") else _headings(lines[:first], delimiter, numeric[-1] + 1)
-    clocks = [c for c in numeric if (TIME_HEADING.search(headings[c]) if headings else _is_unix_time(values[:, c]))]
-    name, channels = _contents(preamble, headings, values, [column for column in numeric if column not in clocks])
+    is_gui = preamble.startswith("%OpenBCI")
+    headings = None if is_gui else _headings(lines[:first], delimiter, values, numeric[-1] + 1)
+    names = [heading.casefold() for heading in headings or ()]
+    clocks = [c for c in numeric if c in written or _is_clock(headings[c] if headings else None, values[:, c])]
+    counter = 0 if is_gui else next((c for c in numeric if names and COUNTER_LABEL.search(names[c])), None)
+    if not (is_gui or headings) and (board := _brainflow_board(values, delimiter)):
+        (name, channels), counter = _board(values, board[2], f"{board[0]} through BrainFlow"), board[1]
+    else:
+        name, channels = _contents(preamble, headings, values, [column for column in numeric if column not in clocks])
     require(channels, "it holds timestamps, but no samples")
     running = {c: known for c in clocks if np.ptp(known := values[np.isfinite(values[:, c]), c]) > 0}
-    time = max(running, key=lambda column: round(regularity(running[column]), 1), default=None)
+    time = max(running, key=lambda c: (round(regularity(running[c]), 1), _is_unix_time(running[c])), default=None)
+    milliseconds = None
+    if {"time_stamp_s", "time_stamp_ms"} <= set(names):
+        time, milliseconds = names.index("time_stamp_s"), names.index("time_stamp_ms")
     stated = STATED_RATE.search(preamble)
-    layout = Layout(
-        name,
-        delimiter,
-        first,
-        tuple(channels),
-        tuple(channels.values()),
-        time,
-        "",
-        number(stated[1]) if stated else None,
-    )
-    return replace(layout, time_heading=headings[time]) if headings and time is not None else layout
+    timing = time, names[time] if names and time is not None else "", number(stated[1]) if stated else None
+    return Layout(name, delimiter, first, tuple(channels), tuple(channels.values()), *timing, milliseconds, counter)

@@ -1,0 +1,50 @@
+"""Splits a line of a text table, and reads its cells as numbers or times."""
+
+import csv
+import functools
+import math
+import re
+
+import numpy as np
+
+_TIME = re.compile(
+    r"(?:(?P<iso>\d{4}-\d\d-\d\d)[ T]|[\w./-]+,? +|\w+ \w+,? \d+,? )?(\d{1,3}):(\d\d):(\d\d)(?:[.,:](\d+))?"
+    r"\s?(?P<half>[AP]M)?\s?(?:Z|UTC|[+-]\d\d:?\d\d)?",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    return [
+        cell.strip()
+        for cell in (next(csv.reader([line], delimiter=delimiter), []) if '"' in line else line.split(delimiter))
+    ]
+
+
+@functools.lru_cache(8)
+def _midnight_s(date: str) -> int:
+    return int(np.datetime64(date, "s").astype(np.int64))
+
+
+def number(cell: str) -> float:
+    """A number with a decimal point or comma, or a time as seconds. It raises ValueError for anything else.
+
+    Only an ISO date is read, since the others can be read in two ways. Without it a time counts from midnight.
+    """
+    if ":" not in cell:
+        return float(cell.replace(",", ".").replace("\u2212", "-"))
+    time = _TIME.fullmatch(cell.replace("\u202f", " "))
+    if time is None:
+        raise ValueError(cell)
+    hours = int(time[2]) % 12 + 12 * (time["half"].upper() == "PM") if time["half"] else int(time[2])
+    midnight_s = _midnight_s(time["iso"]) if time["iso"] else 0
+    return midnight_s + 3600 * hours + 60 * int(time[3]) + float(f"{time[4]}.{time[5] or 0}")
+
+
+def number_or_nan(cell: str) -> float:
+    try:
+        return number(cell)
+    except ValueError:
+        return math.nan

@@ -1,0 +1,103 @@
+"""Reads XDF through pyxdf."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edge.base.errors import InputError
+from edge.base.text import printable, quoted
+from edge.sources.channels import Channel
+from edge.sources.files.file_clock import EMPTY, GapFiller, StampedClock
+from edge.sources.files.library_errors import reading_as
+from edge.sources.files.timestamps import rounded_rate, samples_per_unit
+from edge.sources.in_memory import ArrayRecording
+from edge.sources.recording import Recording
+from edge.sources.sample_counter import COUNTER_LABEL
+from edge.sources.streams.choosing import eeg_rank
+from edge.sources.streams.discovery import Stream
+
+MAX_XDF_SAMPLES = 200_000_000  # With its gaps filled in.
+LEARNED_SAMPLES = 100_000
+
+
+def _field(element: Any, *names: str) -> Any:
+    """pyxdf holds each XML element as a list of dictionaries, or None where it is empty."""
+    for name in names:
+        element = ((element or {}).get(name) or [None])[0]
+    return element
+
+
+def _text(element: Any, name: str) -> str:
+    return printable(_field(element, name) or "")
+
+
+def _describe(stream: Any, rate_hz: float | None) -> Stream:
+    info, stamps = stream["info"], stream["time_stamps"]
+    count = int(_field(info, "channel_count"))
+    rate_hz = rate_hz or float(_field(info, "nominal_srate")) or rounded_rate(samples_per_unit(stamps) or 0)
+    described = [*((_field(info, "desc", "channels") or {}).get("channel") or []), *[None] * count][:count]
+    channels = tuple(Channel(_text(own, "label"), _text(own, "unit"), rate_hz) for own in described)
+    name, kind = _text(info, "name"), _text(info, "type")
+    return Stream(
+        name,
+        kind,
+        _text(info, "source_id"),
+        str(info["stream_id"]),
+        rate_hz,
+        channels,
+        count,
+        _field(info, "channel_format") != "string",
+    )
+
+
+def _chosen(path: Path, streams: Sequence[Stream], wanted: str | None) -> Stream:
+    """The stream of EEG, as `monitor` would choose it, among those with the wanted name, source or number."""
+    named = [own for own in streams if own.numeric and wanted in (None, own.name, own.source_id, own.uid)]
+    ranks = {own.uid: rank for own in named if (rank := eeg_rank(own, own.rate_hz)) is not None}
+    best = [own for own in named if ranks.get(own.uid) == min(ranks.values(), default=None if wanted else -1)]
+    if len(best) == 1:
+        return best[0]
+    listed = best or [own for own in streams if own.numeric]
+    unique = len({own.name for own in listed}) == len(listed)
+    choices = "; ".join(f"{own} with --stream {quoted(own.name if unique else own.uid)}" for own in listed)
+    problem = f"no stream {wanted!r}" if wanted and not best else f"{len(best) or 'no'} streams that could be the EEG"
+    raise InputError(f"{path} has {problem}" + f"; take {choices}" * bool(choices))
+
+
+def _start(header: Any) -> datetime | None:
+    """By the recorder's own clock, as other formats give it."""
+    with suppress(ValueError):
+        return datetime.fromisoformat(_text((header or {}).get("info"), "datetime")).replace(tzinfo=None)
+    return None
+
+
+def read_xdf(path: Path, rate_hz: float | None, wanted: str | None) -> Recording:
+    import pyxdf
+
+    logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
+    with reading_as(path, "XDF"):
+        loaded, header = pyxdf.load_xdf(path, synchronize_clocks=False, dejitter_timestamps=False)
+        streams = {_describe(own, rate_hz): own for own in loaded if len(own["time_stamps"])}
+    stream = _chosen(path, list(streams), wanted)
+    rows, stamps = streams[stream]["time_series"], streams[stream]["time_stamps"]
+    counts = next((rows[:, i] * 1.0 for i, own in enumerate(stream.channels) if COUNTER_LABEL.search(own.label)), EMPTY)
+    if not stream.rate_hz:
+        raise InputError(f"{path}: its stream {stream} has no sampling rate; give it with --rate HZ")
+    learned = StampedClock(str(path), stamps[:LEARNED_SAMPLES], counts[:LEARNED_SAMPLES])
+    rate_hz = rate_hz or learned.checked_rate(stream.rate_hz)
+    gaps = GapFiller(learned, rate_hz)
+    pieces = gaps.fill(rows, stamps, counts)
+    gaps.finish()
+    if sum(piece.size for piece in pieces) > max(MAX_XDF_SAMPLES, 2 * rows.size):
+        raise InputError(f"cannot read {path}: the gaps in its timestamps are too long to fill")
+    channels = [replace(channel, rate_hz=rate_hz) for channel in stream.channels]
+    recording = ArrayRecording(pieces[0] if len(pieces) == 1 else np.concatenate(pieces), channels)
+    recording.name, recording.format, recording.listed = str(path), f"{stream.sender} in XDF", False
+    recording.path, recording.start = path, _start(header)
+    return recording
