@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+import unicodedata
 
 
 def printable(text: str) -> str:
@@ -25,3 +26,8 @@ def quoted(text: str) -> str:
     if sys.platform != "win32":
         return shlex.quote(text)
     return text if re.fullmatch(r"[\w.:\\/+-]+", text) else '"{}"'.format(text.replace('"', '""'))
+
+
+def folded(name: str) -> str:
+    """One form for a name, whatever its case, and however its accents are composed."""
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", name).casefold())

@@ -30,6 +30,8 @@ class Headset:
     sites: Mapping[str, str] = field(default_factory=dict)
     most_sites: int | None = None
     hides_loss: bool = False  # Its programs drop lost packets and stamp the rest evenly, so that no gap shows.
+    sends_derived: bool = False  # Its program also sends band powers and focus as "EEG", in other counts of channels.
+    restart_hint: str = ""  # For a stream that has stopped.
 
 
 HEADSETS = (
@@ -46,6 +48,7 @@ HEADSETS = (
         sites={r"tp(9|10)": Montage.FRONTAL, r"(delta|theta|alpha|beta|gamma|hsi)_.*": NOT_EEG},
         most_sites=4,  # A laboratory's cap has the same four among many more.
         hides_loss=True,
+        restart_hint="muselsl exits after a dropout of 3 s. Run `muselsl stream` again; --board reconnects itself",
     ),
     Headset(
         "OpenBCI",
@@ -55,10 +58,11 @@ HEADSETS = (
         montage=("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4"),
         counts=(4, 8, 16),
         numbered=r"(exg )?channel ?\d+",
+        sends_derived=True,
     ),
     Headset(
         "Unicorn",
-        r"unicorn|un-\d{4}\.",
+        r"unicorn|un-\d",
         marks=(r"1", r"8", r"battery level|validation indicator"),
         unit="uV",
         rates_hz=(250,),

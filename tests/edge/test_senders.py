@@ -6,6 +6,10 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
+from edge.sources.channels import Channel
+from edge.sources.selection import Choice
+from edge.sources.streams.choosing import choose_stream
+from edge.sources.streams.discovery import Stream
 from tests.support.commands import Running, monitoring, succeed
 from tests.support.senders import Sender
 from tests.support.signals import awake, windows, write_edf
@@ -127,3 +131,24 @@ def test_streams_lists_channels_units_and_rates():
         listing = succeed("streams").out
     assert "Muse (EEG, 5 channels, 256 Hz)" in listing and "Clicks (Markers, 1 channel, irregular rate)" in listing
     assert any(line.split() == ["1", "AF7", "microvolts"] for line in listing.splitlines())
+
+
+def undescribed(name, source_id, count, kind="EEG"):
+    return Stream(name, kind, source_id, f"{name}{count}", 250, (Channel("", "", 250),) * count, count)
+
+
+@pytest.mark.parametrize("name", ["obci_eeg", "renamed"])
+def test_the_openbci_guis_band_powers_and_focus_are_not_eeg(name):
+    derived = [undescribed(f"{name}{count}", "openbcigui", count) for count in (1, 5, 6, 125)]
+    assert choose_stream(derived, None, Choice()) is None
+    assert choose_stream([*derived, undescribed(name, "openbcigui", 8)], None, Choice()).selection.label == "C3,C4"
+
+
+def test_a_renamed_unicorn_is_told_by_its_source_id():
+    stream = undescribed("my headset", "UN-2021.05.36", 17, "Data")
+    assert choose_stream([stream], None, Choice()).selection.label == "Cz,C3,C4"
+
+
+def test_a_muse_that_stops_is_told_how_to_restart():
+    with Sender(awake(8, 256), 256, name="Muse", labels=("AF7",)), monitoring() as monitor:
+        assert "muselsl stream" in monitor.wait_for("note: muselsl exits")

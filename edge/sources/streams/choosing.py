@@ -1,22 +1,22 @@
 """Picks the one stream that carries the driver's EEG."""
 
 import math
-import shlex
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from edge.base.errors import InputError
+from edge.base.text import quoted
 from edge.base.timing import MAX_RATE_HZ, MIN_RATE_HZ, check_rate
 from edge.sources.channels import MAX_CHANNELS
-from edge.sources.headsets import recognise
+from edge.sources.headsets import identify, recognise
 from edge.sources.montage import preference
 from edge.sources.selection import Choice, Selection, select
 from edge.sources.streams.discovery import Stream, list_streams
 from edge.sources.streams.network import Lost, LslInlet
 
-# The OpenBCI GUI also calls its band powers and its FFT "EEG". No board of its has this many channels.
+# Band powers and spectra are often sent as "EEG" too, in this many channels.
 SPECTRAL_CHANNEL_COUNTS = (5, 125)
 TWINS_S = 2.0
 
@@ -36,11 +36,14 @@ def eeg_rank(stream: Stream, rate_hz: float) -> int | None:
     kind = stream.kind.casefold()
     if not stream.numeric or not rate_hz or not stream.channels:
         return None
+    headset = identify(stream.sender, stream.channels)
+    if headset and headset.sends_derived and not described and len(stream.channels) not in headset.counts:
+        return None
     if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         return 3 if kind == "eeg" else None  # Chosen last, so that the user hears what is wrong with it.
     if not described and len(stream.channels) in SPECTRAL_CHANNEL_COUNTS:
-        return 2 if kind == "eeg" and not stream.name.startswith("obci") else None
-    known = recognise(stream.name, stream.channels)[0] if kind in ("", "data") else stream.channels
+        return 2 if kind == "eeg" else None
+    known = recognise(stream.sender, stream.channels)[0] if kind in ("", "data") else stream.channels
     if kind == "eeg" or any(preference(channel.where) is not None for channel in known):
         return 0
     return 1 if kind in ("", "data", "exg") and not described else None
@@ -51,7 +54,7 @@ def _flags(stream: Stream, everything: Sequence[Stream]) -> str:
     for name in (stream.name, stream.source_id, stream.uid):
         if name and sum(name in (other.name, other.source_id, other.uid) for other in everything) == 1:
             break
-    flag = f"--stream={shlex.quote(name)}" if name.startswith("-") else f"--stream {shlex.quote(name)}"
+    flag = f"--stream={quoted(name)}" if name.startswith("-") else f"--stream {quoted(name)}"
     return flag + ("" if MIN_RATE_HZ <= stream.rate_hz <= MAX_RATE_HZ else " --rate HZ")
 
 
@@ -91,7 +94,7 @@ def _checked(stream: Stream, choice: Choice) -> Selection:
         raise InputError(f"the stream {stream} declares no sampling rate; give it with --rate HZ")
     check_rate(choice.rate_hz or stream.rate_hz, f"the stream {stream.name!r}")
     try:
-        return select(stream.channels, choice, stream.name)
+        return select(stream.channels, choice, stream.sender)
     except InputError as error:
         raise InputError(f"stream {stream.name!r}: {error}") from None
 

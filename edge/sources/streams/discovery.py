@@ -7,6 +7,7 @@ from typing import Any
 
 from edge.base.text import counted, printable
 from edge.sources.channels import MAX_CHANNELS, Channel, with_role
+from edge.sources.headsets import identify
 from edge.sources.streams.lsl import load_pylsl
 
 DESCRIPTION_TIMEOUT_S = 2.0
@@ -32,6 +33,11 @@ class Stream:
     host: str = ""
     created_at: float = math.inf
     info: Any = None
+
+    @property
+    def sender(self) -> str:
+        """What tells its maker. A user can rename a stream, but its source id stays."""
+        return self.source_id if identify(self.source_id, ()) and not identify(self.name, ()) else self.name
 
     def __str__(self) -> str:
         rate = f"{self.rate_hz:g} Hz" if self.rate_hz else "irregular rate"

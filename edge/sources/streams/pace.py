@@ -20,7 +20,7 @@ class PaceCheck:
 
     def __init__(self, stream: Stream, rate_hz: float, notify: Callable[[str], None]) -> None:
         self._stream, self._rate_hz, self._notify = stream, rate_hz, notify
-        headset = identify(stream.name, stream.channels)
+        headset = identify(stream.sender, stream.channels)
         self._hides_loss = bool(headset and headset.hides_loss and rate_hz in headset.rates_hz)
         self._meter, self._shortfall = RateMeter(rate_hz), LagMeter(LOSS_TOLERANCE)
         self._by_stamps, self._by_count = LagMeter(CLOCK_TOLERANCE), LagMeter(CLOCK_TOLERANCE)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.sources.headsets import identify
 from edge.sources.montage import preference
 from edge.sources.streams.choosing import Chosen
 from edge.sources.streams.continuity import GapFinder
@@ -33,7 +34,9 @@ class LiveStream:
     def __init__(self, chosen: Chosen, network: Network, notify: Callable[[str], None]) -> None:
         self._stream, self._selection, self._rate_hz = chosen.stream, chosen.selection, chosen.selection.rate_hz
         self._network, self._outlet = network, chosen.stream.uid
-        self._link = Link(chosen, network)
+        self._link, self._notify = Link(chosen, network), notify
+        headset, is_ours = identify(chosen.stream.sender, ()), chosen.stream.source_id.startswith("nodoff-")
+        self._restart_hint = headset.restart_hint if headset and not is_ours else ""
         self._electrodes = [i for i, c in enumerate(chosen.stream.channels) if preference(c.label) is not None]
         self._gaps, self._pace = GapFinder(self._rate_hz), PaceCheck(chosen.stream, self._rate_hz, notify)
         self._heard = self._pulled = self._covered = network.now()
@@ -63,6 +66,8 @@ class LiveStream:
             return self._accept(rows, stamps * self._stream.speed, now)
         if now - self._heard < SILENCE_S or (self._silent_since or 0) > now - SILENCE_S:
             return Chunk(np.empty((0, len(self._selection.electrodes))))
+        if self._silent_since is None and self._restart_hint:
+            self._notify(f"note: {self._restart_hint}")
         self._silent_since = self._silent_since or self._heard
         self._link.search(now - self._heard)
         return self._cover(now, self._link.complaint)
