@@ -1,22 +1,23 @@
 """Gets a detector ready for some electrodes, and says what it chose."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from edge.base.compile_progress import telling_of_compiling
-from edge.decision.detector import Detector
+from edge.decision.detector import Contact, Detector
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
+from edge.signal.faults import LARGE, REASONS, SMALL
 from edge.sources.channels import Role
 from edge.sources.montage import montage_of, montage_warning
 from edge.sources.selection import Selection
 
 Notify = Callable[[str], None]
 
-HOW_TO_STATE_A_SITE = ". Say where the electrode is, as --sites Fp1 for a forehead or --sites Cz for the crown"
+HOW_TO_STATE_A_SITE = ". Say where the electrode is with --sites, such as Fp1 for a forehead or Cz for the crown"
 
 
 def compile_detector(notify: Notify) -> None:
@@ -55,3 +56,11 @@ def start_detector(
     if chosen.require_detection().features.context is None and not selection.in_microvolts:
         warn("this model depends on gain, and the channel's unit is unknown; it is taken as µV")
     return detector, setup
+
+
+def unit_warning(contacts: Sequence[Contact]) -> str | None:
+    """A wrong unit makes every electrode too large or too small from the start."""
+    for fault, size in ((LARGE, "large"), (SMALL, "small")):
+        if all(contact.reason == REASONS[fault] and not contact.good_s for contact in contacts):
+            return f"the signal has been too {size} for EEG throughout; if its unit is wrong, give it with --unit"
+    return None

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from edge.decision.detector import Detector
+from edge.decision.detector_setup import unit_warning
 from edge.decision.events import Event, EventKind, State
 from edge.outputs.contact_notes import ContactNotes
 from edge.outputs.controls import Controls
@@ -13,6 +14,8 @@ from edge.outputs.dispatch import Dispatcher, Update
 from edge.outputs.summary import Summary
 from edge.signal.faults import MISSING, REASONS
 from edge.sources.streams.stream import Chunk
+
+UNIT_CHECK_S = 15
 
 
 class Source(Protocol):
@@ -55,7 +58,7 @@ def run_loop(
     `extend` sees each turn's events, and may add its own.
     """
     remaining = math.inf if duration_s is None else math.ceil(duration_s * detector.sample_rate - 1e-6)
-    faults, notes = _StreamFaults(detector, outputs), ContactNotes()
+    faults, notes, unit_checked = _StreamFaults(detector, outputs), ContactNotes(), False
     while remaining > 0 and turn() and not outputs.reader_gone:
         chunk = source.pull(int(min(detector.samples_to_decision(), remaining)))
         samples = chunk.samples if len(chunk.samples) <= remaining else chunk.samples[: int(remaining)]
@@ -72,4 +75,10 @@ def run_loop(
             if events and events[0].kind is EventKind.WINDOW and not status.on_break:
                 for note in notes.changes(events[-1].t, summary.contacts):
                     outputs.notify(note)
+                if (
+                    not unit_checked
+                    and (unit_checked := events[-1].t >= UNIT_CHECK_S)
+                    and (text := unit_warning(summary.contacts))
+                ):
+                    outputs.notify(f"warning: {text}")
         outputs.send(update)

@@ -11,7 +11,7 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.files import write_text
-from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
+from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector, unit_warning
 from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.decision.events import Event, EventKind, State
 from edge.decision.run import Run, run_detector
@@ -135,6 +135,7 @@ def detect(
     channels: Sequence[str] | None = None,
     sites: str | Sequence[str] | None = None,
     unit: str | None = None,
+    stream: str | None = None,
     progress: Progress = False,
 ) -> Detection:
     """Run the detector over anything that `read` takes, choosing electrodes and model as the command does.
@@ -143,7 +144,7 @@ def detect(
     the recording's own, and `channels` labels an array's columns.
     """
     with keeping_warnings() as caveats:
-        source = read(recording, sample_rate, channels=channels)
+        source = read(recording, sample_rate, channels=channels, stream=stream)
         log = read_drive_log(source)
         given = load_detection_model(model) or recorded_model(source, log)
         selection = source.select(
@@ -154,4 +155,6 @@ def detect(
         )
         compile_detector(teller(progress))
         run = run_detector(source, detector, log.answers_and_breaks if sensitivity else log.actions)
+        if problem := unit_warning(run.contacts):
+            warn(problem)
     return Detection(run, setup, caveats)

@@ -105,7 +105,7 @@ def test_however_a_spreadsheet_saved_it(saved, tmp_path):
 @pytest.mark.parametrize(
     ("text", "codes", "cause"),
     [
-        ("0\n1\n2\n", None, "bare number.*--codes.*dreams.*isruc"),
+        ("0\n1\n2\n", None, "bare number.*codes=.*dreams.*isruc"),
         ("0\n4\n", "isruc", "line 2: 4 is not a stage in the isruc scheme"),
         ("W\n", "mine", "unknown stage codes 'mine'"),
         (CSV.replace("N2", "dozing"), None, "line 4: unknown stage 'dozing'"),
