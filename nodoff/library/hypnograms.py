@@ -1,5 +1,6 @@
 """`nodoff.read_hypnogram`."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,10 +14,12 @@ from edge.base.files import check_output
 from edge.base.text import clock
 from edge.sources.recording import Recording
 from nodoff.library.reading import read
-from nodoff.library.talking import PathLike, Shown, data_frame, keeping_warnings
+from nodoff.library.talking import PathLike, Shown, data_frame, keeping_warnings, warn
 from nodoff.packages import needing
 from training.data.hypnograms import formats
 from training.data.hypnograms.hypnogram import Hypnogram
+from training.data.hypnograms.in_memory import take_hypnogram
+from training.data.hypnograms.marks import misfit
 from training.data.hypnograms.times import Span
 from training.data.stages import STAGE_NAMES
 
@@ -27,6 +30,7 @@ class Scoring(Shown):
 
     hypnogram: Hypnogram
     warnings: Sequence[str] = ()
+    _checked: bool = False  # Against a recording's length.
 
     def at(self, times_s: ArrayLike) -> Any:
         """The stage at each time, in seconds from the recording's start."""
@@ -53,7 +57,7 @@ class Scoring(Shown):
 
 
 def read_hypnogram(
-    path: PathLike, recording: Any = None, *, codes: str | None = None, epoch_s: float | None = None
+    path: Any, recording: Any = None, *, codes: str | None = None, epoch_s: float | None = None
 ) -> Scoring:
     """Read a hypnogram of any supported form.
 
@@ -62,22 +66,32 @@ def read_hypnogram(
     """
     span = None if recording is None else Span.of(read(recording))
     with needing(), keeping_warnings() as caveats:
-        hypnogram = formats.read_hypnogram(Path(path), codes, epoch_s, span)
-    return Scoring(hypnogram, caveats)
+        if isinstance(path, str | os.PathLike):
+            hypnogram = formats.read_hypnogram(Path(path), codes, epoch_s, span)
+        else:
+            hypnogram = take_hypnogram(path, codes, epoch_s, span)
+    return Scoring(hypnogram, caveats, span is not None)
 
 
-def as_hypnogram(given: Scoring | PathLike | None, recording: Recording) -> Hypnogram | None:
-    if given is None:
-        return None
-    return (given if isinstance(given, Scoring) else read_hypnogram(given, recording)).hypnogram
+def _fitted(given: Any, recording: Recording) -> Scoring:
+    if not isinstance(given, Scoring):
+        return read_hypnogram(given, recording)
+    runs = given.hypnogram
+    if given._checked or not (problem := misfit(runs, Span.of(recording), runs.ends_s[-1], runs.ends_s[-1])):
+        return given
+    with keeping_warnings() as caveats:
+        warn(f"the hypnogram: {problem}")
+    return Scoring(runs, [*given.warnings, *caveats], True)
 
 
-def for_report(
-    path: PathLike, given: Scoring | PathLike | None, recording: Recording
-) -> tuple[Hypnogram | None, Sequence[str]]:
+def as_hypnogram(given: Any, recording: Recording) -> Hypnogram | None:
+    return None if given is None else _fitted(given, recording).hypnogram
+
+
+def for_report(path: PathLike, given: Any, recording: Recording) -> tuple[Hypnogram | None, Sequence[str]]:
     """The hypnogram and its warnings, once it is clear that the report can be written."""
     check_output(Path(path), *([Path(given)] if isinstance(given, str | Path) else []))
     if given is None:
         return None, ()
-    scoring = given if isinstance(given, Scoring) else read_hypnogram(given, recording)
+    scoring = _fitted(given, recording)
     return scoring.hypnogram, scoring.warnings

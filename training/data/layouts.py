@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from edge.base.errors import InputError, InputWarning
+from edge.base.text import folded
 from training.data.entry import Entry
 from training.data.tables import is_table
 
@@ -23,7 +24,7 @@ def table_entry(path: Path) -> Entry:
     """A feature table. Sleep-EDF's file names give the study and the person; any other file is one person."""
     name = re.match(r"(S[CT])\d\d\d(?=\d)", path.stem, re.IGNORECASE)
     subject, dataset = (name[0], f"sleep-edf-{name[1]}") if name else (path.stem, "tables")
-    return Entry(path, None, subject.casefold(), dataset.casefold(), "Fpz-Cz" if name else None)
+    return Entry(path, None, folded(subject), dataset.casefold(), "Fpz-Cz" if name else None)
 
 
 def _entries(root: Path, path: Path, labels: str | None, scorer: int) -> Iterator[Entry]:

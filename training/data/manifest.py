@@ -5,6 +5,7 @@ from pathlib import Path
 
 from edge.base.errors import InputError
 from edge.base.files import open_input
+from edge.base.text import folded
 from edge.outputs.trial_files import MANIFEST_NAME
 from edge.sources.files.edf_header import is_edf
 from training.data.entry import Entry
@@ -32,7 +33,7 @@ def _locate(row: Row, column: str) -> Path:
         for part in Path(row[column].replace("\\", "/")).parts:
             alike = [path / part]
             if not alike[0].exists() and path.is_dir():
-                alike = [other for other in path.iterdir() if other.name.casefold() == part.casefold()]
+                alike = [other for other in path.iterdir() if folded(other.name) == folded(part)]
             path = alike[0] if len(alike) == 1 else path / part
         if path.is_file():
             return path
@@ -51,10 +52,8 @@ def _entry(row: Row, reading: Reading) -> Entry:
     if epoch_s is not None and epoch_s <= 0:
         raise row.error(f"epoch_s is {epoch_s:g}, and must be positive")
     rate_hz = row.number("rate") if row["rate"] else None
-    dataset, codes = row["dataset"].casefold() or "data", row["codes"].casefold() or None
-    return Entry(
-        recording, hypnogram, row["subject"].casefold(), dataset, row["channel"] or None, codes, epoch_s, rate_hz
-    )
+    dataset, codes = folded(row["dataset"]) or "data", row["codes"].casefold() or None
+    return Entry(recording, hypnogram, folded(row["subject"]), dataset, row["channel"] or None, codes, epoch_s, rate_hz)
 
 
 def _read_manifest(path: Path, reading: Reading) -> list[Entry]:

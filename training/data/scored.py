@@ -1,6 +1,5 @@
 """A recording as rows over time, each with the stage that a scorer gave it."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Flags, Integers
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError
 from edge.sources.recording import Recording
 from training.data.entry import Entry
 from training.data.hypnograms.formats import read_hypnogram
@@ -51,7 +50,11 @@ class Scored:
 def clock_of(file: Recording) -> Arrays:
     """What a hypnogram needs to know of its recording, in the form that is cached."""
     span = Span.of(file, 0.0)
-    return {"start": np.array(span.start, "M8[us]"), "rate": np.array(span.rate_hz or 0)}
+    return {
+        "start": np.array(span.start, "M8[us]"),
+        "rate": np.array(span.rate_hz or 0),
+        "cropped": np.array(span.cropped_s),
+    }
 
 
 def stages_of_rows(
@@ -59,13 +62,11 @@ def stages_of_rows(
 ) -> tuple[Integers, Integers]:
     """A recording's `stages` and `timeline`, from its hypnogram."""
     assert entry.hypnogram
-    span = Span(arrays["start"].item(), count * step_s, arrays["rate"].item() or None)
+    span = Span(arrays["start"].item(), count * step_s, arrays["rate"].item() or None, arrays["cropped"].item())
     hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, span)
     ends_s = (np.arange(count) + 1.0) * step_s
     timeline = hypnogram.at(ends_s - step_s / 2)
     spans = f"it scores {hypnogram.onsets_s[0]:g} to {hypnogram.ends_s[-1]:g} s, and the signal has {ends_s[-1]:g} s"
     if (timeline == Stage.UNSCORED).all():
         raise InputError(f"the hypnogram {entry.hypnogram} does not overlap its recording {entry.recording}: {spans}")
-    if hypnogram.ends_s[-1] > 1.25 * ends_s[-1] + 60:
-        warnings.warn(f"{entry.hypnogram} is far longer than its recording: {spans}", InputWarning, stacklevel=2)
     return timeline if window_s == step_s else hypnogram.at(np.maximum(ends_s - window_s / 2, ends_s / 2)), timeline

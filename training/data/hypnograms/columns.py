@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,10 +26,10 @@ _QUALIFIERS = (
     r"|stage|sleep|event|utc|local"
 )
 ROLES = {
-    "epoch": r"epoch(no|nr|num|number|index|id)?|no|nr|number|index|page|unnamed0|#",
+    "epoch": r"#?epoch(no|nr|num|number|index|id|#)?|no|nr|number|index|page|unnamed0|#",
     "duration": r"(epoch)?(dur|duration|length|len)",
     "end": r"end|stop|finish|until|to|offset",
-    "onset": r"(epoch)?(onset|start|begin|beg)?(recording)?|t",
+    "onset": r"(epoch|recording)?(onset|start|begin|beg)?(recording)?|t",
 }
 SPEAKS_OF_TIME = re.compile(
     r"time|onset|start|begin|offset|elaps|durat|length|epoch|clock|latenc|sample|zeit|dauer|heure|tiempo|frame|tick"
@@ -132,7 +132,7 @@ def _times_s(rows: Sequence[Row], column: _Column, timing: Timing, date: str | N
     moments = _moments(rows, column, date if column.role == "onset" else None)
     if moments is None:
         return _numbers_s(rows, column, timing.span), False
-    if column.role == "duration" or are_elapsed(moments, timing.span, column.name):
+    if column.role == "duration" or column.form == "mm:ss" or are_elapsed(moments, timing.span, column.name):
         return np.array([moment.seconds for moment in moments]), False
     return np.array(clock_offsets_s(moments, timing.span)), True
 
@@ -192,9 +192,28 @@ def _timed_columns(rows: Sequence[Row]) -> dict[str, list[_Column]]:
     return roles
 
 
+def _with_minutes_and_seconds(
+    rows: Sequence[Row], roles: dict[str, list[_Column]], span: Span | None
+) -> dict[str, list[_Column]]:
+    """Times of two parts are mm:ss if they start at zero, and as hh:mm they would outlast the recording or a day."""
+
+    def has_two_parts(column: _Column) -> bool:
+        return not column.form and all(re.fullmatch(r"\d{1,3}:\d\d", row[column.name]) for row in rows)
+
+    for column in filter(has_two_parts, roles["onset"]):
+        counts = [60 * int(row[column.name][:-3]) + int(row[column.name][-2:]) for row in rows]
+        in_epochs = len(counts) > 2 and set(np.diff(counts)) in ({20}, {30})
+        overruns = 60 * max(counts) > span.duration_s if span else in_epochs
+        if max(counts) > 24 * 60 or (counts[0] == 0 and overruns):
+            return {
+                role: [replace(c, form="mm:ss") if has_two_parts(c) else c for c in own] for role, own in roles.items()
+            }
+    return roles
+
+
 def row_times(rows: Sequence[Row], timing: Timing) -> tuple[Floats, Floats, bool]:
     """Each row's onset and length, which is NaN where the table gives none; and whether the onsets are by a clock."""
-    roles = _timed_columns(rows)
+    roles = _with_minutes_and_seconds(rows, _timed_columns(rows), timing.span)
     if timing.span is None or timing.span.start is None:  # Then a clock can only be checked against other columns.
         roles["onset"].sort(key=lambda column: ":" in rows[0][column.name])
     onset, end, duration, epoch, date = (

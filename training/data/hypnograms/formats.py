@@ -3,24 +3,19 @@
 import itertools
 import math
 import re
-import warnings
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
-
-from edge.base.errors import InputError, InputWarning, require
+from edge.base.errors import InputError, require
 from edge.base.files import open_input
-from edge.base.text import clock
 from edge.sources.files.edf import EdfFile
 from edge.sources.files.edf_header import is_edf
 from training.data.hypnograms.columns import DEFAULT_EPOCH_S, Timing, row_times, with_preamble
 from training.data.hypnograms.hypnogram import Hypnogram
-from training.data.hypnograms.labels import CODES, stage_of, whole_number
-from training.data.hypnograms.times import ANONYMOUS, Moment, Span, clock_offsets_s, lengths_s, parse_moment
+from training.data.hypnograms.labels import stage_of, whole_number
+from training.data.hypnograms.marks import Mark, check_options, from_marks, label_of, shifted, uncropped
+from training.data.hypnograms.times import Moment, Span, parse_moment
 from training.data.spreadsheet import MAX_LINES, Row, read_rows, read_text
 from training.data.stages import Stage, parse_stage
 
@@ -39,28 +34,6 @@ STAGE_COLUMNS = (
 # In these, stages stand among other events.
 EVENT_COLUMNS = ("trial_type", "description", "annotation", "event", "class", "value")
 DREAMS_EPOCH_S = 5.0
-LEAST_COVER, NOTABLE_SHARE = 0.7, 0.01
-
-
-class Mark(NamedTuple):
-    """`length_s` is NaN where the file gives none. A text in place of a stage is a label that names no stage."""
-
-    onset_s: float
-    length_s: float
-    stage: Stage | str
-
-
-def _label(text: str) -> Stage | str:
-    stage = parse_stage(text)
-    return text if stage is None else stage
-
-
-def _shifted(marks: list[Mark], start: Moment | None, span: Span | None) -> list[Mark]:
-    """From a hypnogram's own start to its recording's."""
-    if start is None or span is None or span.start is None or start == Moment.at(ANONYMOUS):
-        return marks
-    (shift_s,) = clock_offsets_s([start], span)
-    return [mark._replace(onset_s=mark.onset_s + shift_s) for mark in marks]
 
 
 def _annotation_marks(path: Path, timing: Timing) -> list[Mark]:
@@ -68,10 +41,10 @@ def _annotation_marks(path: Path, timing: Timing) -> list[Mark]:
     notes = list(itertools.islice(file.annotations(), MAX_LINES + 1))
     require(len(notes) <= MAX_LINES, f"it has over {MAX_LINES:,} annotations, which is the limit")
     marks = [
-        Mark(note.onset_s, note.duration_s or math.nan, _label(note.text))
+        Mark(note.onset_s, note.duration_s or math.nan, label_of(note.text))
         for note in sorted(notes, key=lambda n: n.onset_s)
     ]
-    return _shifted(marks, Moment.at(file.start) if file.start else None, timing.span)
+    return shifted(marks, Moment.at(file.start) if file.start else None, timing.span)
 
 
 def _xml_marks(text: str, timing: Timing) -> list[Mark]:
@@ -96,7 +69,7 @@ def _xml_marks(text: str, timing: Timing) -> list[Mark]:
         raise InputError("it declares XML entities, which can expand without limit and are refused") from None
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"its XML is damaged ({error})") from None
-    return _shifted(marks, start, timing.span)
+    return shifted(marks, start, timing.span)
 
 
 def _row_stages(rows: Sequence[Row], column: str, codes: str | None) -> Iterator[Stage | str]:
@@ -106,7 +79,7 @@ def _row_stages(rows: Sequence[Row], column: str, codes: str | None) -> Iterator
     for row in rows:
         try:
             other = column in EVENT_COLUMNS and (among_events or whole_number(row[column]) is None)
-            yield _label(row[column]) if other else stage_of(row[column], codes)
+            yield label_of(row[column]) if other else stage_of(row[column], codes)
         except InputError as error:
             raise row.error(str(error)) from None
 
@@ -136,7 +109,7 @@ def _table_marks(rows: Sequence[Row], preamble: Sequence[str], codes: str | None
         Mark(onset, length or math.nan, stage)
         for onset, length, stage in zip(onsets.tolist(), lengths.tolist(), stages, strict=True)
     ]
-    return marks if by_clock else _shifted(marks, timing.start, timing.span)
+    return marks if by_clock else shifted(marks, timing.start, timing.span)
 
 
 def _bare_marks(path: Path, lines: Sequence[str], codes: str | None, timing: Timing) -> list[Mark]:
@@ -147,6 +120,13 @@ def _bare_marks(path: Path, lines: Sequence[str], codes: str | None, timing: Tim
         codes = "dreams-aasm" if "aasm" in (first + path.name).casefold() else "dreams"
         rows = [Row(path, line, {"stage": cell}, ",") for line, cell in list(cells.items())[1:]]
         return _table_marks(rows, (), codes, replace(timing, epoch_s=DREAMS_EPOCH_S))
+    labels = re.split(r"\s*[,;\t]\s*" if re.search(r"[,;\t]", first) else r"\s+", first.strip("[] "))
+    if (
+        len(cells) == 1
+        and len(labels) > 3
+        and all(whole_number(c) is not None or parse_stage(c) is not None for c in labels)
+    ):
+        return _table_marks([Row(path, 1, {"stage": label}, ",") for label in labels], (), codes, timing)
     if first.startswith("*Duration"):
         pairs = ((line, cell.rpartition("\t")) for line, cell in cells.items() if not cell.startswith("*"))
         return _table_marks(
@@ -184,30 +164,9 @@ def _marks(path: Path, codes: str | None, timing: Timing) -> tuple[list[Mark], T
     if table is None:
         return _bare_marks(path, lines, codes, timing), timing
     preamble = lines[: table.header_line - 1]
-    return _table_marks(table, preamble, codes, timing), with_preamble(preamble, timing)[0]
-
-
-def _with_lengths(marks: list[Mark], timing: Timing) -> list[Mark]:
-    if not any(math.isnan(mark.length_s) for mark in marks):
-        return marks
-    implied = lengths_s([mark.onset_s for mark in marks], [mark.stage for mark in marks], timing.span, timing.epoch_s)
-    return [
-        m._replace(length_s=length) if math.isnan(m.length_s) else m for m, length in zip(marks, implied, strict=True)
-    ]
-
-
-def _caveats(hypnogram: Hypnogram, stages: Sequence[Mark], others: Sequence[Mark], span: Span | None) -> Iterator[str]:
-    """Labels that name no stage are mostly events within scored time. Those that fill unscored time may be stages."""
-    middles = np.array([mark.onset_s + np.nan_to_num(mark.length_s) / 2 for mark in others])
-    dropped = Counter[str]()
-    for mark, stage in zip(others, hypnogram.at(middles), strict=True):
-        dropped[str(mark.stage)] += round(mark.length_s) if stage == Stage.UNSCORED and 0 < mark.length_s < 1e9 else 0
-    covered_s = sum(mark.length_s for mark in stages)
-    for label, seconds in dropped.most_common(3):
-        if (share := seconds / (covered_s + dropped.total())) >= NOTABLE_SHARE:
-            yield f"the label {label!r} names no stage, so its {100 * share:.0f} % of the time is unscored"
-    if span and covered_s < LEAST_COVER * span.duration_s:
-        yield f"it covers only {clock(covered_s)} of its recording's {clock(span.duration_s)}"
+    marks, timing = _table_marks(table, preamble, codes, timing), with_preamble(preamble, timing)[0]
+    undated_mne = text.startswith("# MNE-Annotations") and timing.start is None
+    return uncropped(marks, timing.span) if undated_mne else marks, timing
 
 
 def read_hypnogram(
@@ -217,13 +176,8 @@ def read_hypnogram(
 
     `codes` names the scheme of bare integers, and `epoch_s` the time of one label, where the file does not.
     """
-    require(codes is None or codes in CODES, f"unknown stage codes {codes!r}; choose from {', '.join(CODES)}")
+    check_options(codes, epoch_s)
     try:
-        marks, timing = _marks(path, codes, Timing(span, epoch_s))
-        stages = _with_lengths([mark for mark in marks if isinstance(mark.stage, Stage)], timing)
-        hypnogram = Hypnogram.from_runs((onset, length, Stage(int(stage))) for onset, length, stage in stages)
+        return from_marks(str(path), *_marks(path, codes, Timing(span, epoch_s)))
     except InputError as error:
         raise error if str(path) in str(error) else InputError(f"cannot use the hypnogram {path}: {error}") from None
-    for caveat in _caveats(hypnogram, stages, [mark for mark in marks if not isinstance(mark.stage, Stage)], span):
-        warnings.warn(f"{path}: {caveat}", InputWarning, stacklevel=2)
-    return hypnogram

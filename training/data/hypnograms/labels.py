@@ -13,7 +13,7 @@ CODES: dict[str, dict[int, Stage]] = {
     "isruc": {0: W, 1: S1, 2: S2, 3: S3, 5: REM},
     "nsrr": {0: W, 1: S1, 2: S2, 3: S3, 4: S4, 5: REM, 6: UNSCORED, 9: UNSCORED},
     "yasa": {0: W, 1: S1, 2: S2, 3: S3, 4: REM, 8: UNSCORED},
-    "ucddb": {0: W, 1: REM, 2: S1, 3: S2, 4: S3, 5: S4, 6: UNSCORED, 7: UNSCORED},
+    "ucddb": {0: W, 1: REM, 2: S1, 3: S2, 4: S3, 5: S4, 6: UNSCORED, 7: UNSCORED, 8: UNSCORED},
 }
 CODES |= {"profusion": CODES["nsrr"], "boas": CODES["yasa"]}
 

@@ -33,12 +33,13 @@ class Span:
     start: datetime | None
     duration_s: float
     rate_hz: float | None = None
+    cropped_s: float = 0.0
 
     @classmethod
     def of(cls, recording: Recording, duration_s: float | None = None) -> "Span":
         rates = {channel.rate_hz for channel in recording.channels}
         known_s = recording.duration_s if duration_s is None else duration_s
-        return cls(recording.start, known_s, rates.pop() if len(rates) == 1 else None)
+        return cls(recording.start, known_s, rates.pop() if len(rates) == 1 else None, recording.cropped_s)
 
     def holds(self, offset_s: float) -> bool:
         return -EARLY_S < offset_s < self.duration_s
@@ -87,7 +88,7 @@ def parse_moment(text: str, form: str = "") -> Moment | None:
 
 def _first_offset_s(first: Moment, span: Span | None) -> float:
     if FROM_THE_START in first.dates:
-        return first.seconds
+        return first.seconds - (span.cropped_s if span else 0)
     if span is None or span.start is None:
         lacking = "give its recording" if span is None else "its recording states no start"
         raise InputError(f"it gives clock times, and {lacking}; or give seconds from the recording's start")

@@ -1,0 +1,97 @@
+"""Turns labelled stretches of time into a hypnogram, and says how it fits its recording."""
+
+import math
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from edge.base.errors import InputWarning, require
+from edge.base.text import clock
+from training.data.hypnograms.columns import Timing
+from training.data.hypnograms.hypnogram import Hypnogram
+from training.data.hypnograms.labels import CODES
+from training.data.hypnograms.times import ANONYMOUS, Moment, Span, clock_offsets_s, lengths_s
+from training.data.stages import Stage, parse_stage
+
+LEAST_COVER, NOTABLE_SHARE = 0.7, 0.01
+LEAST_REACH, MOST_EXCESS, SLACK_S = 0.85, 1.05, 60  # Of the recording's length.
+
+
+class Mark(NamedTuple):
+    """`length_s` is NaN where the file gives none. A text in place of a stage is a label that names no stage."""
+
+    onset_s: float
+    length_s: float
+    stage: Stage | str
+
+
+def label_of(text: str) -> Stage | str:
+    stage = parse_stage(text)
+    return text if stage is None else stage
+
+
+def shifted(marks: list[Mark], start: Moment | None, span: Span | None) -> list[Mark]:
+    """From a hypnogram's own start to its recording's."""
+    if start is None or span is None or span.start is None or start == Moment.at(ANONYMOUS):
+        return marks
+    (shift_s,) = clock_offsets_s([start], span)
+    return [mark._replace(onset_s=mark.onset_s + shift_s) for mark in marks]
+
+
+def uncropped(marks: list[Mark], span: Span | None) -> list[Mark]:
+    """The annotations of an undated Raw still count from before it was cropped."""
+    if span is None or min((mark.onset_s for mark in marks), default=0) < span.cropped_s - 1e-3:
+        return marks
+    return [mark._replace(onset_s=mark.onset_s - span.cropped_s) for mark in marks]
+
+
+def _with_lengths(marks: list[Mark], timing: Timing) -> list[Mark]:
+    if not any(math.isnan(mark.length_s) for mark in marks):
+        return marks
+    implied = lengths_s([mark.onset_s for mark in marks], [mark.stage for mark in marks], timing.span, timing.epoch_s)
+    return [
+        m._replace(length_s=length) if math.isnan(m.length_s) else m for m, length in zip(marks, implied, strict=True)
+    ]
+
+
+def misfit(hypnogram: Hypnogram, span: Span, end_s: float, covered_s: float) -> str | None:
+    """How its length disagrees with its recording's. `end_s` and `covered_s` include what it marks as unscored."""
+    cure = "if each label is not 30 s, give its length with --epoch-s, or in a manifest's epoch_s column"
+    if hypnogram.ends_s[-1] > MOST_EXCESS * span.duration_s + SLACK_S:
+        return (
+            f"it is longer than its recording: {clock(hypnogram.ends_s[-1])} against {clock(span.duration_s)}; {cure}"
+        )
+    if covered_s < LEAST_COVER * span.duration_s or end_s < LEAST_REACH * span.duration_s - SLACK_S:
+        return f"it covers only {clock(covered_s)} of its recording's {clock(span.duration_s)}; {cure}"
+    return None
+
+
+def _caveats(hypnogram: Hypnogram, stages: Sequence[Mark], others: Sequence[Mark], span: Span | None) -> Iterator[str]:
+    """Labels that name no stage are mostly events within scored time. Those that fill unscored time may be stages."""
+    middles = np.array([mark.onset_s + np.nan_to_num(mark.length_s) / 2 for mark in others])
+    dropped = Counter[str]()
+    for mark, stage in zip(others, hypnogram.at(middles), strict=True):
+        dropped[str(mark.stage)] += round(mark.length_s) if stage == Stage.UNSCORED and 0 < mark.length_s < 1e9 else 0
+    covered_s = sum(mark.length_s for mark in stages)
+    for label, seconds in dropped.most_common(3):
+        if (share := seconds / (covered_s + dropped.total())) >= NOTABLE_SHARE:
+            yield f"the label {label!r} names no stage, so its {100 * share:.0f} % of the time is unscored"
+    if span and (problem := misfit(hypnogram, span, max(mark.onset_s + mark.length_s for mark in stages), covered_s)):
+        yield problem
+
+
+def check_options(codes: str | None, epoch_s: float | None) -> None:
+    require(codes is None or codes in CODES, f"unknown stage codes {codes!r}; choose from {', '.join(CODES)}")
+    require(epoch_s is None or 0 < epoch_s < math.inf, f"--epoch-s is {epoch_s}, and must be positive")
+
+
+def from_marks(name: str, marks: Sequence[Mark], timing: Timing) -> Hypnogram:
+    stages = _with_lengths([mark for mark in marks if isinstance(mark.stage, Stage)], timing)
+    hypnogram = Hypnogram.from_runs((onset, length, Stage(int(stage))) for onset, length, stage in stages)
+    others = [mark for mark in marks if not isinstance(mark.stage, Stage)]
+    for caveat in _caveats(hypnogram, stages, others, timing.span):
+        warnings.warn(f"{name}: {caveat}", InputWarning, stacklevel=2)
+    return hypnogram
