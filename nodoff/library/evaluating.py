@@ -1,6 +1,6 @@
 """`nodoff.evaluate` and `nodoff.compare`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -26,7 +26,7 @@ _OF_READING = {"channel", "labels", "codes", "scorer", "seed"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(Shown):
+class Evaluation(Shown, Mapping[str, float | None]):
     """The figures of one model or recipe, or of several side by side. `evaluation["roc_area"]` is the first's."""
 
     _predictions: Sequence[Predictions]
@@ -47,7 +47,17 @@ class Evaluation(Shown):
         return self._brief[0].overall.figures
 
     def __getitem__(self, name: str) -> float | None:
+        if name not in self.figures:
+            raise KeyError(f"there is no figure {name!r}; choose from {', '.join(self.figures)}")
         return self.figures[name].value
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.figures)
+
+    def __len__(self) -> int:
+        return len(self.figures)
+
+    __hash__ = object.__hash__
 
     def __str__(self) -> str:
         return results_text(self._brief, self._side_by_side)
@@ -121,9 +131,7 @@ def evaluate(
             recipes, plan = [choose_recipe(choices_of(options), entries)], _plan(protocol, folds, external, options)
             (predictions,) = validate_recipes(entries, recipes, plan, tell, calibrate=True)
         elif extra:
-            raise InputError(
-                f"--model scores a finished model, so it takes no option of fitting or folds ({extra[0].replace('_', '-')})"
-            )
+            raise InputError(f"--model scores a finished model, so it takes no option of fitting or folds ({extra[0]})")
         else:
             predictions = score_model(entries, model if isinstance(model, Model) else load_model(model), tell)
     return Evaluation([replace(predictions, sensitivity=level)], False, caveats)

@@ -128,10 +128,20 @@ _CONVERTERS: dict[str, Callable[[Any], Shape]] = {
 }
 
 
+def _steps(estimator: Any) -> list[Any]:
+    """Pipelines and searches can hold one another."""
+    if hasattr(estimator, "best_estimator_"):
+        return _steps(estimator.best_estimator_)
+    if hasattr(estimator, "param_grid") or hasattr(estimator, "param_distributions"):
+        raise InputError(f"the {type(estimator).__name__} has no best estimator; fit it, with refit=True")
+    if hasattr(estimator, "steps"):
+        return [own for _, step in estimator.steps if step not in (None, "passthrough") for own in _steps(step)]
+    return [estimator]
+
+
 def split_pipeline(estimator: Any) -> tuple[list[Any], Any]:
     """The scalers and the classifier. A search stands for its best estimator."""
-    estimator = getattr(estimator, "best_estimator_", estimator)
-    steps = [step for _, step in getattr(estimator, "steps", [("", estimator)]) if step not in (None, "passthrough")]
+    steps = _steps(estimator)
     for step in steps[:-1]:
         if type(step).__name__ not in SCALERS:
             raise _refusal(f"the step {type(step).__name__}")
