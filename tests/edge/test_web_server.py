@@ -127,7 +127,7 @@ def test_a_busy_port_is_named(server):
 
 PHONE = """
 import subprocess, sys, urllib.error, urllib.request
-with subprocess.Popen([sys.executable, "-m", "nodoff", "monitor", "--no-sound", "--web-host", "0.0.0.0"], stderr=-1, text=True) as p:
+with subprocess.Popen([sys.executable, "-m", "nodoff", "monitor", "--no-sound", "--web-host", sys.argv[1]], stderr=-1, text=True) as p:
     link = next(line for line in p.stderr if "live page" in line).split()[-1]
     print(link, repr(p.stderr.readline()[:5]))
     for address in (link, link.partition("?")[0]):
@@ -140,10 +140,12 @@ with subprocess.Popen([sys.executable, "-m", "nodoff", "monitor", "--no-sound", 
 
 
 @needs.namespaces
-def test_a_phone_is_given_a_link_and_a_code_and_needs_the_token(tmp_path):
-    """In a network of its own."""
+@pytest.mark.parametrize("host", ["0.0.0.0", "::"])
+def test_a_phone_is_given_a_link_and_a_code_and_needs_the_token(host):
+    """In a network of its own, beside an adapter that is down."""
     setup = "ip link set lo up && ip link add one type veth peer name two && ip address add 192.0.2.7/24 dev one"
-    script = f"{setup} && ip link set one up && {shlex.join([sys.executable, '-c', PHONE])}"
+    setup += " && ip link add a type veth peer name b && ip address add 10.0.0.1/24 dev a && ip link set two up"
+    script = f"{setup} && ip link set one up && {shlex.join([sys.executable, '-c', PHONE, host])}"
     env = environment(NODOFF_WEB_TOKEN="t" * 24)
     said = subprocess.run(["unshare", "-rn", "sh", "-c", script], env=env, capture_output=True, text=True, timeout=300)
     assert said.stdout.splitlines() == [f"http://192.0.2.7:8765/?token={'t' * 24} '█████'", "200", "403"], said.stderr

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import ifaddr
+import psutil
 import segno
 
 from edge.base.errors import require
@@ -18,6 +18,7 @@ from edge.base.files import user_cache
 
 LOOPBACK = "127.0.0.1"
 TOKEN = re.compile(r"[\w-]{20,200}", re.ASCII)
+VIRTUAL_ADAPTER = re.compile(r"(?i)docker|br-|veth|virbr|vmnet|vmware|vbox|virtualbox|u?tun|tap|wg|tailscale|zt")
 EVERYWHERE = ("0.0.0.0", "::")
 
 
@@ -46,6 +47,19 @@ def forget_token(port: int) -> None:
         _token_path(port).unlink()
 
 
+def own_addresses(ipv4: bool, ipv6: bool) -> list[str]:
+    """Those of the adapters that are up, with the one that a phone is likeliest to reach first."""
+    states, families = psutil.net_if_stats(), [socket.AF_INET] * ipv4 + [socket.AF_INET6] * ipv6
+    found = [
+        (bool(VIRTUAL_ADAPTER.match(name)), address.version, not address.is_private, str(address))
+        for name, addresses in psutil.net_if_addrs().items()
+        if name not in states or states[name].isup
+        for address in (ipaddress.ip_address(own.address) for own in addresses if own.family in families)
+        if not (address.is_loopback or address.is_link_local)
+    ]
+    return [own[-1] for own in sorted(found)]
+
+
 @dataclass(frozen=True)
 class Access:
     host: str
@@ -55,7 +69,12 @@ class Access:
     def _names(self, reached: str) -> set[str]:
         """A name that someone else controls can be pointed at this machine, so only its own are taken."""
         own = socket.gethostname().casefold()
-        return {self.host.casefold(), reached, "localhost", *((own, f"{own}.local") if self.token else ())}
+        return {
+            self.host.casefold(),
+            reached.removeprefix("::ffff:"),
+            "localhost",
+            *((own, f"{own}.local") if self.token else ()),
+        }
 
     def refusal(self, headers: Mapping[str, str], token: str, reached: str) -> str | None:
         """Why a request is refused, if it is. `reached` is the address that it came in by."""
@@ -72,8 +91,8 @@ class Access:
     def links(self) -> list[str]:
         hosts = [self.host]
         if self.host in EVERYWHERE:
-            own = (ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if isinstance(ip.ip, str))
-            hosts = [ip for ip in own if not ipaddress.ip_address(ip).is_loopback] or [LOOPBACK]
+            ipv4 = self.host == "0.0.0.0" or socket.has_dualstack_ipv6()
+            hosts = own_addresses(ipv4, self.host == "::") or [LOOPBACK if ipv4 else "::1"]
         query = f"?token={self.token}" if self.token else ""
         return [f"http://{f'[{host}]' if ':' in host else host}:{self.port}/{query}" for host in hosts]
 
