@@ -122,14 +122,35 @@ def picked(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 def add_hypnogram(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--hypnogram", type=Path, metavar="FILE", help="a scorer's stages, to compare with")
     parser.add_argument("--codes", help="what the hypnogram's bare numbers mean, such as yasa or nsrr")
+    parser.add_argument(
+        "--epoch-s",
+        "--epoch",
+        type=positive,
+        metavar="S",
+        help="the time of one of its labels, where it does not say (default: 30)",
+    )
 
 
-def hypnogram_of(arguments: argparse.Namespace) -> Any:
+def add_file(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    text = "a recording in any format that `nodoff info` reads"
+    parser.add_argument(
+        "files" if several else "file", nargs="+" if several else None, type=Path, metavar="FILE", help=text
+    )
+    parser.add_argument("--stream", metavar="NAME", help="in an XDF with several streams of EEG, the one to take")
+
+
+def recording_of(arguments: argparse.Namespace) -> "Path | nodoff.Recording":
+    """A path is left for the library to open, so that its warnings reach the report."""
+    return (
+        nodoff.read(arguments.file, arguments.rate_hz, stream=arguments.stream) if arguments.stream else arguments.file
+    )
+
+
+def hypnogram_of(arguments: argparse.Namespace, path: Path) -> "nodoff.Scoring | None":
     if arguments.hypnogram is None:
         return None
-    return nodoff.read_hypnogram(
-        arguments.hypnogram, nodoff.read(arguments.file, arguments.rate_hz), codes=arguments.codes
-    )
+    recording = nodoff.read(path, arguments.rate_hz, stream=arguments.stream)
+    return nodoff.read_hypnogram(arguments.hypnogram, recording, codes=arguments.codes, epoch_s=arguments.epoch_s)
 
 
 def _port(text: str) -> int:

@@ -13,10 +13,11 @@ from contextlib import suppress
 from typing import NoReturn
 
 from edge.base.compile_progress import telling_of_compiling
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError, InputWarning, is_closed_pipe, naming_flags
 from nodoff import __version__
 from nodoff.arguments import say
 from nodoff.packages import needing
+from nodoff.wildcards import expand_wildcards
 
 COMMANDS = (
     *("demo", "streams", "trial", "monitor", "review", "adapt", "replay", "info", "detect", "stage", "features"),
@@ -53,6 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _run(arguments: argparse.Namespace) -> int:
     with needing(), telling_of_compiling(say):
+        expand_wildcards(arguments)
         code: int = arguments.run(arguments) or 0
     sys.stdout.flush()
     return code
@@ -62,15 +64,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), naming_flags():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             return _run(build_parser().parse_args((sys.argv[1:] if argv is None else argv) or ["--help"]))
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        return 0
     except (InputError, OSError, ImportError) as error:
+        if isinstance(error, OSError) and is_closed_pipe(error):
+            return 0
         say(f"nodoff: error: {error}")
         return BAD_INPUT
 

@@ -1,7 +1,6 @@
 """Says how to mend an import: an extra is missing, or a user's own edge.py or training.py hides our package."""
 
 import importlib.util
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +13,7 @@ EXTRAS = {
     "distributed": "cluster",
     **dict.fromkeys(("mne", "pyxdf", "openpyxl", "pymatreader"), "formats"),
     **dict.fromkeys(("pooch", "requests"), "train"),
-    **dict.fromkeys(("aiohttp", "ifaddr", "segno"), "web"),
+    **dict.fromkeys(("aiohttp", "psutil", "segno"), "web"),
     "brainflow": "board",
     "m2cgen": "export",
     "gpiozero": "pi",
@@ -43,7 +42,10 @@ def needing(*packages: str) -> Iterator[None]:
         extra = EXTRAS.get((error.name or "").partition(".")[0])
         if extra is None:
             raise
-        python = shlex.quote(sys.executable)
+        _require_own("edge")
+        from edge.base.text import quoted
+
+        python = quoted(sys.executable)
         cure = (
             f'this needs the extra nodoff[{extra}]; add it to this install: {python} -m pip install "nodoff[{extra}]"'
         )

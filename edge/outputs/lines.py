@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 
+from edge.base.errors import is_closed_pipe
 from edge.base.text import clock, printable
 from edge.decision.events import Event, EventKind
 from edge.outputs.dispatch import Output, ReaderGone, Update
@@ -31,8 +32,8 @@ class EventLines(Output):
     def handle(self, update: Update) -> None:
         try:
             write(STDOUT, "".join(self._to_line(event) + "\n" for event in update.events))
-        except BrokenPipeError:
-            raise ReaderGone from None
+        except OSError as error:
+            raise ReaderGone if is_closed_pipe(error) else error from None
 
 
 class NoticeLines(Output):

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import nodoff
 from edge.base.files import check_output
-from nodoff.arguments import add_channel, add_feature_options, add_rate, parse_options, say
+from nodoff.arguments import add_channel, add_feature_options, add_file, add_rate, parse_options, recording_of, say
 
-SETS = ("rolling", "spectrum", "bands", "epoch", "night", "imbef", "psg", "psg-epoch")
+SETS = ("rolling", "trend", "spectrum", "bands", "epoch", "night", "imbef", "psg", "psg-epoch")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a recording in any format that `nodoff info` reads")
+    add_file(parser)
     parser.add_argument("--set", required=True, choices=SETS, metavar="SET", help=", ".join(SETS))
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="OUT.csv", help="the table to write")
     add_channel(parser)
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_output(arguments.output, arguments.file)
     choices = {"channel": arguments.channel, "options": parse_options(arguments.feature_option)}
     table = nodoff.features(
-        arguments.file, arguments.set, inputs=False, sample_rate=arguments.rate_hz, progress=say, **choices
+        recording_of(arguments), arguments.set, inputs=False, sample_rate=arguments.rate_hz, progress=say, **choices
     )
     table.save(arguments.output)
     say(f"wrote {len(table.t)} rows to {arguments.output}")

@@ -8,20 +8,20 @@ example:
 """
 
 import argparse
-from pathlib import Path
 
 import nodoff
 from edge.base.text import printable
-from nodoff.arguments import add_rate
+from nodoff.arguments import add_file, add_rate
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a recording")
+    add_file(parser)
     add_rate(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from edge.sources.description import describe_recording
 
-    for line in describe_recording(nodoff.read(arguments.file, arguments.rate_hz), arguments.rate_hz):
+    recording = nodoff.read(arguments.file, arguments.rate_hz, stream=arguments.stream)
+    for line in describe_recording(recording, arguments.rate_hz):
         print(printable(line))

@@ -8,13 +8,12 @@ example:
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
-from nodoff.arguments import add_network, add_rate, positive, say
+from nodoff.arguments import add_file, add_network, add_rate, positive, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a recording in any format that `nodoff info` reads")
+    add_file(parser)
     parser.add_argument("--name", help="the stream's name (default: the file's)")
     parser.add_argument("--speed", type=positive, default=1.0, metavar="X", help="times real speed (default: 1)")
     parser.add_argument("--loop", action="store_true", help="start again at the end")
@@ -32,7 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
     from edge.sources.streams.lsl import load_pylsl
     from edge.sources.streams.replay import Player, file_blocks, playable_channels
 
-    file = open_file(arguments.file, arguments.rate_hz)
+    file = open_file(arguments.file, arguments.rate_hz, arguments.stream)
     indices = playable_channels(file, arguments.channel)
     known, assumed = recognise(file.format, file.channels)
     channels = [replace(known[index], rate_hz=arguments.rate_hz or known[index].rate_hz) for index in indices]

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import nodoff
 from edge.base.files import check_output
-from nodoff.arguments import add_channel, add_hypnogram, add_rate, hypnogram_of, say
+from nodoff.arguments import add_channel, add_file, add_hypnogram, add_rate, hypnogram_of, recording_of, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a recording in any format that `nodoff info` reads")
+    add_file(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -34,9 +34,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     for output in filter(None, (arguments.output, arguments.report)):
         check_output(output, *map(Path, filter(None, (arguments.file, arguments.hypnogram, arguments.model))))
-    expert = hypnogram_of(arguments)
+    expert = hypnogram_of(arguments, arguments.file)
     night = nodoff.stage(
-        arguments.file, arguments.model, channel=arguments.channel, sample_rate=arguments.rate_hz, progress=say
+        recording_of(arguments), arguments.model, channel=arguments.channel, sample_rate=arguments.rate_hz, progress=say
     )
     night.save(arguments.output, confidence=arguments.confidence)
     if arguments.report:
