@@ -12,6 +12,7 @@ from m2cgen.interpreters.code_generator import CodeTemplate
 from edge.models.shapes import Classifier, Dense, Kernel, KernelKind, Member, Trees, Vote
 from firmware_export.c_text import LINE_WIDTH, array, literal
 from firmware_export.expressions import Expression, member_expression, plain_inputs, vote_expression
+from firmware_export.packed_trees import PackedTrees, pack_trees
 
 # Bytes of Cortex-M4F code for each split or weight, as measured with GCC 12 at -O2.
 UNROLLED_SPLIT_BYTES, UNROLLED_WEIGHT_BYTES = 34, 18
@@ -71,15 +72,31 @@ def _has_short_links(classifier: Classifier) -> bool:
     return all(len(member.leaves) < SHORT_LINKS for member in members_of(classifier) if isinstance(member, Trees))
 
 
+def _linked_bytes(trees: Trees) -> int:
+    return (16 if _has_short_links(trees) else 20) * len(trees.leaves)
+
+
+def _packed(member: Member) -> PackedTrees | None:
+    """Deep, sparse trees are smaller with links."""
+    packed = pack_trees(member) if isinstance(member, Trees) else None
+    return packed if isinstance(member, Trees) and packed and packed.size_bytes < _linked_bytes(member) else None
+
+
 def _table_bytes(member: Member) -> int:
-    if isinstance(member, Trees):
-        return (16 if _has_short_links(member) else 20) * len(member.leaves)
-    return 4 * weight_count(member)
+    if packed := _packed(member):
+        return packed.size_bytes
+    return _linked_bytes(member) if isinstance(member, Trees) else 4 * weight_count(member)
 
 
 def _as_tables(name: str, member: Member) -> list[str]:
     activation = f"NODOFF_{member.activation.name}"
-    if isinstance(member, Trees):
+    if not isinstance(member, Dense) and (packed := _packed(member)):
+        kinds = {"features": "unsigned char", "thresholds": "short", "leaves": "short"}
+        tables = [array(kind, f"{name}_{part}", getattr(packed, part).ravel()) for part, kind in kinds.items()]
+        sizes, scale = ", ".join(map(str, packed.features.shape)), literal(1 / packed.threshold_step)
+        total = f"nodoff_packed_trees(input, {sizes}, {name}_features, {name}_thresholds, {scale}, {name}_leaves)"
+        score = f"{literal(packed.leaf_step)} * (float){total}"
+    elif isinstance(member, Trees):
         splits = [*zip(member.thresholds, member.left, member.right, member.features, strict=True)] or [
             (0.0, -1, -1, 0)
         ]

@@ -8,7 +8,7 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.models.shapes import Trees
 
-LARGEST_SHORT = 2**15 - 2  # One more is kept for a split that every input passes to the left.
+LARGEST_SHORT = 2**15 - 1
 
 
 def step_of(values: Floats) -> float:

@@ -34,6 +34,18 @@ static inline float nodoff_trees(const float *input, const NODOFF_LINK *roots, l
     return total;
 }
 
+/* Complete trees need no links: split n has the children 2n + 1 and 2n + 2. Thresholds count in 1 / scale. */
+static inline long nodoff_packed_trees(const float *input, int count, int splits, const unsigned char *features,
+                                       const short *thresholds, float scale, const short *leaves) {
+    long total = 0;
+    for (; count > 0; count--, features += splits, thresholds += splits, leaves += splits + 1) {
+        int node = 0;
+        while (node < splits) node = 2 * node + (input[features[node]] * scale <= (float)thresholds[node] ? 1 : 2);
+        total += leaves[node - splits];
+    }
+    return total;
+}
+
 /* Each row is a unit's weights, then its bias. */
 static inline void nodoff_layer(const float *input, int inputs, const float *rows, int activation, float *output,
                                 int outputs) {
