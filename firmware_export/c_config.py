@@ -35,7 +35,16 @@ STAGE_CONSTANTS = {
     "QUIET_S SLOW_ANSWER_S REPEATED_ALERTS ALERT_MEMORY_S PROBABILITY_EPSILON",
 }
 QUEUE_S = 0.23  # The slowest decision that was seen takes a 48-MHz Cortex-M0 about 0.19 s.
-HUM_FIELDS = ("distinct", "in_band", "pull", "max_drift", "least_turn", "listen_samples", "harmonic_samples")
+HUM_FIELDS = (
+    "distinct",
+    "in_band",
+    "pull",
+    "max_drift",
+    "least_turn",
+    "listen_samples",
+    "harmonic_samples",
+    "batch_samples",
+)
 
 
 def require_c_version(model: Model) -> Detection:

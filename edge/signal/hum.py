@@ -18,6 +18,7 @@ NOTCH_HZ = 2.0
 MAX_DRIFT_HZ = 2.0
 LISTEN_S = 0.25  # Short enough to hear hum that has drifted that far.
 HARMONIC_S = 12.0  # The learning slows until this age, when it averages over half of it.
+BATCH_S = 0.064  # The harmonics change slowly, so they are corrected only this often.
 LOWEST_HZ = 1.5  # A harmonic that is folded nearer to 0 Hz hardly shows in the steps, and is learned more slowly.
 HIGHEST_EEG_HZ, SPOILING_RATIO = 40.0, 0.3
 # Following starts when hum has twice the EEG's power, and ends when it has stayed under a tenth of it.
@@ -29,16 +30,17 @@ HUM = np.dtype(
         ("distinct", "i1", (2, 1 + HARMONICS)),  # Harmonics that are folded into the fundamental's notch are not.
         ("in_band", "i1", (2, HARMONICS)),
         *((name, "f8") for name in ("pull", "max_drift", "least_turn")),
-        *((name, "i8") for name in ("listen_samples", "harmonic_samples")),
+        *((name, "i8") for name in ("listen_samples", "harmonic_samples", "batch_samples")),
         ("heard", "f8", (2, 2)),
         ("heard_samples", "i8"),
         ("following", "?"),
-        *((name, "i8") for name in ("mains", "age", "quiet_run")),
+        *((name, "i8") for name in ("mains", "age", "quiet_run", "owed_samples")),
         *((name, "f8") for name in ("drift", "power")),
         ("wave", "c16"),
         ("gains", "c16", 1 + HARMONICS),  # From a step between samples back to the wave that made it.
         ("harmonics", "c16", HARMONICS),
         ("multiples", "c16", HARMONICS),
+        ("owed", "c16", HARMONICS),  # What the errors since the last batch say of each harmonic.
     ],
     align=True,
 )
@@ -55,6 +57,7 @@ def start_hum(hum: Struct, rate_hz: float) -> None:
     hum["turns"] = np.exp(1j * radians * hz[:, 0])
     hum["pull"], hum["max_drift"], hum["least_turn"] = radians * NOTCH_HZ, radians * MAX_DRIFT_HZ, radians * LOWEST_HZ
     hum["listen_samples"], hum["harmonic_samples"] = round(LISTEN_S * rate_hz), round(HARMONIC_S * rate_hz)
+    hum["batch_samples"] = round(BATCH_S * rate_hz)
 
 
 @kernel
@@ -82,6 +85,15 @@ def next_hum(hum: Struct) -> float:
 
 
 @kernel
+def _learn_harmonics(hum: Struct) -> None:
+    hum.owed_samples = 0
+    for k in range(HARMONICS):
+        multiple = hum.multiples[k] + hum.gains[1 + k] * hum.owed[k] * (4 / hum.age)
+        hum.multiples[k] = multiple if _squared(multiple) < 1 else 0j  # No harmonic outgrows its fundamental.
+        hum.owed[k] = 0j
+
+
+@kernel
 def learn_hum(hum: Struct, step: float) -> None:
     """Correct the estimate by a step between two samples from which it was subtracted. Steps ignore slow waves."""
     gains = hum.gains
@@ -91,10 +103,11 @@ def learn_hum(hum: Struct, step: float) -> None:
     hum.wave += gains[0] * (hum.pull * step)
     hum.age = min(hum.age + 1, hum.harmonic_samples)
     if hum.age > 3 * hum.listen_samples:  # By now the fundamental has settled.
-        share = 4 * error / hum.age
         for k in range(HARMONICS):
-            multiple = hum.multiples[k] + gains[1 + k] * hum.harmonics[k].conjugate() * share
-            hum.multiples[k] = multiple if _squared(multiple) < 1 else 0j  # No harmonic outgrows its fundamental.
+            hum.owed[k] += hum.harmonics[k].conjugate() * error
+        hum.owed_samples += 1
+        if hum.owed_samples == hum.batch_samples:
+            _learn_harmonics(hum)
 
 
 @kernel
@@ -118,9 +131,9 @@ def _take_heard_power(hum: Struct, mains: int) -> float:
 @kernel
 def _follow(hum: Struct, mains: int, power: float) -> None:
     hum.following, hum.mains, hum.power = True, mains, power
-    hum.wave, hum.drift, hum.age, hum.quiet_run = 0j, 0.0, 0, 0
+    hum.wave, hum.drift, hum.age, hum.quiet_run, hum.owed_samples = 0j, 0.0, 0, 0, 0
     for k in range(HARMONICS):
-        hum.multiples[k] = 0j
+        hum.multiples[k] = hum.owed[k] = 0j
 
 
 @kernel

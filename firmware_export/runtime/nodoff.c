@@ -54,7 +54,9 @@ static void finish_second(nodoff_detector *detector, nodoff_window *window) {
     window->p = decided ? detector->policy.p : nodoff_nan();
     window->alarm = detector->policy.alarm;
 
-    for (int i = 0; i < NEWEST_SECOND; i++) SIGNAL(detector)[i] = SIGNAL(detector)[i + NODOFF_FEATURE_RATE_HZ];
+    for (int i = 0; i < NEWEST_SECOND; i += NODOFF_FEATURE_RATE_HZ) { /* In pieces that do not overlap. */
+        memcpy(SIGNAL(detector) + i, SIGNAL(detector) + i + NODOFF_FEATURE_RATE_HZ, sizeof(float[NODOFF_FEATURE_RATE_HZ]));
+    }
     detector->filled = 0;
 }
 

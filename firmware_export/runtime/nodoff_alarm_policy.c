@@ -4,7 +4,7 @@
 
 static float log_odds(float probability) {
     const float p = nodoff_min(nodoff_max(probability, NODOFF_PROBABILITY_EPSILON), 1.0f - NODOFF_PROBABILITY_EPSILON);
-    return logf(p / (1.0f - p));
+    return nodoff_log(p / (1.0f - p));
 }
 
 static void raise_alarm(nodoff_policy *policy) {

@@ -23,7 +23,7 @@ static float limit_bursts(float *frame, float *scratch) {
             const float pair = part[i] + part[i + 1]; /* No 50 Hz. */
             energy = NODOFF_FMA(pair, pair, energy);
         }
-        loudness[block] = sqrtf(energy);
+        loudness[block] = nodoff_root(energy);
     }
     sort(loudness, sorted);
     const float typical = (sorted[NODOFF_BLOCKS / 2 - 1] + sorted[NODOFF_BLOCKS / 2]) / 2.0f;

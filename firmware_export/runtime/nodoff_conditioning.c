@@ -23,17 +23,16 @@ static void inspect(nodoff_second *second, float sample) {
         second->at_bottom = sample < second->bottom ? 0 : second->at_bottom + 1;
         second->bottom = sample;
     }
-    const float last = second->has_last ? second->last : sample, size = fabsf(sample - last);
+    const float last = second->last, step = sample - last, size = fabsf(step);
     second->last = sample;
-    second->has_last = 1;
-    if (sample > last) {
-        second->rises++;
-    } else if (sample < last) {
-        second->falls++;
+    if (!second->has_last) {
+        second->has_last = 1;
+    } else if (nodoff_size_bits(step)) {
+        second->moved[nodoff_bits_of(step) >> 31]++;
+        if (!nodoff_size_bits(sample * last)) return;
+        if (size > second->edge) second->edge = size;
+        second->travel += size;
     }
-    if (sample * last == 0.0f) return;
-    if (size > second->edge) second->edge = size;
-    second->travel += size;
 }
 
 static void bridge(nodoff_conditioning *c) {

@@ -53,7 +53,7 @@ void nodoff_update_context(nodoff_context *context, int mark, const float *level
     for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
         float *mean = context->means[index];
         const int left_out = mark == NODOFF_ARTEFACT && index > 0;
-        const float weight = left_out ? NODOFF_ARTEFACT_WEIGHT : expf(2.3025851f * wake_powers[index] * arousal);
+        const float weight = left_out ? NODOFF_ARTEFACT_WEIGHT : nodoff_exp(2.3025851f * wake_powers[index] * arousal);
         context->weights[index] += weight;
         const float share = weight / context->weights[index];
         for (int i = 0; i < NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT; i++) mean[i] += share * (levels[i] - mean[i]);

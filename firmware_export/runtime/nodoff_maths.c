@@ -1,4 +1,4 @@
-/* The two loops in which most of the time goes. They are unrolled by hand, since -O2 and -Os do not. */
+/* Sums, unrolled by hand since -O2 and -Os do not; and a logarithm and an exponential a fifth the size of libm's. */
 #include "nodoff_maths.h"
 
 #define TERM(i) total = NODOFF_FMA(left[i], right[i], total)
@@ -18,4 +18,24 @@ float nodoff_mean_of(const float *values, int count) {
     for (; left >= 5; left -= 5, values += 5) total += values[0] + values[1] + values[2] + values[3] + values[4];
     for (; left > 0; left--) total += *values++;
     return total / (float)count;
+}
+
+#define LN2 0.69314718f
+
+/* For a positive, normal x, as m 2^e with m near 1: log m = 2 artanh((m - 1) / (m + 1)), by its series. */
+float nodoff_log(float x) {
+    const nodoff_bits shifted = nodoff_bits_of(x) + (0x3F800000ul - 0x3F3504F3ul);
+    const float m = nodoff_float_of((shifted & 0x7FFFFFul) + 0x3F3504F3ul), s = (m - 1.0f) / (m + 1.0f), z = s * s;
+    const float series = NODOFF_FMA(z, NODOFF_FMA(z, NODOFF_FMA(z, 2.0f / 7.0f, 0.4f), 2.0f / 3.0f), 2.0f);
+    return NODOFF_FMA((float)((int)(shifted >> 23) - 127), LN2, s * series);
+}
+
+/* As 2^n exp(r) with r small, by Taylor's series. It stays finite, and above zero. */
+float nodoff_exp(float x) {
+    x = nodoff_max(nodoff_min(x, 80.0f), -80.0f);
+    const int biased = (int)(x / LN2 + 127.5f);
+    const float n = (float)(biased - 127), r = x - n * 0.693359375f + n * 2.1219444e-4f;
+    float sum = 1.0f;
+    for (int term = 7; term > 0; term--) sum = NODOFF_FMA(sum, r / (float)term, 1.0f);
+    return sum * nodoff_float_of((nodoff_bits)biased << 23);
 }

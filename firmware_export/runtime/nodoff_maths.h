@@ -38,12 +38,16 @@ static inline nodoff_bits nodoff_size_bits(float value) { return nodoff_bits_of(
 static inline int nodoff_is_nan(float value) { return nodoff_size_bits(value) > 0x7F800000ul; }
 static inline float nodoff_nan(void) { return nodoff_float_of(NODOFF_NAN_BITS); }
 
+float nodoff_log(float x), nodoff_exp(float x);
+
+/* The sign is cleared so that the compiler need not allow for errno. */
+static inline float nodoff_root(float x) { return sqrtf(fabsf(x)); }
 static inline int nodoff_count_up(int count, int limit) { return count < limit ? count + 1 : limit; }
 static inline float nodoff_square(float x) { return x * x; }
-static inline float nodoff_logistic(float x) { return x < -80.0f ? 0.0f : 1.0f / (1.0f + expf(-x)); }
+static inline float nodoff_logistic(float x) { return 1.0f / (1.0f + nodoff_exp(-x)); }
 static inline float nodoff_min(float a, float b) { return a < b ? a : b; }
 static inline float nodoff_max(float a, float b) { return a > b ? a : b; }
-static inline float nodoff_log_power(float power) { return 0.43429448f * logf(power + NODOFF_TINY_POWER); }
+static inline float nodoff_log_power(float power) { return 0.43429448f * nodoff_log(power + NODOFF_TINY_POWER); }
 
 float nodoff_mean_of(const float *values, int count);
 float nodoff_dot(const float *left, const float *right, int count);

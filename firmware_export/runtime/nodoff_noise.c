@@ -28,11 +28,11 @@ static float energy_of_means(const float *sums, int length) {
 static float unsteadiness(const float *sums, float energy) {
     float logs = 0.0f, squares = 0.0f;
     for (int start = 0; start < COUNT; start += QUARTER) {
-        const float level = logf(nodoff_dot(sums + start, sums + start, QUARTER) / energy + NODOFF_TINY_POWER);
+        const float level = nodoff_log(nodoff_dot(sums + start, sums + start, QUARTER) / energy + NODOFF_TINY_POWER);
         logs += level;
         squares += level * level;
     }
-    return sqrtf(nodoff_max(squares / NODOFF_QUARTERS - nodoff_square(logs / NODOFF_QUARTERS), 0.0f));
+    return nodoff_root(nodoff_max(squares / NODOFF_QUARTERS - nodoff_square(logs / NODOFF_QUARTERS), 0.0f));
 }
 
 static float spikiness(const float *samples, float energy) {
@@ -57,8 +57,8 @@ float nodoff_noise_distance(const float *samples, float *sums, float limit) {
         if (distance >= limit) return distance;
     }
     const float statistics[4] = {
-        sqrtf(energy_of_means(sums, QUARTER) / energy),
-        sqrtf(energy_of_means(sums, NODOFF_GROUP_QUARTERS * QUARTER) / energy),
+        nodoff_root(energy_of_means(sums, QUARTER) / energy),
+        nodoff_root(energy_of_means(sums, NODOFF_GROUP_QUARTERS * QUARTER) / energy),
         unsteadiness(sums, energy),
         spikiness(samples, energy),
     };

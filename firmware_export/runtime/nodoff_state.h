@@ -20,14 +20,15 @@ typedef struct {
 } nodoff_complex;
 
 typedef struct {
-    int following, mains, age, quiet_run, heard_samples;
+    int following, mains, age, quiet_run, heard_samples, owed_samples;
     float drift, power, heard[2][2];
     nodoff_complex wave, gains[1 + NODOFF_HARMONICS], harmonics[NODOFF_HARMONICS], multiples[NODOFF_HARMONICS];
+    nodoff_complex owed[NODOFF_HARMONICS];
 } nodoff_hum;
 
 /* What the second that is being read has held. */
 typedef struct {
-    int has_last, gap, flat, lost, jumps, moves, at_top, at_bottom, rises, falls;
+    int has_last, gap, flat, lost, jumps, moves, at_top, at_bottom, moved[2]; /* Up, and down. */
     float top, bottom, last, activity, edge, travel;
 } nodoff_second;
 
