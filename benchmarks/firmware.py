@@ -14,6 +14,7 @@ from benchmarks.instructions import Count, count_instructions
 from benchmarks.measuring import Bench, Row
 from edge.base.arrays import Floats, single
 from edge.features.extraction import extract
+from edge.models.fixed_point import round_trees
 from firmware_export import toolchain
 from firmware_export.c_classifier import classifier_source
 from nodoff import export, load_model
@@ -50,7 +51,7 @@ def _forests(bench: Bench, folder: Path) -> Iterator[Row]:
     # The default model's own probabilities, drawn as labels, give a forest of a realistic size.
     asleep = np.random.default_rng(0).random(len(rows)) < model.program.predict(rows * model.scale + model.mean)[:, 0]
     forest = RandomForestClassifier(**METHODS["forest"].settings, random_state=0).fit(rows, asleep)
-    trees = mean_of_trees(forest.estimators_, np.ones(len(forest.estimators_)))
+    trees = round_trees(mean_of_trees(forest.estimators_, np.ones(len(forest.estimators_))))  # As `train` does.
     # emlearn keeps only each leaf's class, so its compiler can merge branches that ours must keep apart.
     votes = replace(trees, leaves=single((trees.leaves > 0.5 / len(trees.roots)) / len(trees.roots)))
     peer = emlearn.convert(forest, method="inline", dtype="float").save(name="forest")

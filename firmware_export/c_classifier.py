@@ -9,6 +9,7 @@ from m2cgen.interpreters.c.code_generator import CCodeGenerator
 from m2cgen.interpreters.c.interpreter import CInterpreter
 from m2cgen.interpreters.code_generator import CodeTemplate
 
+from edge.models.fixed_point import is_rounded, step_of
 from edge.models.shapes import Classifier, Dense, Kernel, KernelKind, Member, Trees, Vote
 from firmware_export.c_text import LINE_WIDTH, array, literal
 from firmware_export.expressions import Expression, member_expression, plain_inputs, vote_expression
@@ -29,7 +30,7 @@ class _Generator(CCodeGenerator):  # type: ignore[misc]
 
 
 class _Interpreter(CInterpreter):  # type: ignore[misc]
-    exponent_function_name = "expf"
+    exponent_function_name = "nodoff_exp"
     sigmoid_function_name = "nodoff_logistic"
 
     def interpret_pow_expr(self, expr: Expression, **kwargs: Any) -> str:
@@ -85,6 +86,8 @@ def _packed(member: Member) -> PackedTrees | None:
 def _table_bytes(member: Member) -> int:
     if packed := _packed(member):
         return packed.size_bytes
+    if isinstance(member, Dense) and is_rounded(*(layer.weights for layer in member.layers)):
+        return 2 * weight_count(member)
     return _linked_bytes(member) if isinstance(member, Trees) else 4 * weight_count(member)
 
 
@@ -111,9 +114,17 @@ def _as_tables(name: str, member: Member) -> list[str]:
         tables, body, values = [], [], "input"
         for index, layer in enumerate(member.layers):
             outputs, inputs = layer.weights.shape
-            tables.append(array("float", f"{name}_rows{index}", np.column_stack([layer.weights, layer.bias]).ravel()))
-            given = f"{values}, {inputs}, {name}_rows{index}, NODOFF_{layer.activation.name}"
-            call = f"nodoff_layer({given}, layer{index}, {outputs});"
+            ending = f"NODOFF_{layer.activation.name}, layer{index}, {outputs});"
+            if is_rounded(layer.weights):
+                step = step_of(layer.weights)
+                tables.append(array("short", f"{name}_weights{index}", (layer.weights / step).astype(np.int64).ravel()))
+                tables.append(array("float", f"{name}_biases{index}", layer.bias))
+                given = f"{name}_weights{index}, {literal(step)}, {name}_biases{index}"
+                call = f"nodoff_packed_layer({values}, {inputs}, {given}, {ending}"
+            else:
+                rows = np.column_stack([layer.weights, layer.bias]).ravel()
+                tables.append(array("float", f"{name}_rows{index}", rows))
+                call = f"nodoff_layer({values}, {inputs}, {name}_rows{index}, {ending}"
             body += [f"float layer{index}[{outputs}];", call]
             values = f"layer{index}"
         return [*tables, _function(name, [*body, f"return {values}[0];"])]

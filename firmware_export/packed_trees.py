@@ -29,7 +29,10 @@ class PackedTrees:
 def pack_trees(trees: Trees) -> PackedTrees | None:
     """None if 16 bits would change the model, or it is too large. An early leaf fills all the places below it."""
     if not (
-        len(trees.features) and is_rounded(trees) and trees.inputs <= MOST_INPUTS and len(trees.roots) <= MOST_TREES
+        len(trees.features)
+        and is_rounded(trees.thresholds, trees.leaves)
+        and trees.inputs <= MOST_INPUTS
+        and len(trees.roots) <= MOST_TREES
     ):
         return None
     level, levels = trees.roots[:, None], []

@@ -1,4 +1,4 @@
-"""Rounds a tree ensemble's thresholds and leaves so that 16-bit integers hold them exactly."""
+"""Rounds a tree ensemble's thresholds and leaves, or a network's weights, so that 16-bit integers hold them exactly."""
 
 import math
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.models.shapes import Trees
+from edge.models.shapes import Dense, Trees
 
 LARGEST_SHORT = 2**15 - 1
 
@@ -27,5 +27,9 @@ def round_trees(trees: Trees) -> Trees:
     return replace(trees, thresholds=_rounded(trees.thresholds), leaves=_rounded(trees.leaves))
 
 
-def is_rounded(trees: Trees) -> bool:
-    return all(np.array_equal(values, _rounded(values)) for values in (trees.thresholds, trees.leaves))
+def round_network(network: Dense) -> Dense:
+    return Dense(tuple(replace(layer, weights=_rounded(layer.weights)) for layer in network.layers))
+
+
+def is_rounded(*arrays: Floats) -> bool:
+    return all(np.array_equal(values, _rounded(values)) for values in arrays)

@@ -54,13 +54,23 @@ static inline void nodoff_layer(const float *input, int inputs, const float *row
     }
 }
 
+/* The same, with weights that count in steps. */
+static inline void nodoff_packed_layer(const float *input, int inputs, const short *weights, float step,
+                                       const float *biases, int activation, float *output, int outputs) {
+    for (int i = 0; i < outputs; i++, weights += inputs) {
+        float sum = 0.0f;
+        NODOFF_UNROLLED(6) for (int j = 0; j < inputs; j++) sum = NODOFF_FMA((float)weights[j], input[j], sum);
+        output[i] = nodoff_activate(activation, NODOFF_FMA(sum, step, biases[i]));
+    }
+}
+
 /* Each row is a vector, then its weight. */
 static inline float nodoff_kernel(const float *input, const float *rows, long count, int is_rbf, float gamma) {
     float total = 0.0f;
     for (long vector = 0; vector < count; vector++, rows += NODOFF_INPUT_COUNT + 1) {
         float sum = 0.0f;
         for (int i = 0; i < NODOFF_INPUT_COUNT; i++) sum += is_rbf ? nodoff_square(input[i] - rows[i]) : input[i] * rows[i];
-        total += rows[NODOFF_INPUT_COUNT] * (is_rbf ? expf(-gamma * sum) : nodoff_square(1.0f + gamma * sum));
+        total += rows[NODOFF_INPUT_COUNT] * (is_rbf ? nodoff_exp(-gamma * sum) : nodoff_square(1.0f + gamma * sum));
     }
     return total;
 }

@@ -41,8 +41,8 @@ def test_the_bundled_models_fit_their_footprint_and_the_estimate_is_close(tmp_pa
     out, (flash, ram) = sizes()
     assert "unrolled by m2cgen" in out and "measured" in out and "agrees with Python" in out
     for name in ("central", "frontal"):
-        out, (smaller, _) = sizes(name, "--max-flash", "24kB", "--max-ram", "8kB")
-        assert "constant tables, because unrolled code would not fit" in out and 10_000 < smaller <= 24_000
+        out, (smaller, _) = sizes(name, "--max-flash", "20kB", "--max-ram", "8kB")
+        assert "constant tables, because unrolled code would not fit" in out and 10_000 < smaller <= 20_000
     monkeypatch.setattr(toolchain, "ARM_GCC", "absent-arm-gcc")
     out, estimates = sizes()
     assert "estimated" in out and estimates == pytest.approx([flash, ram], rel=0.2)

@@ -1,9 +1,12 @@
 """The C detector against the Python one."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy import signal
 
+import nodoff
 from edge.decision.simulated_driver import run_policy
 from edge.signal.faults import REASONS
 from edge.sources.simulation import simulate
@@ -152,3 +155,15 @@ def test_the_library_has_no_heap_no_variables_and_no_doubles(tmp_path):
         line for path in folder.glob("*.[ch]") for line in path.read_text().splitlines() if "#include <" in line
     }
     assert includes == {"#include <math.h>", "#include <string.h>"}
+
+
+@pytest.mark.parametrize("kind", ["forest", "xgboost", "network"])
+def test_a_fitted_classifier_is_packed_into_16_bits_and_still_agrees(kind, manifest, tmp_path):
+    with warnings.catch_warnings(action="ignore"):
+        model = nodoff.train(
+            manifest, classifier=kind, max_rows=1500, options={"steps": 100} if kind == "network" else {}
+        )
+    folder = build(generate(tmp_path, model, 100, tables=True), *SANITIZERS)
+    assert "nodoff_packed_" in (folder / "nodoff_classifier.c").read_text()
+    samples = falling_asleep(100)
+    assert_agreement(run_on_host(folder, samples), samples, 100, model)
