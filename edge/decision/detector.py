@@ -91,7 +91,7 @@ class Detector:
         features, program = self.model.require_detection().features, self.model.program
         for electrode in self._electrodes:
             taps = start_extraction(electrode["extraction"], features, self.sample_rate, self.selection.in_microvolts)
-        self._arguments = (self._pipeline, self._electrodes, taps, program.code, program.data)
+        self.kernel_arguments = (self._pipeline, self._electrodes, taps, program.code, program.data)
         self._filled, self._resampling = (self._electrodes["extraction"][name] for name in ("filled", "resampling"))
 
     @property
@@ -219,9 +219,12 @@ class Detector:
             rows = rows * self._gain
         if not rows.flags.carray:
             rows = rows.copy()
-        room = 2 * (len(rows) // self._least_in_second + 2)
+        room = 2 * self.most_windows(len(rows))
         results = self._results if room <= len(self._results) else np.empty(room)
-        return results[: advance(*self._arguments, rows, results)]
+        return results[: advance(*self.kernel_arguments, rows, results)]
+
+    def most_windows(self, sample_count: int) -> int:
+        return sample_count // self._least_in_second + 2
 
     def samples_to_decision(self) -> int:
         """How many more samples complete the next window."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from edge.base.arrays import Floats, Integers, Struct
 from edge.base.compiling import entry_point, kernel
+from edge.base.timing import FEATURE_RATE_HZ
 from edge.decision.alarm_policy import (
     NO_SIGNAL,
     POLICY,
@@ -16,7 +17,7 @@ from edge.decision.alarm_policy import (
     update,
     watch_electrode,
 )
-from edge.features.extraction import EXTRACTION, make_inputs, take_second
+from edge.features.extraction import EXTRACTION, make_inputs, measure_window, mirror_second, ring_end, take_second
 from edge.models.evaluator import EVALUATION, classify
 from edge.signal.faults import GOOD
 from edge.sources.selection import MAX_ELECTRODES
@@ -24,9 +25,21 @@ from edge.sources.selection import MAX_ELECTRODES
 # A window's state, fault and flags are packed into one number, so that "nothing changed" is one comparison.
 FAULT_UNIT, ALARM_FLAG, BREAK_FLAG, ADVICE_FLAG = 8, 128, 256, 512
 
+# The work of a second has two stages, which a file's run gives to different threads. The first conditions and judges
+# the signal, and hands over its 100 samples, fault, mark and calm seconds. The second measures and decides.
+BOTH_STAGES, FIRST_STAGE, SECOND_STAGE = range(3)
+HANDOVER = FEATURE_RATE_HZ + 3
+
 ELECTRODE = np.dtype([("extraction", EXTRACTION), ("column", "i8"), ("good_s", "i8")], align=True)
 PIPELINE = np.dtype(
-    [("evaluation", EVALUATION), ("policy", POLICY), ("monitored", "i8"), ("p", "f8", MAX_ELECTRODES)], align=True
+    [
+        ("evaluation", EVALUATION),
+        ("policy", POLICY),
+        ("monitored", "i8"),
+        ("stages", "i8"),
+        ("p", "f8", MAX_ELECTRODES),
+    ],
+    align=True,
 )
 
 
@@ -54,32 +67,67 @@ def _decide(electrodes: Struct, policy: Struct, p: float) -> int:
     return pack_status(policy, electrodes[0].extraction.quality.fault)
 
 
+@kernel
+def _hand_over(extraction: Struct, record: Floats) -> None:
+    newest, quality = extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :], extraction.quality
+    for i in range(FEATURE_RATE_HZ):
+        record[i] = newest[i]
+    record[HANDOVER - 3], record[HANDOVER - 2], record[HANDOVER - 1] = quality.fault, quality.mark, quality.calm_s
+
+
+@kernel
+def _take_over(extraction: Struct, record: Floats) -> None:
+    extraction.t += 1
+    newest, quality = extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :], extraction.quality
+    for i in range(FEATURE_RATE_HZ):
+        newest[i] = record[i]
+    mirror_second(extraction)
+    quality.fault, quality.mark, quality.calm_s = record[HANDOVER - 3], record[HANDOVER - 2], record[HANDOVER - 1]
+
+
+@kernel
+def _classify_window(pipeline: Struct, electrode: Struct, index: int, code: Integers, data: Floats) -> None:
+    own, policy = electrode.extraction, pipeline.policy
+    measure_window(own)
+    pipeline.p[index] = math.nan
+    steer_baselines(policy, own.context)
+    if make_inputs(own.feature_set, own.context, own.features, own.quality.fault, own.quality.mark, own.inputs):
+        classify(pipeline.evaluation, code, data, own.inputs, pipeline.p[index : index + 1])
+        watch_electrode(policy, index, own.features)
+        electrode.good_s += not policy.break_phase
+
+
 @entry_point
 def advance(
     state: Struct, electrodes: Struct, taps: Floats, code: Integers, data: Floats, rows: Floats, results: Floats
 ) -> int:
-    """Write (status, p) pairs until the rows or the room run out, and return how many numbers that made."""
+    """Write (status, p) pairs until the rows or the room run out, and return how many numbers that made.
+
+    The first stage alone writes handovers in their place, and the second alone takes a row of them for each second.
+    One compiled function serves all three, so that no result depends on how the work was split.
+    """
     pipeline = state[0]
-    policy = pipeline.policy
+    policy, stages = pipeline.policy, pipeline.stages
     consumed = count = 0
     while consumed < len(rows) and count < len(results):
-        taken = 0
+        taken = 1
         for i in range(len(electrodes)):
             own = electrodes[i].extraction
-            taken = take_second(own, taps, rows[consumed:, electrodes[i].column])
+            if stages == SECOND_STAGE:
+                _take_over(own, rows[consumed, i * HANDOVER :])
+            else:
+                taken = take_second(own, taps, rows[consumed:, electrodes[i].column])
             if own.filled:
                 continue
-            pipeline.p[i] = math.nan
-            steer_baselines(policy, own.context)
-            if make_inputs(own.feature_set, own.context, own.features, own.quality.fault, own.quality.mark, own.inputs):
-                classify(pipeline.evaluation, code, data, own.inputs, pipeline.p[i : i + 1])
-                watch_electrode(policy, i, own.features)
-                electrodes[i].good_s += not policy.break_phase
+            if stages == FIRST_STAGE:
+                _hand_over(own, results[count:])
+                count += HANDOVER
+            else:
+                _classify_window(pipeline, electrodes[i], i, code, data)
         consumed += taken
-        if electrodes[0].extraction.filled:
-            break
-        p = fuse_electrodes(policy, pipeline.p[: len(electrodes)], pipeline.monitored)
-        results[count] = _decide(electrodes, policy, p)
-        results[count + 1] = policy.p
-        count += 2
+        if stages != FIRST_STAGE and not electrodes[0].extraction.filled:
+            p = fuse_electrodes(policy, pipeline.p[: len(electrodes)], pipeline.monitored)
+            results[count] = _decide(electrodes, policy, p)
+            results[count + 1] = policy.p
+            count += 2
     return count

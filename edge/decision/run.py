@@ -15,6 +15,7 @@ from edge.decision.drive_log import DriverAction
 from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event, EventKind
 from edge.decision.pipeline import ALARM_FLAG, BREAK_FLAG, FAULT_UNIT
+from edge.decision.threaded_run import decide_in_threads, thread_count
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule
 from edge.sources.recording import Recording
@@ -75,10 +76,13 @@ class Run:
 
 
 def run_detector(recording: Recording, detector: Detector, actions: Sequence[DriverAction] = ()) -> Run:
-    """Each of the driver's `actions` is repeated at its own time."""
+    """Each of the driver's `actions` is repeated at its own time. Without any, the work is shared among threads."""
     due = deque((math.ceil(time_s * detector.sample_rate - 1e-6), action) for time_s, action in actions)
     rule, pieces, interventions, position = detector.rule, [np.empty(0)], [], 0
-    for rows in recording.rows(detector.selection):
+    blocks = recording.rows(detector.selection)
+    if not actions and (threads := thread_count()) > 1:
+        pieces += decide_in_threads(detector, blocks, threads)
+    for rows in blocks:
         while due and due[0][0] <= position + len(rows):
             sample, action = due.popleft()
             before, rows = np.split(rows, [max(sample - position, 0)])

@@ -59,13 +59,13 @@ def bands(window: Floats, fft: Struct, features: Floats) -> None:
     for block in range(BLOCKS - 1):
         part, gain = frame[block * BLOCK_SAMPLES + BLOCK_SAMPLES // 2 :], gains[block]
         slope = gains[block + 1] - gain
-        for i in range(BLOCK_SAMPLES):
+        for i in range(BLOCK_SAMPLES if slope or gain < 1 else 0):  # Most blocks need none.
             part[i] *= gain + slope * _RAMP[i]
     first, last = gains[0], gains[BLOCKS - 1]
     for i in range(BLOCK_SAMPLES // 2):
         frame[i] *= first
     for i in range(WINDOW_SAMPLES - BLOCK_SAMPLES // 2 - 1, WINDOW_SAMPLES):
-        frame[i] *= last
+        frame[np.uint64(i)] *= last
     for i in range(WINDOW_SAMPLES):
         frame[i] *= WINDOW_TAPER[i]
 

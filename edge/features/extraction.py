@@ -59,10 +59,24 @@ def start_extraction(extraction: Struct, features: FeatureSet, rate_hz: float, i
 
 
 @kernel
+def ring_end(extraction: Struct) -> int:
+    """Where the newest second ends in the ring's second half."""
+    return int(((extraction.t - 1) % epoch.EPOCH_S + 1) * FEATURE_RATE_HZ + epoch.EPOCH_SAMPLES)
+
+
+@kernel
+def mirror_second(extraction: Struct) -> None:
+    start = ring_end(extraction) - FEATURE_RATE_HZ
+    newest, copy = extraction.ring[start:], extraction.ring[start - epoch.EPOCH_SAMPLES :]
+    for i in range(FEATURE_RATE_HZ):
+        copy[i] = newest[i]
+
+
+@kernel
 def take_second(extraction: Struct, taps: Floats, samples: Floats) -> int:
     """Consume samples up to the end of the current second, and return how many.
 
-    If that completes the second, `t` advances and `features` describes the window that ends there.
+    If that completes the second, `t` advances, and it is conditioned, resampled into the ring and judged.
     """
     resampling = extraction.resampling
     second = resampling.history[taps.shape[1] : taps.shape[1] + samples_in_second(resampling)]
@@ -74,25 +88,25 @@ def take_second(extraction: Struct, taps: Floats, samples: Floats) -> int:
         extraction.filled += count
         return count
 
-    condition(extraction.conditioning, second)
-    start = (extraction.t % epoch.EPOCH_S) * FEATURE_RATE_HZ
-    end = start + epoch.EPOCH_SAMPLES + FEATURE_RATE_HZ
-    newest, copy = extraction.ring[end - FEATURE_RATE_HZ : end], extraction.ring[start:]
-    resample(resampling, taps, newest)
-    for i in range(FEATURE_RATE_HZ):
-        copy[i] = newest[i]
     extraction.filled = 0
     extraction.t += 1
-
-    quality, conditioning, window = (
-        extraction.quality,
-        extraction.conditioning,
-        extraction.ring[end - WINDOW_SAMPLES : end],
-    )
+    conditioning, end = extraction.conditioning, ring_end(extraction)
+    newest = extraction.ring[end - FEATURE_RATE_HZ : end]
+    condition(conditioning, second)
+    resample(resampling, taps, newest)
+    mirror_second(extraction)
     measure_rhythms(extraction.rhythms, newest)
     steer_hum(conditioning.hum, extraction.rhythms.powers[WHOLE], conditioning.gap or conditioning.flat)
-    judge(quality, conditioning, window, extraction.rhythms.powers)
-    if extraction.t < WINDOW_S or quality.fault in (MISSING, FLAT):
+    judge(extraction.quality, conditioning, extraction.ring[end - WINDOW_SAMPLES : end], extraction.rhythms.powers)
+    return count
+
+
+@kernel
+def measure_window(extraction: Struct) -> None:
+    """Set `features` for the window that ends with the newest second."""
+    quality, end = extraction.quality, ring_end(extraction)
+    window = extraction.ring[end - WINDOW_SAMPLES : end]
+    if extraction.t < WINDOW_S or quality.fault == MISSING or quality.fault == FLAT:
         for i in range(MAX_FEATURES):
             extraction.features[i] = math.nan
     elif extraction.feature_set == SPECTRUM:
@@ -102,7 +116,6 @@ def take_second(extraction: Struct, taps: Floats, samples: Floats) -> int:
     else:
         length = max(quality.calm_s, WINDOW_S) * FEATURE_RATE_HZ
         epoch.epoch(extraction.ring[end - length : end], extraction.fft, extraction.epoch, extraction.features)
-    return count
 
 
 @kernel
@@ -131,6 +144,7 @@ def extract_windows(state: Struct, taps: Floats, samples: Floats, features: Floa
     while len(samples):
         samples = samples[take_second(extraction, taps, samples) :]
         if extraction.filled == 0:
+            measure_window(extraction)
             row = extraction.t - first - 1
             verdicts[row, 0], verdicts[row, 1] = extraction.quality.fault, extraction.quality.mark
             for i in range(features.shape[1]):

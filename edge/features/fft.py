@@ -69,8 +69,8 @@ def _radix5(source: Complexes, target: Complexes, roots: Complexes, groups: int,
     span, step = np.uint64(groups * stride), np.uint64(stride)
     span2, step2 = span + span, step + step
     for group in range(groups):
-        turn = 2 * group * stride
-        w1, w2, w3, w4 = roots[turn], roots[2 * turn], roots[3 * turn], roots[4 * turn]
+        turn = np.uint64(2 * group * stride)
+        w1, w2, w3, w4 = roots[turn], roots[turn + turn], roots[turn + turn + turn], roots[turn + turn + turn + turn]
         for offset in range(stride):
             i, o = np.uint64(group * stride + offset), np.uint64(5 * group * stride + offset)
             a, b, c = source[i], source[i + span], source[i + span2]
@@ -95,7 +95,7 @@ def power_spectrum(fft: Struct, roots: Complexes) -> None:
     half = len(roots) // 2
     source, target, frame, power = fft.front, fft.back, fft.frame, fft.power
     for i in range(half):
-        source[i] = complex(frame[2 * i], frame[2 * i + 1])
+        source[i] = complex(frame[np.uint64(2 * i)], frame[np.uint64(2 * i + 1)])
     groups, stride = half, half // half  # A plain 1 would have Numba compile each pass again, for that constant.
     while groups > 1:
         if groups % 5 == 0:
@@ -108,11 +108,11 @@ def power_spectrum(fft: Struct, roots: Complexes) -> None:
             stride *= 2
         source, target = target, source
     for k in range(half // 2 + 1):
-        a, b = source[k], source[half - k if k else 0].conjugate()
+        a, b = source[k], source[np.uint64(half - k if k else 0)].conjugate()
         odd = _turned(a - b) * roots[k]
         low, high = a + b + odd, a + b - odd
         power[k] = 0.25 * (low.real * low.real + low.imag * low.imag)
-        power[half - k] = 0.25 * (high.real * high.real + high.imag * high.imag)
+        power[np.uint64(half - k)] = 0.25 * (high.real * high.real + high.imag * high.imag)
 
 
 @kernel

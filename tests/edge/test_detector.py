@@ -6,8 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
+import nodoff
 from edge.decision.simulated_driver import run_policy
 from edge.models.operating_points import AlertRule
+from edge.sources import in_memory
 from nodoff import Detector, InputError, State
 from tests.support import needs
 from tests.support.signals import agreement, awake, changes, falling_asleep, read_signal, windows
@@ -122,3 +124,16 @@ def test_the_rule_holds_before_it_alerts_and_has_hysteresis():
 def test_misuse_names_the_cause(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("model", ["central", "frontal"])
+def test_a_files_results_depend_on_neither_its_threads_nor_its_blocks(model, monkeypatch):
+    rows = np.column_stack([falling_asleep(256, seed) for seed in range(3)])
+    rows[9000:9900, 1], labels = np.nan, ["C3", "C4", "Fpz"]
+    detector = Detector(256, model, channels=labels)
+    pushed = detector.push(rows)
+    for threads, block in (("1", 5000), ("2", 77), ("8", 65536)):
+        monkeypatch.setenv("NODOFF_THREADS", threads)
+        monkeypatch.setattr(in_memory, "BLOCK_SAMPLES", block)
+        result = nodoff.detect(rows, model, sample_rate=256, channel_names=labels)
+        assert result.events == pushed and result._run.contacts == detector.contacts()
