@@ -132,7 +132,7 @@ class _Watch(event.Listener):  # type: ignore[misc]
 
     @staticmethod
     def _is_ours(happening: Any) -> bool:
-        return bool(happening.data["dispatcher"].py_func.__module__.startswith("edge."))
+        return str(happening.data["dispatcher"].py_func.__module__).startswith("edge.")
 
     def on_start(self, happening: Any) -> None:
         if self._is_ours(happening):

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
@@ -26,6 +27,13 @@ def compile_detector(notify: Notify) -> None:
         detector = Detector(100)
         detector.push(np.zeros(1))
         detector.acknowledge()
+
+
+def compile_in_background(notify: Notify) -> "Future[None]":
+    pool = ThreadPoolExecutor(1, "compiler")
+    compiled = pool.submit(compile_detector, notify)
+    pool.shutdown(wait=False)
+    return compiled
 
 
 def load_detection_model(source: Model | str | os.PathLike[str] | None) -> Model | None:

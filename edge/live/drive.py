@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING, Protocol
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from edge.base.errors import InputError, require
 from edge.decision.detector import Detector
-from edge.decision.detector_setup import Notify, compile_detector, load_detection_model, start_detector
+from edge.decision.detector_setup import Notify, compile_in_background, load_detection_model, start_detector
 from edge.decision.events import Event, EventKind
 from edge.live.alarm_devices import open_devices
 from edge.live.buttons import Button, PressFilter
@@ -100,6 +101,7 @@ class Monitor:
         self.page: Page | None = None
         self._live_page: LivePage | None = None
         self._bridge: BoardBridge | None = None
+        self._compiled: Future[None] = Future()
         self.alarms: Sequence[Alarm] = ()
 
     def open_page(self) -> Page:
@@ -208,9 +210,13 @@ class Monitor:
         """Returns whether the drive ended as someone had asked."""
         drive, notify = self.drive, self.notify
         choice = Choice(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
-        chosen = wait_for_stream(stream, choice, drive.wait_s, notify, self._reminder())
+        remind = self._reminder()
+        chosen = wait_for_stream(stream, choice, drive.wait_s, notify, remind)
         if self._bridge:
             self._bridge.notify = self.outputs.notify
+        while not wait([self._compiled], timeout=0.5).done:  # A first run compiles while the headset is being found.
+            remind()
+        self._compiled.result()
         source = stack.enter_context(closing(LiveStream(chosen, Lsl(), self.outputs.notify)))
         notify(f"stream {chosen.stream}")
         detector, _ = start_detector(
@@ -255,7 +261,7 @@ class Monitor:
             check_folder(drive.record)
         with ExitStack() as serving:
             stream = self._open_board(serving)
-            compile_detector(self.notify)
+            self._compiled = compile_in_background(self.notify)
             if drive.web_port is not None:
                 self._serve_page(serving)
             with ExitStack() as stack:
