@@ -25,7 +25,7 @@ SOURCES = {
     "eegmat/*.edf": ("Fp1-Cz", 1.0),
     "headsets/muse-2014/*.edf": ("TP9", 0.3),
 }
-RIDGE, AXES, WAKE_EPOCHS = 1e-3, 4, 20
+RIDGE, AXES, WAKE_EPOCHS, CLEAREST_SHARE = 1e-3, 4, 20, 0.35
 
 
 def is_set_aside(subject: str) -> bool:
@@ -69,13 +69,33 @@ def onset_changes(data: Path, set_aside: bool) -> Floats:
     return np.array(found)[np.isfinite(found).all(axis=1)]
 
 
-def real_changes(data: Path) -> Floats:
-    changes = onset_changes(data, set_aside=False)
+def _mean_and_axes(changes: Floats) -> Floats:
     variances, axes = np.linalg.eigh(np.cov(changes.T))
     largest = (axes * np.sqrt(variances.clip(0))).T[::-1][:AXES]
     return np.vstack([changes.mean(axis=0), largest * np.sign(largest[:, :1])])
 
 
+def real_changes(data: Path) -> Floats:
+    return _mean_and_axes(onset_changes(data, set_aside=False))
+
+
+def clear_changes(data: Path) -> Floats:
+    """From up to nine minutes of wake, without its last minute, to the first minute of the clearest onsets."""
+    found = []
+    for entry in list_entries(data / "sleep-edf-features", Reading()):
+        table, stages = read_table(entry.recording)
+        bands = as_bands(table)
+        for onset in () if is_set_aside(entry.subject) else ScoredSeconds(np.repeat(stages, 30)).onsets // 30:
+            start = max([onset - 20, 0, *(np.flatnonzero(stages[:onset] != 0)[-1:] + 1)])
+            if onset - start >= 6:
+                found.append(bands[onset : onset + 2].mean(axis=0) - bands[start : onset - 2].mean(axis=0))
+    changes = np.array(found)[np.isfinite(found).all(axis=1)]
+    arousal = changes[:, 4:10].mean(axis=1) - changes[:, 1:3].mean(axis=1)
+    return _mean_and_axes(changes[arousal < np.quantile(arousal, CLEAREST_SHARE)])
+
+
+DERIVATIONS = {"TO_BANDS": to_bands, "REAL_CHANGES": real_changes, "CLEAR_CHANGES": clear_changes}
+
 if __name__ == "__main__":
-    for name, derive in (("TO_BANDS", to_bands), ("REAL_CHANGES", real_changes)):
+    for name, derive in DERIVATIONS.items():
         print(name, "=", np.array2string(derive(Path(sys.argv[1])), 120, 3, True, ", ", floatmode="fixed"))

@@ -7,7 +7,7 @@ import numpy as np
 from edge.base.arrays import Floats
 
 # Each rhythm's centre and width in Hz, and its amplitude in µV awake and asleep.
-RHYTHMS = ((1.5, 1.2, 5, 16), (5.5, 1.6, 4, 14), (10, 0.9, 12, 2), (19, 5, 6, 2.5), (38, 12, 3, 0.8))
+RHYTHMS = ((1.5, 1.2, 5, 11), (5.5, 1.6, 4, 11), (10, 0.9, 12, 2), (19, 5, 6, 1.5), (38, 12, 3, 0.5))
 BACKGROUND_UV = 9.0
 
 

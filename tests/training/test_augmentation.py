@@ -4,13 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from training.detection.augmentation.onsets import made_up_onsets
 
+from benchmarks.derive import DERIVATIONS
 from edge.features.bands import COLUMNS
+from edge.features.extraction import Windows
 from edge.features.sets import live_set
+from tests.support import needs
 from training.data.manifest import Reading, list_entries
 from training.data.stages import Stage
 from training.detection.job import DetectionJob
+from training.detection.rows import windows_of
+from training.detection.sampling.changed_wake import REAL_CHANGES, changed_wake
+from training.detection.sampling.made_up_stage_one import CLEAR_CHANGES, made_up_onsets
+from training.detection.table_bands import TO_BANDS
 from training.validation.loading import load_recordings
 from training.validation.workers import quiet
 
@@ -22,16 +28,16 @@ def recording(manifest):
     )[0]
 
 
-def stories(recording):
+def segments(recording):
     return list(made_up_onsets([recording], np.random.default_rng(0)))
 
 
-def stories_with_sleep(recording):
-    return [(rows, stages) for rows, stages in stories(recording) if (stages == Stage.S1).any()]
+def segments_with_sleep(recording):
+    return [(rows, stages) for rows, stages in segments(recording) if (stages == Stage.S1).any()]
 
 
 def test_wake_comes_first_and_its_alpha_fades(recording):
-    onsets = stories_with_sleep(recording)
+    onsets = segments_with_sleep(recording)
     alpha = [COLUMNS.index("hz8_10"), COLUMNS.index("hz10_12")]
     falls = [
         rows[stages == Stage.W][:, alpha].mean() - rows[stages == Stage.S1][:, alpha].mean() for rows, stages in onsets
@@ -45,7 +51,7 @@ def test_wake_comes_first_and_its_alpha_fades(recording):
 def test_some_changes_are_gradual_and_those_rows_are_unscored(recording):
     gaps_s = [
         np.flatnonzero(stages == Stage.S1).min() - np.flatnonzero(stages == Stage.W).max()
-        for _, stages in stories_with_sleep(recording)
+        for _, stages in segments_with_sleep(recording)
     ]
     assert min(gaps_s) <= 24 and max(gaps_s) >= 60
 
@@ -54,8 +60,25 @@ def test_rows_that_a_fold_holds_out_play_no_part(recording):
     held_out = np.arange(len(recording.stages)) % 40 < 10
     training = recording.without(held_out)
 
-    spoiled = {name: training.arrays[name] + 100 * held_out[:, None] for name in ("features 0", "disturbed")}
+    spoiled = {"features 0": training.arrays["features 0"] + 100 * held_out[:, None]}
     other = replace(training, arrays={**training.arrays, **spoiled})
-    assert stories(training)
-    for (rows, _), (same, _) in zip(stories(training), stories(other), strict=True):
+    assert segments(training)
+    for (rows, _), (same, _) in zip(segments(training), segments(other), strict=True):
         np.testing.assert_array_equal(rows, same)
+
+
+def test_changed_wake_loses_fast_waves_and_uses_only_the_wake_that_it_is_given(recording):
+    features, windows, wake = live_set("trend"), windows_of(recording), np.arange(540) < 170
+    spoiled = Windows(windows.features + 100 * ~wake[:, None], windows.faults, 1.0, windows.marks)
+    rows, same = (
+        np.vstack([*changed_wake(own, wake, features, np.random.default_rng(1))]) for own in (windows, spoiled)
+    )
+    np.testing.assert_array_equal(rows, same)
+    assert rows[:, features.input_names.index("change2_hz30_39")].mean() < -0.1
+
+
+@needs.shared
+@pytest.mark.parametrize("name", DERIVATIONS)
+def test_constants_are_what_the_corpus_gives(name):
+    constant = {"TO_BANDS": TO_BANDS, "REAL_CHANGES": REAL_CHANGES, "CLEAR_CHANGES": CLEAR_CHANGES}[name]
+    np.testing.assert_allclose(DERIVATIONS[name](needs.DATA), constant, atol=0.002)

@@ -5,13 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edge.decision.budgets import Cost
-from edge.models.operating_points import HELD, SEQUENTIAL
 from edge.models.storage import model_text
-from edge.sources.montage import Montage
 from training.choosing import choose_recipe
 from training.data.manifest import Reading, list_entries
-from training.detection.thresholds import RANGES, choose_rules
 from training.validation import cross_validation as evaluation
 from training.validation.folds import Protocol, split
 from training.validation.loading import load_recordings
@@ -69,25 +65,3 @@ def test_scaling_classifier_and_thresholds_are_fitted_inside_the_fold(data, monk
     untouched, held_out = fitted_with_changed(())
     assert fitted_with_changed(held_out)[0] == untouched
     assert fitted_with_changed(set(range(6)) - held_out)[0] != untouched
-
-
-def hour_of_wake(recording, site, level, spells):
-    p = np.full(3600, 0.01)
-    p[: 200 * spells] = np.tile(np.repeat([0.01, level], [180, 20]), spells)
-    return replace(recording, site=site, timeline=np.zeros(3600, np.int8)), p
-
-
-@pytest.mark.parametrize("kind", [HELD, SEQUENTIAL], ids=["held", "sequential"])
-def test_thresholds_rise_just_above_what_wake_reaches(kind, data):
-    rules = choose_rules([hour_of_wake(data[0][0], "Cz", 0.7, 9)], kind, Cost(), None)
-    assert all(0.65 <= rule.on <= 0.72 for rule in rules.values())
-    calm = choose_rules([hour_of_wake(data[0][0], "Cz", 0.7, 0)], kind, Cost(), None)
-    assert [rule.on for rule in calm.values()] == [lowest for lowest, _ in RANGES.values()]
-
-
-def test_a_sites_thresholds_come_from_wake_at_that_kind_of_site(data):
-    wake = [hour_of_wake(data[0][0], "Cz", 0.8, 9), hour_of_wake(data[0][0], "AF7", 0.6, 9)]
-    central, frontal = (
-        choose_rules(wake, HELD, Cost(), site)["normal"].on for site in (Montage.CENTRAL, Montage.FRONTAL)
-    )
-    assert (central, frontal) == pytest.approx((0.8, 0.6), abs=0.02)

@@ -147,7 +147,7 @@ _PSG: dict[str, Settings] = {
     "knn": {"n_neighbors": 5},
 }
 _WITH_CONTEXT: dict[str, Settings] = {
-    "network": {"hidden": 6, "alpha": 0.1, "steps": 2500},
+    "network": {"hidden": 12, "alpha": 0.1, "steps": 2500},
     "boosted": {"n_estimators": 150},
     "xgboost": {
         "n_estimators": 96,

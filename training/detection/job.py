@@ -12,10 +12,10 @@ from edge.base.errors import require
 from edge.decision.budgets import Cost
 from edge.decision.simulated_driver import fuse_all
 from edge.features.sets import BANDS, FeatureSet
-from edge.models.fixed_point import round_trees
+from edge.models.fixed_point import round_network, round_trees
 from edge.models.model import Detection, Model
 from edge.models.operating_points import Sensitivity
-from edge.models.shapes import Trees
+from edge.models.shapes import Dense, Trees
 from edge.sources.montage import Montage
 from training.classifiers.catalogue import PAPER_DETECTORS
 from training.classifiers.problem import Predictor
@@ -24,7 +24,9 @@ from training.data.scored import Arrays, Scored
 from training.data.stages import STAGE_NAMES, WAKE_OR_SLEEP, Stage
 from training.detection import rows
 from training.detection.calibration import shift_for_tpr, shifted, shifted_probabilities
-from training.detection.sampling import Sampler
+from training.detection.sampling.crown_rows import CrownRows
+from training.detection.sampling.onset_rows import OnsetRows
+from training.detection.sampling.sampler import Sampler
 from training.detection.scoring import score_detection, trade_off, wake_against_stage_one
 from training.detection.thresholds import RANGES, RuleFitter, default_rules, rule_kind
 from training.detection.trace import DetectionTrace, is_out_of_bed
@@ -52,7 +54,10 @@ class DetectionJob(Job):
         self.name, self.columns, self.scheme = self.features.name, self.features.columns, WAKE_OR_SLEEP
         self.confusion_classes, self.needs_validation = ("W", "S1"), True
         self.default_classifier, self.compared_classifiers = "network", PAPER_DETECTORS
-        self._sampler = Sampler(self.features, self.augments, self.montage, self.seed)
+        at_crown = self.augments and self.montage is Montage.CENTRAL
+        self._sampler = Sampler(
+            CrownRows(self.features) if at_crown else OnsetRows(self.features, self.augments, self.montage), self.seed
+        )
 
     @classmethod
     def chosen(cls, features: FeatureSet, choices: Choices) -> "DetectionJob":
@@ -105,6 +110,8 @@ class DetectionJob(Job):
         return np.column_stack([1 - sleep, sleep, sleepiest])
 
     def stored_form(self, predictor: Predictor) -> Predictor:
+        if isinstance(predictor, Dense):
+            return round_network(predictor)
         return round_trees(predictor) if isinstance(predictor, Trees) else predictor
 
     def judged_rows(self, stages: Integers) -> Flags:

@@ -18,9 +18,11 @@ DEFAULT_THRESHOLDS = {Sensitivity.LOW: 0.85, Sensitivity.NORMAL: 0.7, Sensitivit
 RANGES = {Sensitivity.LOW: (0.45, 0.97), Sensitivity.NORMAL: (0.3, 0.95), Sensitivity.HIGH: (0.22, 0.9)}
 CHIMES_PER_HOUR, DROWSY_RANGE = 1.8, (0.22, 0.75)
 LEAST_WAKE_H = 0.5
+HIGHEST_OFF = 0.55  # Above this, an alarm would stop too often in sleep.
 
 # The sequential rules that are tried: the evidence needed, then the rest, each answer's backoff and its cap.
-RISES, ANSWERS = (3.0, 5.0, 8.0), ((15.0, 0.5, 1.0), (12.0, 1.0, 3.0), (15.0, 1.0, 3.0))
+RISES, ANSWERS = (3.0, 5.0, 8.0), ((15.0, 0.5, 1.0), (12.0, 0.5, 1.0), (12.0, 1.0, 3.0))
+FALLS = (12.0, 8.0)  # The evidence of waking that ends an alarm, if the usual would leave some of the budget unused.
 LEAST_ONSETS = 10  # With fewer, the usual rule is kept.
 LATEST_RETURN_S = 22  # Of the alarm, at the median, after a sleeper has answered it.
 
@@ -103,15 +105,19 @@ class RuleFitter:
         return shape.at(lowest_threshold(will_do, *RANGES[level]))
 
     def _within_alarm_time(self, rule: AlertRule, level: Sensitivity) -> AlertRule:
-        """An alarm that stays on too long is made to end sooner. Only if that fails is the threshold raised."""
+        """The alarm holds through dips for as long as the budget allows. A higher threshold would lose onsets."""
 
         def will_do(other: AlertRule) -> bool:
             return self._wake.alarm_percent(other) <= self._budget.at(level).alarm_percent
 
-        if rule.rise:
-            off = lowest_threshold(lambda off: will_do(replace(rule, off=off)), rule.off, highest_off(rule.on))
-            rule = replace(rule, off=round(off, 3))
-        return rule.at(lowest_threshold(lambda on: will_do(rule.at(on)), rule.on, RANGES[level][1]))
+        if not rule.rise:  # Such a rule has only the one threshold.
+            return rule.at(lowest_threshold(lambda on: will_do(rule.at(on)), rule.on, RANGES[level][1]))
+        if holding := next((own for fall in FALLS if will_do(own := replace(rule, fall=fall))), None):
+            return holding
+        highest = max(min(highest_off(rule.on), HIGHEST_OFF), rule.off)
+        return replace(
+            rule, off=round(lowest_threshold(lambda off: will_do(replace(rule, off=off)), rule.off, highest), 3)
+        )
 
     def _with_drowsy(self, rule: AlertRule) -> AlertRule:
         def will_do(drowsy: float) -> bool:
@@ -121,9 +127,9 @@ class RuleFitter:
         return replace(rule, drowsy=min(round(lowest_threshold(will_do, lowest, highest), 3), rule.on))
 
     def _merit(self, rule: AlertRule) -> float:
-        """The onsets caught, of which one that takes the whole minute counts half."""
+        """The onsets caught, of which one that takes the whole minute counts three quarters."""
         counts = (count_answered(trace.scored, trace.run_rule(rule, trace.scored.wake)) for trace in self._sleepers)
-        return float(sum(np.nansum(1 - own.delays_s / (2 * ONSET_S)) for own in counts))
+        return float(sum(np.nansum(1 - own.delays_s / (4 * ONSET_S)) for own in counts))
 
     def return_s(self, rule: AlertRule) -> float:
         """The median time for the alarm to return, when it is answered a minute into sleep."""

@@ -1,0 +1,34 @@
+"""What a recipe for a detector's rows must give the sampler."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from edge.base.arrays import Rows
+from training.data.scored import Scored
+
+TRANSITION_S = 3  # Left out after an onset: the running means need this long to see the change.
+
+
+class RowGroup(NamedTuple):
+    """Rows of one class that share a `weight`, however many subjects give them. `name` only tells groups apart."""
+
+    name: Hashable
+    asleep: bool
+    weight: float
+    made_up: bool = False
+
+
+class RowRecipe(Protocol):
+    """A group of fewer than `full_group_rows` weighs less, or a few windows would be drawn over and over.
+
+    No subject counts for more than `most_subject_rows` in a group.
+    """
+
+    full_group_rows: int
+    most_subject_rows: int
+    stresses_hard_wake: bool
+
+    def rows(self, own: Sequence[Scored], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
+        """From the recordings of one subject."""

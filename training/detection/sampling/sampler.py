@@ -1,0 +1,95 @@
+"""Draws the rows that a detector is fitted to, by the weights of a recipe's groups."""
+
+import math
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from edge.base.arrays import Rows
+from training.data.scored import Scored
+from training.detection.sampling.hard_wake import POOL_ROWS, with_hard_wake
+from training.detection.sampling.row_groups import RowGroup, RowRecipe
+from training.validation.job import Sample
+
+KEPT_ROWS, PLENTY_SUBJECTS = 2000, 300  # Of one subject in one group; fewer in a large cohort, to keep memory level.
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A random few of one subject's `count` rows in one group."""
+
+    group: RowGroup
+    count: int
+    inputs: Rows
+
+
+class Sampler:
+    """Each subject's rows are gathered once, and serve every fold that has that subject's same recordings."""
+
+    def __init__(self, recipe: RowRecipe, seed: int) -> None:
+        self._recipe, self._seed = recipe, seed
+        self._kept_rows = KEPT_ROWS
+        self._gathered: WeakKeyDictionary[Scored, tuple[list[int], list[_Part]]] = WeakKeyDictionary()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_gathered"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _gathered=WeakKeyDictionary())
+
+    def expect(self, recordings: Sequence[Scored]) -> None:
+        subjects = len({recording.entry.subject for recording in recordings})
+        self._kept_rows = math.ceil(KEPT_ROWS * min(1.0, PLENTY_SUBJECTS / subjects))
+
+    def _gather(self, own: Sequence[Scored]) -> list[_Part]:
+        rng = np.random.default_rng([self._seed, zlib.crc32(own[0].entry.subject.encode())])
+        groups: defaultdict[RowGroup, list[Rows]] = defaultdict(list)
+        for group, rows in self._recipe.rows(own, rng):
+            groups[group].append(rows[~np.isnan(rows[:, 0])])
+        pooled = {group: np.concatenate(pieces) for group, pieces in groups.items()}
+        return [
+            _Part(
+                group,
+                min(len(rows), self._recipe.most_subject_rows),
+                rows[rng.permutation(len(rows))[: self._kept_rows]],
+            )
+            for group, rows in pooled.items()
+            if len(rows)
+        ]
+
+    def _parts(self, own: Sequence[Scored]) -> list[_Part]:
+        identities = list(map(id, own))
+        known, parts = self._gathered.get(own[0], ([], []))
+        if known != identities:
+            parts = self._gather(own)
+            self._gathered[own[0]] = identities, parts
+        return parts
+
+    def draw(self, recordings: Sequence[Scored], limit: int, rng: np.random.Generator) -> Sample:
+        """Rows drawn with replacement, half of them wake and half sleep."""
+        by_subject = defaultdict(list)
+        for recording in recordings:
+            by_subject[recording.entry.subject].append(recording)
+        owned = [(number, part) for number, own in enumerate(by_subject.values()) for part in self._parts(own)]
+        subjects, parts = np.array([number for number, _ in owned]), [part for _, part in owned]
+        sizes: Counter[object] = Counter()
+        for part in parts:
+            sizes[part.group] += part.count
+        asleep, full_rows = np.array([part.group.asleep for part in parts]), self._recipe.full_group_rows
+        weights = np.array([part.group.weight * part.count / max(sizes[part.group], full_rows) for part in parts])
+        weights /= np.where(asleep, weights[asleep].sum(), weights[~asleep].sum())
+        count = min(limit, max(sizes.total(), 200))
+        redraws = self._recipe.stresses_hard_wake and sizes.total() > POOL_ROWS
+        counts = rng.multinomial(POOL_ROWS if redraws else count, weights / weights.sum())
+        order = rng.permutation(int(counts.sum()))
+        drawn = [part.inputs[rng.integers(len(part.inputs), size=n)] for part, n in zip(parts, counts, strict=True)]
+        available = sum(len(recording.labelled) for recording in recordings)
+        note = f"subsampled {count:,} rows, half of them sleep, from {available:,} scored windows"
+        note += ", with made-up onsets" * any(part.group.made_up for part in parts)
+        inputs = np.concatenate(drawn)[order].astype(np.float64)
+        sample = Sample(inputs, asleep.astype(np.int8).repeat(counts)[order], subjects.repeat(counts)[order], note)
+        return with_hard_wake(sample, count, rng) if redraws else sample
