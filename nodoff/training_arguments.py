@@ -67,7 +67,7 @@ def add_classifier(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--site", choices=("central", "frontal"), help="the electrodes that a detector is meant for")
     parser.add_argument(
-        "--false-alerts", type=positive, metavar="N", help="an hour, at normal sensitivity (default: 1)"
+        "--false-alerts", type=positive, metavar="N", help="an hour of clear wake, at normal (default: 1)"
     )
     parser.add_argument(
         "--false-alerts-in-bed", type=positive, metavar="N", help="a second limit, for the clear wake of nights"

@@ -71,7 +71,12 @@ class Evaluation(Shown, Mapping[str, float | None]):
         rows = [
             {"model": own.title, "group": group, **{name: figure.value for name, figure in score.figures.items()}}
             for own in self._brief
-            for group, score in {**own.datasets, "out of bed": own.out_of_bed, "all": own.overall}.items()
+            for group, score in {
+                **own.datasets,
+                "out of bed": own.out_of_bed,
+                "clips joined": own.joined_clips,
+                "all": own.overall,
+            }.items()
             if score
         ]
         return data_frame({name: [row[name] for row in rows] for name in rows[0]})

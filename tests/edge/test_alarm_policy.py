@@ -103,15 +103,15 @@ def test_being_blind_for_a_quarter_of_the_time_is_heard_within_two_minutes(patte
 def test_electrodes_are_fused_by_their_mean_log_odds_and_spares_wait():
     nan, restless = np.nan, np.random.default_rng(0).normal(size=(3, 4, 11))
     rows = np.array([[0.5, 0.8, 0.99], [nan, 0.3, 0.99], [nan, nan, 0.99], [nan, nan, nan]])
-    np.testing.assert_allclose(fuse_all(rows.T, restless, 2), [2 / 3, 0.3, 0.99, nan])
+    np.testing.assert_allclose(fuse_all(rows.T, restless, 2)[0], [2 / 3, 0.3, 0.99, nan])
 
 
 def test_an_electrode_cannot_outvote_a_sleeper_if_it_is_lifeless_or_has_just_agreed():
     restless, steady = np.random.default_rng(0).normal(size=(100, 11)), np.zeros((100, 11))
     asleep, awake_again = np.full(100, 0.95), spells((0.95, 50), (0.01, 50))
-    assert fuse_all([asleep, 1 - asleep], [restless, restless], 2)[-1] == pytest.approx(0.5)
-    assert fuse_all([asleep, 1 - asleep], [restless, steady], 2)[-1] == pytest.approx(0.95)
-    assert fuse_all([asleep, awake_again], [restless, restless], 2)[-1] == pytest.approx(0.95)
+    assert fuse_all([asleep, 1 - asleep], [restless, restless], 2)[0, -1] == pytest.approx(0.5)
+    assert fuse_all([asleep, 1 - asleep], [restless, steady], 2)[0, -1] == pytest.approx(0.95)
+    assert fuse_all([asleep, awake_again], [restless, restless], 2)[0, -1] == pytest.approx(0.95)
 
 
 def test_an_answer_ends_the_alarm_at_once_and_a_sleeper_gets_a_new_soft_one():

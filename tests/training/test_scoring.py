@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from training.detection.alerts import find_onsets, mark_alerts
-from training.detection.outcome import Course
 
-from edge.models.operating_points import AlertRule, Sensitivity
+from edge.decision.alert_counting import ScoredSeconds, count_unanswered
+from edge.models.operating_points import SEQUENTIAL, AlertRule, Sensitivity
 from training.data.entry import Entry
 from training.data.scored import Scored
 from training.data.stages import SCHEMES
-from training.detection.scoring import score_detection
+from training.detection.scoring import score_detection, trade_off
+from training.detection.trace import DetectionTrace
 from training.staging.scoring import Staged, score_staging
 from training.validation.intervals import rate_interval, share_interval
 
@@ -29,8 +29,9 @@ def recording(stages, subject="a", step_s=1.0):
     )
 
 
-def alarm_at(length, *times_s):
-    return np.isin(np.arange(length) + 1, times_s)
+def counted(timeline, *times_s):
+    alarms = np.isin(np.arange(len(timeline)) + 1, times_s)
+    return count_unanswered(ScoredSeconds(timeline), alarms, alarms)
 
 
 @pytest.mark.parametrize(
@@ -44,14 +45,14 @@ def alarm_at(length, *times_s):
     ],
 )
 def test_an_onset_is_a_minute_of_sleep_straight_after_a_minute_of_wake(timeline, onsets):
-    assert find_onsets(timeline, 1).tolist() == onsets
+    assert ScoredSeconds(timeline).onsets.tolist() == onsets
 
 
 @pytest.mark.parametrize(
     ("times_s", "delay_s"), [([101], 1), ([160], 60), ([161], None), ([99, 100], None), ([99, 100, 101], 0)]
 )
 def test_an_onset_is_caught_in_its_first_minute(times_s, delay_s):
-    (delay,) = mark_alerts(runs((W, 100), (S1, 100)), alarm_at(200, *times_s), 1).delays_s
+    (delay,) = counted(runs((W, 100), (S1, 100)), *times_s).delays_s
     assert np.isnan(delay) if delay_s is None else delay == delay_s
 
 
@@ -60,25 +61,55 @@ def test_an_onset_is_caught_in_its_first_minute(times_s, delay_s):
 )
 def test_a_false_alert_is_raised_in_wake_more_than_30_s_from_sleep(time_s, false):
     timeline = runs((W, 100), (S1, 100), (W, 100), (UNSCORED, 100))
-    assert mark_alerts(timeline, alarm_at(400, time_s, time_s + 1), 1).false_alerts.sum() == false
+    assert len(counted(timeline, time_s, time_s + 1).false_alerts) == false
 
 
-def test_epoch_tables_follow_the_same_definitions():
-    marks = mark_alerts(runs((W, 6), (S1, 2)), np.array([0, 1, 0, 0, 1, 0, 0, 1], bool), 30)
-    assert (marks.onsets.tolist(), marks.delays_s.tolist(), np.flatnonzero(marks.false_alerts).tolist()) == (
-        [6],
-        [60],
-        [1],
+def answered(p, stages, step_s=1.0):
+    trace = DetectionTrace.whole(recording(stages, step_s=step_s), p, dict.fromkeys(Sensitivity, SEQUENTIAL))
+    return {name: figure.value for name, figure in score_detection([trace]).figures.items()}, trace
+
+
+NIGHT = np.tile(runs((W, 3000), (S1, 600)), 4)
+
+
+def test_an_alarm_that_is_always_on_scores_no_better_than_a_timer():
+    figures = answered(np.full(len(NIGHT), 0.999), NIGHT)[0]
+    assert figures["answered_false_alerts_per_hour"] > 150 and figures["timer_caught_share"] == 1
+    assert figures["false_alerts_per_hour"] < 1  # Which is why that figure is not the headline.
+
+
+def test_an_alarm_that_is_minutes_late_catches_nothing():
+    late = np.tile(runs((0.01, 3120), (0.999, 480)), 4)
+    assert answered(late, NIGHT)[0]["answered_caught_share"] == 0
+    assert answered(np.where(NIGHT, 0.999, 0.01), NIGHT)[0]["answered_caught_share"] == 1
+
+
+def test_an_alert_can_recur_within_a_tables_epoch():
+    assert answered(np.full(120, 0.999), np.zeros(120, int), 30)[0]["answered_false_alerts_per_hour"] > 120
+
+
+def test_the_curves_dot_and_the_tables_figures_are_one_point():
+    figures, trace = answered(np.clip(NIGHT * 0.9 + np.sin(np.arange(len(NIGHT)) / 90) ** 40, 0.01, 0.99), NIGHT)
+    point, curve = [figures["answered_false_alerts_per_hour"], figures["answered_caught_share"]], trade_off([trace])
+    assert (
+        point[0]
+        and curve["normal"].tolist() == pytest.approx(point)
+        and pytest.approx(point) in curve["curve"].tolist()
     )
 
 
 def test_a_detectors_figures():
     stages = runs((W, 1800), (S1, 100), (S2, 100), (UNSCORED, 50))
     p = runs((0.1, 500), (0.8, 90), (0.1, 1110), (np.nan, 100), (0.3, 20), (0.9, 80), (0.9, 100), (0.9, 50))
-    score = score_detection([Course.whole(recording(stages), p, AT_ONCE)])
+    score = score_detection([DetectionTrace.whole(recording(stages), p, AT_ONCE)])
     assert score.confusion == [[1610, 90], [20, 80]]
     assert {name: figure.value for name, figure in score.figures.items()} == pytest.approx(
         {
+            "answered_caught_share": 1,
+            "answered_median_delay_s": 21,
+            "answered_false_alerts_per_hour": 6 * 3600 / 1201,
+            "answered_alerts_near_sleep_per_hour": 0,
+            "timer_caught_share": 6 * 62 / 1201,
             "tpr": 0.8,
             "tnr": 1610 / 1700,
             "kappa": 2 * (80 * 1610 - 20 * 90) / (170 * 1700 + 100 * 1630),
@@ -100,7 +131,7 @@ def test_a_detectors_figures():
 
 
 def test_wake_alone_has_no_figures_of_sleep():
-    figures = score_detection([Course.whole(recording(runs((W, 600))), np.zeros(600), AT_ONCE)]).figures
+    figures = score_detection([DetectionTrace.whole(recording(runs((W, 600))), np.zeros(600), AT_ONCE)]).figures
     assert [figures[name].value for name in ("tpr", "kappa", "roc_area", "caught_share", "tnr")] == [None] * 4 + [1]
     assert figures["false_alerts_per_hour"].high == pytest.approx(6 * 3.689, rel=1e-3)
 
@@ -108,7 +139,8 @@ def test_wake_alone_has_no_figures_of_sleep():
 def test_intervals_resample_subjects():
     """Ten people, of whom one is always missed: the interval is wide although there are 10,000 windows."""
     outcomes = [
-        Course.whole(recording(runs((S1, 1000)), str(n)), np.full(1000, 0.9 if n else 0.1), AT_ONCE) for n in range(10)
+        DetectionTrace.whole(recording(runs((S1, 1000)), str(n)), np.full(1000, 0.9 if n else 0.1), AT_ONCE)
+        for n in range(10)
     ]
     tpr = score_detection(outcomes).figures["tpr"]
     assert (tpr.value, tpr.low, tpr.high) == pytest.approx((0.9, 0.7, 1.0))

@@ -2,13 +2,16 @@
 
 import json
 import re
+import runpy
 
+import numpy as np
 import pytest
 
+import nodoff
 from nodoff import load_model
 from tests.support import needs
 from tests.support.commands import refusal, succeed
-from tests.support.signals import changes, falling_asleep
+from tests.support.signals import awake, changes, falling_asleep, read_signal, write_edf
 from training.classifiers.catalogue import PAPER_DETECTORS
 
 QUICK = ("--max-rows", 600)
@@ -149,5 +152,50 @@ def test_the_default_model_holds_its_floor_on_a_data_set_that_it_never_saw():
     assert "dreams" not in load_model("central").provenance["subjects"]
     assert overall["figures"]["roc_area"]["value"] >= 0.87
     assert overall["figures"]["undecided_share"]["value"] <= 0.03
-    assert (overall["counts"]["onsets_caught"], overall["counts"]["onsets"]) == (2, 2)
+    assert (overall["counts"]["answered_onsets_caught"], overall["counts"]["onsets"]) == (2, 2)
     assert overall["counts"]["false_alerts"] <= 1
+
+
+@pytest.mark.parametrize("budget", ["false_alerts", "false_alerts_in_bed", "alarm_percent"])
+@pytest.mark.parametrize("value", [0, -1])
+def test_a_budget_of_nothing_is_refused(budget, value, manifest):
+    with pytest.raises(nodoff.InputError, match=f"{budget}= is {value}, and a budget must be above 0"):
+        nodoff.train(manifest, **{budget: value})
+
+
+def test_train_says_so_when_a_model_is_no_better_than_chance(manifest, tmp_path):
+    rows = [
+        f"{write_edf(tmp_path / f'{n}.edf', {'Cz': awake(540, 100, n)}, 100)},{manifest.parent}/stages.csv,{n}"
+        for n in range(3)
+    ]
+    (tmp_path / "m.csv").write_text("\n".join(["recording,hypnogram,subject", *rows]))
+    flags = ("-o", tmp_path / "m.json", "--classifier", "lda", "--features", "spectrum")
+    assert "no better than chance" in succeed("train", tmp_path / "m.csv", *flags).err
+    assert "warning" not in succeed("train", manifest, *flags).err
+
+
+@needs.shared
+@pytest.mark.parametrize("model", ["central", "frontal"])
+def test_evaluate_agrees_with_the_oracle_of_the_answered_protocol(model, tmp_path):
+    oracle, totals = runpy.run_path(needs.SHARED / "cases/answered.py"), 0
+    names = {"ucddb/ucddb018": "EEG central", "sleep-edf/SC4001-onset": "EEG Fpz-Cz", "dreams/excerpt4": "CZ-A1"}
+    for name, channel in names.items():
+        samples, rate_hz = read_signal(needs.DATA / f"{name}.edf", channel)
+        stages = oracle["stages_of"](needs.DATA / f"{name}.stages.csv")
+        detector = nodoff.Detector(rate_hz, model, unit="uV" if "ucddb" not in name else None)
+        totals += oracle["tally"](*oracle["drive"](detector, samples, int(rate_hz), stages == "W"), stages)
+    rows = (
+        f"{needs.DATA / name}.edf,{needs.DATA / name}.stages.csv,{name},{channel}" for name, channel in names.items()
+    )
+    (tmp_path / "m.csv").write_text("\n".join(["recording,hypnogram,subject,channel", *rows]))
+    counts = nodoff.evaluate(tmp_path / "m.csv", model).results[0].overall.counts
+    ours = [counts[name] for name in ("onsets", "answered_onsets_caught", "answered_false_alerts", "clear_wake_s")]
+    np.testing.assert_array_equal(ours, totals)
+
+
+def test_a_wearers_clips_are_also_scored_joined(tmp_path):
+    (tmp_path / "wake.csv").write_text("onset,duration,stage\n0,120,W\n")
+    rows = [f"{write_edf(tmp_path / f'{n}.edf', {'Fpz': awake(120, 100, n)}, 100)},wake.csv,me" for n in range(3)]
+    (tmp_path / "m.csv").write_text("\n".join(["recording,hypnogram,subject", *rows]))
+    evaluation = nodoff.evaluate(tmp_path / "m.csv", "frontal")
+    assert evaluation.results[0].joined_clips.counts["clear_wake_s"] == 352 and "clips joined" in str(evaluation)

@@ -10,7 +10,10 @@ from matplotlib.typing import ColorType
 from sklearn.metrics import precision_recall_curve, roc_curve
 
 from edge.base.arrays import Flags, Floats
+from edge.decision.alert_counting import timer_caught_share
 from training.validation.cross_validation import Predictions, Results
+
+SHOWN_FALSE_ALERTS = 10
 
 
 def _mark(axes: Axes, points: Mapping[str, tuple[float, float]], colour: ColorType, named: bool) -> None:
@@ -24,17 +27,16 @@ def _mark(axes: Axes, points: Mapping[str, tuple[float, float]], colour: ColorTy
         axes.annotate(", ".join(own), point, xytext=offset, textcoords="offset points", fontsize=8)
 
 
-def _curves(
-    both: Sequence[Axes], truth: Flags, p: Floats, label: str, thresholds: Mapping[str, float], named: bool
-) -> None:
+def _curves(both: Sequence[Axes], truth: Flags, p: Floats, label: str, named: bool) -> None:
+    """The dots are at a probability of a half, as the table of windows is."""
     if truth.all() or not truth.any():
         return
     colour = both[0].plot(*roc_curve(truth, p)[:2], label=label)[0].get_color()
     precision, recall, _ = precision_recall_curve(truth, p, drop_intermediate=True)
     both[1].plot(recall[:-1], precision[:-1], label=label, color=colour)
-    said = {name: p > threshold for name, threshold in thresholds.items() if (p > threshold).any()}
-    _mark(both[0], {name: (own[~truth].mean(), own[truth].mean()) for name, own in said.items()}, colour, named)
-    _mark(both[1], {name: (own[truth].mean(), truth[own].mean()) for name, own in said.items()}, colour, named)
+    if (said := p > 0.5).any():
+        _mark(both[0], {"0.5": (said[~truth].mean(), said[truth].mean())}, colour, named)
+        _mark(both[1], {"0.5": (said[truth].mean(), truth[said].mean())}, colour, named)
 
 
 def _finish(axes: Axes, title: str, across: str, up: str) -> None:
@@ -57,27 +59,34 @@ def _draw_trade_off(axes: Axes, points: dict[str, Floats], label: str, marked: b
         _mark(axes, {level: (own[0], own[1]) for level, own in points.items()}, line.get_color(), marked)
 
 
+def _finish_trade_off(axes: Axes) -> None:
+    """Nobody would drive with more false alerts than are shown, unless a marked point has them."""
+    if axes.lines:
+        marked = [np.max(line.get_xdata()) for line in axes.lines if line.get_marker() == "o"]
+        rates = np.array([0, max(SHOWN_FALSE_ALERTS, 1.3 * max(marked, default=0))])
+        axes.plot(rates, timer_caught_share(rates), "--", color="grey", label="a timer that knows no EEG")
+        axes.set_xlim(*rates)
+    _finish(axes, "Onsets caught against false alerts", "false alerts per hour of clear wake", "share of onsets caught")
+
+
 def curves(evaluations: Sequence[Predictions]) -> Figure:
-    """ROC and precision-recall curves with their operating points, and a detector's onsets against its false alerts."""
+    """A detector's onsets against its false alerts, by the answered protocol; then ROC and precision-recall curves."""
     trade_offs = [evaluation.job.trade_off(evaluation.outcomes) for evaluation in evaluations]
+    widths = [1.6] * any(trade_offs) + [1, 1]
     figure = Figure(figsize=(11.8 if any(trade_offs) else 7.8, 3.9), layout="constrained")
-    roc, precision_recall, *alerts = figure.subplots(1, 2 + any(trade_offs))
+    *alerts, roc, precision_recall = figure.subplots(1, len(widths), width_ratios=widths)
     for evaluation, points in zip(evaluations, trade_offs, strict=True):
         lines = evaluation.job.class_curves(evaluation.outcomes)
-        thresholds = evaluation.job.thresholds(evaluation.outcomes)
         for name, (truth, p) in lines.items():
             if len(evaluations) == 1 or len(lines) == 1 or name == list(lines)[1]:
                 label = name if len(evaluations) == 1 else f"{evaluation.title}{f', {name}' * (len(lines) > 1)}"
-                _curves(
-                    (roc, precision_recall), truth, p, _plain(label), thresholds, len(evaluations) == len(lines) == 1
-                )
+                _curves((roc, precision_recall), truth, p, _plain(label), len(evaluations) == len(lines) == 1)
         if points:
             _draw_trade_off(alerts[0], points, _plain(evaluation.title), len(evaluations) == 1)
-    _finish(roc, "ROC, with dots at the thresholds", "false positive rate", "true positive rate")
+    _finish(roc, "ROC", "false positive rate", "true positive rate")
     _finish(precision_recall, "Precision-recall", "recall", "precision")
     for axes in alerts:
-        across = "false alerts an hour, out of bed if any wake is"
-        _finish(axes, "Onsets caught against false alerts", across, "share of onsets caught")
+        _finish_trade_off(axes)
     return figure
 
 

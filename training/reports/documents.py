@@ -66,12 +66,12 @@ def evaluation_report(
 ) -> str:
     """One evaluation in full, or several side by side with the recordings of the best."""
     first = everything[0]
-    best = max(range(len(everything)), key=lambda index: everything[index].overall.figures["kappa"].value or 0)
+    best = max(range(len(everything)), key=lambda index: openings.merit(everything[index]))
     setup = f"Feature set {first.features}; {first.protocol}. {INTERVALS}"
     parts = [page.opening(openings.of_results(everything, everything[best]), setup, warnings)]
+    parts.append(page.picture(curves.curves(evaluations), "Onsets against false alerts, ROC and precision-recall"))
     parts += map(page.table, comparison_tables(everything) if len(everything) > 1 else evaluation_tables(first)[:-1])
-    parts.append(page.heading("Curves and confusion"))
-    parts.append(page.picture(curves.curves(evaluations), "ROC, precision-recall and alert curves"))
+    parts.append(page.heading("Confusion"))
     for results in everything:
         parts.append(page.picture(curves.confusion_matrix(results), f"Confusion matrix of {results.title}"))
     parts.append(page.heading("Subjects"))

@@ -60,25 +60,37 @@ def of_agreement(night: StagedNight, expert: Hypnogram) -> str:
     return f"It agrees with the expert on {share:.0f} % of the {both.sum():,} epochs that both scored."
 
 
+def merit(results: Results) -> float:
+    """By which the best of several is chosen: onsets caught beyond a timer's, or else kappa."""
+    value = {name: figure.value or 0 for name, figure in results.overall.figures.items()}
+    if results.overall.counts.get("onsets"):
+        return value["answered_caught_share"] - value["timer_caught_share"]
+    return value["kappa"]
+
+
 def of_results(everything: Sequence[Results], best: Results) -> str:
     def figure(name: str, factor: float = 1, digits: int = 0) -> str:
         value = best.overall.figures[name].value
         return "an unknown" if value is None else f"{factor * value:.{digits}f}"
 
     counts, subjects = best.overall.counts, counted(len(best.subjects), "subject")
-    chosen = f"Of {len(everything)} classifiers, {best.title} had the best kappa"
+    why = "beat a blind timer by most" if counts.get("onsets") else "had the best kappa"
+    chosen = f"Of {len(everything)} classifiers, {best.title} {why}"
     sentences = [f"{chosen if len(everything) > 1 else f'{best.title} was scored'} on {subjects}."]
     if "accuracy" in best.overall.figures:
         right = f"It gave the scorer's stage {figure('accuracy', 100, 1)} % of the time"
         return f"{sentences[0]} {right}, with a kappa of {figure('kappa', 1, 2)}."
     if counts["onsets"]:
-        caught = f"It caught {counts['onsets_caught']} of {counted(int(counts['onsets']), 'sleep onset')}"
-        sentences.append(f"{caught}; at {counts['onsets_already_in_alarm']} of them its alarm was on already.")
-    if counts["wake_s"]:
+        caught = f"{counts['answered_onsets_caught']} of {counted(int(counts['onsets']), 'sleep onset')}"
+        sentences.append(f"With a driver who answers each alert while awake, it caught {caught}.")
+    if counts["clear_wake_s"]:
         sentences.append(
-            f"In {_span(counts['wake_s'] / 60)} of wake it raised {figure('false_alerts_per_hour', 1, 1)} false "
-            f"alerts an hour, and its alarm was on for {figure('wake_in_alarm_share', 100, 1)} % of that time."
+            f"In {_span(counts['clear_wake_s'] / 60)} of clear wake it raised "
+            f"{figure('answered_false_alerts_per_hour', 1, 1)} false alerts an hour. At that rate, a timer that knows "
+            f"no EEG would catch {figure('timer_caught_share', 100)} % of onsets."
         )
+    elif counts["wake_s"]:
+        sentences.append("No wake here is ten minutes from sleep, so its rate of false alerts is not known.")
     else:
         sentences.append(f"Its ROC area for stage 1 against wake was {figure('roc_area', 1, 2)}.")
     return " ".join(sentences)

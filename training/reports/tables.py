@@ -14,7 +14,7 @@ from training.validation.trainer import Trained
 Column = Callable[[Score], str]
 
 WIDTH, LONGEST_NAME = 100, 40
-OUT_OF_BED = "out-of-bed wake"
+OUT_OF_BED, JOINED = "out-of-bed wake", "the same, clips joined"
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ def _plain(name: str, digits: int = 2) -> Column:
     return lambda score: _show(score.figures[name], 1, digits)
 
 
-def _onsets(score: Score) -> str:
-    return f"{score.counts['onsets_caught']} of {score.counts['onsets']}" if score.counts["onsets"] else "-"
+def _onsets(caught: str) -> Column:
+    return lambda score: f"{score.counts[caught]} of {score.counts['onsets']}" if score.counts["onsets"] else "-"
 
 
 WINDOW_COLUMNS: dict[str, Column] = {
@@ -65,8 +65,20 @@ WINDOW_COLUMNS: dict[str, Column] = {
     "PR area": _plain("precision_recall_area"),
     "deeper sleep %": _percent("deep_sleep_tpr", 0),
 }
-ALERT_COLUMNS: dict[str, Column] = {
-    "onsets": _onsets,
+ANSWERED_COLUMNS: dict[str, Column] = {
+    "onsets": _onsets("answered_onsets_caught"),
+    "caught %": _percent("answered_caught_share", 0),
+    "false alerts/h": _plain("answered_false_alerts_per_hour", 1),
+    "delay s": _plain("answered_median_delay_s", 0),
+    "clear wake h": lambda score: f"{score.counts['clear_wake_s'] / 3600:.1f}",
+    "a timer catches %": lambda score: _show(Figure(score.figures["timer_caught_share"].value), 100, 0),
+    "no decision %": lambda score: _show(Figure(score.figures["undecided_share"].value), 100, 1),
+    "alerts/h near sleep": lambda score: _show(
+        Figure(score.figures["answered_alerts_near_sleep_per_hour"].value), 1, 1
+    ),
+}
+UNANSWERED_COLUMNS: dict[str, Column] = {
+    "onsets": _onsets("onsets_caught"),
     "caught %": _percent("caught_share", 0),
     "already on": lambda score: str(score.counts["onsets_already_in_alarm"]) if score.counts["onsets"] else "-",
     "delay s": _plain("median_delay_s", 0),
@@ -108,12 +120,16 @@ def score_tables(scores: Mapping[str, Score | None], suffix: str = "") -> list[T
         return []
     if "accuracy" in known[0].figures:
         return [_table(("Samples" if "rows" in known[0].counts else "Epochs") + suffix, scores, STAGING_COLUMNS)]
-    tables = [_table("Windows: wake against stage 1" + suffix, scores, WINDOW_COLUMNS)]
-    if any(score.counts["wake_s"] for score in known):
-        tables.append(_table("Alerts" + suffix, scores, ALERT_COLUMNS))
-        tables.append(_table("Before and after the onset" + suffix, scores, WARNING_COLUMNS))
-        tables.append(_table("Signal" + suffix, scores, SIGNAL_COLUMNS))
-    return tables
+    windows = _table("Windows: wake against stage 1, at a probability of 0.5" + suffix, scores, WINDOW_COLUMNS)
+    if not any(score.counts["wake_s"] for score in known):
+        return [windows]
+    return [
+        _table("Alerts, with a driver who answers" + suffix, scores, ANSWERED_COLUMNS),
+        windows,
+        _table("Alerts, with nobody answering" + suffix, scores, UNANSWERED_COLUMNS),
+        _table("Before and after the onset" + suffix, scores, WARNING_COLUMNS),
+        _table("Signal" + suffix, scores, SIGNAL_COLUMNS),
+    ]
 
 
 def _sensitivity_table(results: Results) -> Table:
@@ -122,13 +138,15 @@ def _sensitivity_table(results: Results) -> Table:
         for level, groups in results.sensitivities.items()
         for group, score in groups.items()
     }
-    return _table("Alerts at each sensitivity", scores, ALERT_COLUMNS)
+    return _table("Answered alerts at each sensitivity", scores, dict(list(ANSWERED_COLUMNS.items())[:4]))
 
 
 def evaluation_tables(results: Results) -> list[Table]:
     """All but the figures of single subjects."""
     groups = {**(results.datasets if len(results.datasets) > 1 else {}), OUT_OF_BED: results.out_of_bed}
-    tables = score_tables(groups | {"all": results.overall}) + score_tables({"all": results.samples})
+    tables = score_tables(groups | {JOINED: results.joined_clips, "all": results.overall}) + score_tables(
+        {"all": results.samples}
+    )
     if results.sensitivities:
         tables.append(_sensitivity_table(results))
     rows = [[name, *map(str, row)] for name, row in zip(results.classes, results.overall.confusion, strict=True)]
@@ -142,10 +160,10 @@ def comparison_tables(everything: Sequence[Results]) -> list[Table]:
     """A row for each classifier: over all the data, then in each data set that has stage 1."""
     tables = score_tables({results.title: results.overall for results in everything})
     tables += score_tables({results.title: results.samples for results in everything})
-    tables += score_tables({results.title: results.out_of_bed for results in everything}, f", {OUT_OF_BED}")[1:2]
+    tables += score_tables({results.title: results.out_of_bed for results in everything}, f", {OUT_OF_BED}")[:1]
     for name, score in everything[0].datasets.items():
         if len(everything[0].datasets) > 1 and score.figures["kappa"].value is not None:
-            tables += score_tables({results.title: results.datasets[name] for results in everything}, f", {name}")[:1]
+            tables += score_tables({results.title: results.datasets[name] for results in everything}, f", {name}")[:2]
     return tables
 
 
