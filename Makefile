@@ -27,17 +27,20 @@ figures: $(VENV)/.train
 pictures: $(VENV)/.test
 	$(BIN)/python -m benchmarks.pictures docs
 
-SOURCES = $(addprefix $(DATA)/,train.csv resynthesised.csv headsets.csv sleep-edf-features)
-DETECTOR_CREDIT = UCD Sleep Apnea Database (St. Vincent's University Hospital and University College Dublin; ODC-By 1.0), \
+SOURCES = $(addprefix $(DATA)/,train.csv resynthesised.csv sleep-edf-features)
+LABORATORY_CREDIT = UCD Sleep Apnea Database (St. Vincent's University Hospital and University College Dublin; ODC-By 1.0), \
 Sleep-EDF Expanded (Kemp et al. 2000), EEG Motor Movement/Imagery (Schalk et al. 2004) and EEG During Mental \
 Arithmetic Tasks (Zyma et al. 2019), all on PhysioNet; onsets resynthesised from jamie-neuroscience's spectrograms of \
-Sleep-EDF; EEG Notebooks and muse-lsl (BSD-3-Clause), Sequence Learning (M. Papakostas; MIT) and the OpenBCI GUI (MIT)
+Sleep-EDF
+HEADSET_CREDIT = EEG Notebooks and muse-lsl (BSD-3-Clause), Sequence Learning (M. Papakostas; MIT) and the OpenBCI GUI (MIT)
 SLEEP_EDF_CREDIT = Sleep-EDF Expanded (Kemp et al. 2000), on PhysioNet
 
 models: $(VENV)/.train
-	$(BIN)/nodoff train $(SOURCES) -o edge/bundled/central.json --site central --false-alerts 1.4 --alarm-percent 8 --credit "$(DETECTOR_CREDIT)"
-	$(BIN)/nodoff train $(SOURCES) -o edge/bundled/frontal.json --site frontal --false-alerts 0.32 --alarm-percent 0.45 \
-		--credit "$(DETECTOR_CREDIT)"
+	$(BIN)/nodoff train $(SOURCES) -o edge/bundled/central.json --site central \
+		--false-alerts 2.2 --alarm-percent 8 --credit "$(LABORATORY_CREDIT)"
+	$(BIN)/nodoff train $(SOURCES) $(DATA)/headsets.csv -o edge/bundled/frontal.json --site frontal \
+		--features trend --classifier xgboost --false-alerts 0.9 --false-alerts-in-bed 3.3 --alarm-percent 0.4 \
+		--credit "$(LABORATORY_CREDIT); $(HEADSET_CREDIT)"
 	$(BIN)/nodoff train $(DATA)/sleep-edf-features -o edge/bundled/stager.json --features night --credit "$(SLEEP_EDF_CREDIT)"
 
 $(BIN)/python:

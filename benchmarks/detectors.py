@@ -15,6 +15,7 @@ from sklearn.metrics import roc_auc_score
 
 from benchmarks import splices
 from benchmarks.derive import is_set_aside, onset_changes
+from benchmarks.personal import adapted_lines
 from nodoff import Model
 from training.choosing import choose_recipe
 from training.data.manifest import Reading
@@ -32,9 +33,9 @@ from training.validation.workers import in_parallel, quiet
 LABORATORY_SOURCES = ("train.csv", "resynthesised.csv", "sleep-edf-features")
 SOURCES = {"central": LABORATORY_SOURCES, "frontal": (*LABORATORY_SOURCES, "headsets.csv")}
 RECIPES = {  # As in the Makefile.
-    "central": Choices(site="central", false_alerts=1.4, alarm_percent=1.9),
+    "central": Choices(site="central", false_alerts=2.2, alarm_percent=8),
     "frontal": Choices(
-        "trend", "xgboost", site="frontal", false_alerts=0.9, false_alerts_in_bed=3.3, alarm_percent=1.8
+        "trend", "xgboost", site="frontal", false_alerts=0.9, false_alerts_in_bed=3.3, alarm_percent=0.4
     ),
 }
 FOLDS = 4
@@ -145,6 +146,7 @@ def report(data: Path, choices: Choices, set_aside: bool) -> Iterator[str]:
         for name in ("raw", "out of bed") if choices.site == "central" else ("tables", "Muse"):
             yield f"{level}, {name}: {figures_line(groups[name], level)}"
     yield from spliced_lines(data, trials, set_aside)
+    yield from adapted_lines(trials) if choices.site == "frontal" else ()
 
 
 PARTS: dict[str, Callable[[Path], Iterator[str]]] = {

@@ -20,6 +20,9 @@ LEAST_WAKE_MIN = 10
 # In log-odds from the model's own thresholds. The ceilings are what keep the detector from going deaf.
 MOST_LOWERED, MOST_LOWERED_FOR_DOZES, MOST_RAISED, STEP = 0.5, 1.0, 1.2, 0.1
 HIGHEST_THRESHOLD = 0.92
+MOST_FALSE_ALERTS = (
+    1.5  # An hour at `normal`. A model's own budget also allows for wearers and sites that it never met.
+)
 # Another day differs from the recorded ones, and the more so the less was recorded. In log-odds, for one hour.
 MARGIN = 0.5
 MAX_ASLEEP_SHARE = 0.5  # A recording with more of its time around unmarked alerts than this may be one of sleep.
@@ -123,6 +126,7 @@ def adapt_model(model: Model, records: Sequence[WearerRecord], name: str) -> tup
     _check(records)
     task, originals = model.require_detection(), _originals(model)
     budget = Cost(**{key: _stored(model, "budget", key) or value for key, value in asdict(Cost()).items()})
+    budget = replace(budget, false_alerts_per_hour=min(budget.false_alerts_per_hour, MOST_FALSE_ALERTS))
     changes, ceiling = {}, 1.0
     for level in Sensitivity:  # From low to high, so that each threshold can be held below the last.
         before = task.rules[level]
