@@ -13,7 +13,7 @@ from edge.decision import alarm_policy
 from edge.features import bands, context, epoch, spectrum
 from edge.features.sets import LIVE_SETS, STAGES, FeatureSet
 from edge.models.model import Detection, Model
-from edge.signal import amplitude, conditioning, content, hum, noise, quality, rhythms, waves
+from edge.signal import amplitude, band_power, conditioning, eeg_plausibility, hum, noise, quality, test_signals
 from edge.signal.resampling import Resampler, design_resampler
 from firmware_export.c_text import comment_text, macro
 
@@ -23,11 +23,11 @@ STAGE_CONSTANTS = {
     "WHITE_DEVIATIONS UNDO_HIGH_PASS",
     hum: "HARMONICS SPOILING_RATIO FOLLOW_RATIO RELEASE_RATIO RELEASE_S",
     windows: "WINDOW_S LONGEST_WINDOW_S",
-    rhythms: "WHOLE SLOW THETA FAST RHYTHM_COUNT SECTIONS BAND_PASSES",
+    band_power: "WHOLE SLOW THETA FAST RHYTHM_COUNT SECTIONS BAND_PASSES",
     amplitude: "LARGEST_UV SMALLEST_UV SMALLEST_IN_ANY_UNIT RECENT_S PAST_S ARTEFACT_DECADES SURGE_DECADES "
     "COLLAPSE_DECADES DEAD_DECADES SETTLING_DECADES TAIL_DECADES STEADY ARTEFACT SETTLED",
-    waves: "LEAST_FAST_SHARE SHORTEST_LAG REPEAT_ERROR SHARP_POLE TONE_ERROR",
-    content: "STRONG_HUM_RATIO HUGE_HUM_RATIO STARTING_HUM_RATIO MAX_HUM_RATIO WHITE_FAST_SHARE NOISE_S "
+    test_signals: "LEAST_FAST_SHARE SHORTEST_LAG REPEAT_ERROR SHARP_POLE TONE_ERROR",
+    eeg_plausibility: "STRONG_HUM_RATIO HUGE_HUM_RATIO STARTING_HUM_RATIO MAX_HUM_RATIO WHITE_FAST_SHARE NOISE_S "
     "LASTING_NOISE_S NOISE_LIMIT NOISE_HOLD_LIMIT MUSCLE_EARNS MUSCLE_NEEDS MAX_MUSCLE_CREDIT MUSCLE_DECADES "
     "MAX_ONE_WAY_SHARE MAX_EDGE_RATIO EDGES_S TONE_S",
     quality: "MAX_LOST_SHARE MAX_CLIPPED_SHARE MAX_CLIPPED_HUM_SHARE BALANCE_S FILTERED_DECADES UNFILTERED_DECADES",

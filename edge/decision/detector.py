@@ -21,8 +21,8 @@ from edge.features.extraction import start_extraction
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
+from edge.signal.band_power import WHOLE
 from edge.signal.faults import REASONS
-from edge.signal.rhythms import WHOLE
 from edge.sources.channels import UNKNOWN_UNIT, Channel, Role
 from edge.sources.montage import bundled_model_for
 from edge.sources.selection import Choice, Selection, select

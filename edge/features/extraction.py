@@ -17,12 +17,12 @@ from edge.features.fft import FFT
 from edge.features.sets import BANDS, EPOCH, LIVE_SETS, MAX_FEATURES, SPECTRUM, FeatureSet
 from edge.features.spectrum import spectrum
 from edge.signal.amplitude import STEADY
+from edge.signal.band_power import RHYTHMS, WHOLE, measure_rhythms
 from edge.signal.conditioning import CONDITIONING, condition, start_conditioning
 from edge.signal.faults import FLAT, GOOD, MISSING
 from edge.signal.hum import steer_hum
 from edge.signal.quality import QUALITY, judge
 from edge.signal.resampling import RESAMPLING, TAP_MULTIPLE, design_resampler, resample, samples_in_second
-from edge.signal.rhythms import RHYTHMS, WHOLE, measure_rhythms
 
 EXTRACTION = np.dtype(
     [

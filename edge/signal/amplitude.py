@@ -6,8 +6,8 @@ import numpy as np
 
 from edge.base.arrays import Floats, Struct
 from edge.base.compiling import kernel
+from edge.signal.band_power import FAST, WHOLE
 from edge.signal.faults import COLLAPSED, GOOD, LARGE, SMALL
-from edge.signal.rhythms import FAST, WHOLE
 
 # In µV rms. One second over the limit is a jolt, and over at once. Most of five are a fault that stands.
 LARGEST_UV, SMALLEST_UV = 110.0, 0.3

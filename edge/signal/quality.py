@@ -8,10 +8,10 @@ from edge.base.arrays import Floats, Struct
 from edge.base.compiling import kernel
 from edge.base.timing import LONGEST_WINDOW_S, WINDOW_S
 from edge.signal.amplitude import AMPLITUDE, ARTEFACT, SETTLED, STEADY, judge_amplitude, remember_amplitude
-from edge.signal.content import CONTENT, LASTING_NOISE_S, hums_strongly, judge_content
+from edge.signal.band_power import SLOW, THETA, WHOLE
+from edge.signal.eeg_plausibility import CONTENT, LASTING_NOISE_S, hums_strongly, judge_content
 from edge.signal.faults import CLIPPED, COLLAPSED, FILTERED, FLAT, GOOD, LARGE, MISSING, NOISE, TEST_WAVE
 from edge.signal.hum import spoils_eeg
-from edge.signal.rhythms import SLOW, THETA, WHOLE
 
 MAX_LOST_SHARE = 0.15
 # Hum that clips even a little is folded all over the EEG's bands.

@@ -6,7 +6,7 @@ from scipy import signal
 
 from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
-from edge.signal.rhythms import EDGES_HZ, SECTIONS, WHOLE
+from edge.signal.band_power import EDGES_HZ, SECTIONS, WHOLE
 from nodoff import Detector
 from tests.support import needs
 from tests.support.signals import awake, changes, falling_asleep, read_signal, real_onset, reasons, windows

@@ -4,8 +4,8 @@ import numpy as np
 
 from edge.base.arrays import Floats
 from edge.base.compiling import kernel, recurrence
+from edge.signal.band_power import FAST, WHOLE
 from edge.signal.resampling import dot
-from edge.signal.rhythms import FAST, WHOLE
 
 LEAST_FAST_SHARE = 3e-6  # Real EEG's least is about 5e-5, in a second of deep sleep or of movement.
 SHORTEST_LAG = 20
