@@ -9,8 +9,8 @@ from scipy.signal import resample_poly, welch
 from edge.base.arrays import Flags, Floats
 from edge.decision.simulated_driver import ANSWER_S
 from edge.features.bands import BANDS_HZ
-from edge.sources.opening import open_file
-from edge.sources.selection import Choice, Selection
+from edge.sources.readers import open_file
+from edge.sources.selection import ChannelOptions, Selection
 from nodoff import Detector, Model
 from training.data.hypnograms.formats import read_hypnogram
 from training.data.manifest import Reading, list_entries
@@ -22,7 +22,7 @@ BEFORE_S, AFTER_S, GRAFT_NOISE_UV, CUTS = 120, 60, 2.0, 30
 
 def read_rows(path: Path, channel: str | None) -> tuple[Floats, Selection]:
     file = open_file(path)
-    selection = file.select(Choice(channel))
+    selection = file.select(ChannelOptions(channel))
     return np.concatenate(list(file.rows(selection))), selection
 
 

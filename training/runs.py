@@ -11,7 +11,7 @@ from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.features.extraction import compile_extraction
 from edge.models.model import Model
 from edge.outputs.trial_files import TRIAL_DATASET
-from edge.sources.opening import open_file
+from edge.sources.readers import open_file
 from training.choosing import choose_recipe, fit_of
 from training.classifiers.catalogue import METHODS
 from training.data.entry import Entry

@@ -25,7 +25,7 @@ from edge.signal.band_power import WHOLE
 from edge.signal.faults import REASONS
 from edge.sources.channels import UNKNOWN_UNIT, Channel, Role
 from edge.sources.montage import bundled_model_for
-from edge.sources.selection import Choice, Selection, select
+from edge.sources.selection import ChannelOptions, Selection, select
 
 BATCH_WINDOWS = 256
 
@@ -41,7 +41,7 @@ class Contact:
     spare: bool
 
 
-def _select_labels(labels: Sequence[str], rate_hz: float, choice: Choice) -> Selection:
+def _select_labels(labels: Sequence[str], rate_hz: float, choice: ChannelOptions) -> Selection:
     if isinstance(labels, str) or not len(labels) or not all(isinstance(label, str) for label in labels):
         raise InputError(f'channels takes a label for each column, such as ["AF7", "AF8"], not {labels!r}')
     return select([Channel(label, "", rate_hz) for label in labels], choice)
@@ -72,7 +72,7 @@ class Detector:
             columns = list(range(self._width))
         else:
             labels = [""] if channels is None else channels
-            choice = Choice(unit=unit or UNKNOWN_UNIT, montage=given.montage if given else None, listed=True)
+            choice = ChannelOptions(unit=unit or UNKNOWN_UNIT, montage=given.montage if given else None, listed=True)
             self.selection, self._width = _select_labels(labels, sample_rate, choice), len(labels)
             columns = [electrode.terms[0][0] for electrode in self.selection.electrodes]
             self._gain = self.selection.electrodes[0].terms[0][1]

@@ -13,7 +13,7 @@ from edge.base.timing import WINDOW_S
 from edge.features.extraction import extract
 from edge.features.sets import BANDS, FeatureSet
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Table:
                 file.write((pattern % (t, *row.tolist())).replace("nan", ""))
 
 
-def live_table(recording: Recording, choice: Choice, features: FeatureSet, inputs: bool) -> Table:
+def live_table(recording: Recording, choice: ChannelOptions, features: FeatureSet, inputs: bool) -> Table:
     """A classifier's inputs, or what is measured. `bands` always has its context, which makes it gain-free."""
     selection = recording.select(choice)
     windows = extract(recording.blocks(selection), selection.rate_hz, features, selection.in_microvolts)

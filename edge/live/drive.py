@@ -34,14 +34,14 @@ from edge.outputs.marks import read_marks
 from edge.outputs.patterns import AlarmDevice
 from edge.outputs.recorder import Recorder, check_folder
 from edge.outputs.summary import Summary
-from edge.sources.opening import open_file
-from edge.sources.selection import Choice
+from edge.sources.readers import open_file
+from edge.sources.selection import ChannelOptions
 from edge.sources.streams.board_bridge import BoardBridge
 from edge.sources.streams.boards import find_board
-from edge.sources.streams.choosing import wait_for_stream
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.network import Lsl
 from edge.sources.streams.stream import LiveStream
+from edge.sources.streams.stream_selection import wait_for_stream
 
 if TYPE_CHECKING:
     from edge.outputs.web.live_page import LivePage
@@ -209,7 +209,7 @@ class Monitor:
     def _drive(self, stack: ExitStack, heartbeat: Heartbeat, stream: str | None, model: Model | None) -> bool:
         """Returns whether the drive ended as someone had asked."""
         drive, notify = self.drive, self.notify
-        choice = Choice(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
+        choice = ChannelOptions(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
         remind = self._reminder()
         chosen = wait_for_stream(stream, choice, drive.wait_s, notify, remind)
         if self._bridge:
@@ -255,7 +255,7 @@ class Monitor:
         """Monitor until the drive ends."""
         drive = self.drive
         model = load_detection_model(drive.model)
-        Choice(unit=drive.unit, rate_hz=drive.rate_hz)  # Refuses bad values before any wait.
+        ChannelOptions(unit=drive.unit, rate_hz=drive.rate_hz)  # Refuses bad values before any wait.
         load_pylsl(drive.network)
         if drive.record:
             check_folder(drive.record)

@@ -32,8 +32,8 @@ from edge.outputs.trial_files import add_to_manifest, check_manifest, write_hypn
 from edge.outputs.trial_verdict import NOTHING_SCORED, TrialVerdict
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED, TrialView
 from edge.signal.faults import MISSING, REASONS
-from edge.sources.opening import open_file
-from edge.sources.selection import Choice
+from edge.sources.readers import open_file
+from edge.sources.selection import ChannelOptions
 
 if TYPE_CHECKING:
     from edge.outputs.web.trial_page import TrialPage
@@ -146,7 +146,7 @@ class Trial(Monitor):
         manifest = add_to_manifest(path, write_hypnogram(path, stages), self._subject)
         self.notify(f"added {path.name} and its behavioural labels to {manifest}")
         recording = open_file(path)
-        p = window_probabilities(recording, recording.select(Choice()), model)[: len(stages)]
+        p = window_probabilities(recording, recording.select(ChannelOptions()), model)[: len(stages)]
         record = WearerRecord.scored_as(p, BehaviouralSeconds(stages[: len(p)]))
         verdict = TrialVerdict(self.osler, record, model.require_detection().rules)
         write_text(path.with_suffix(".svg"), verdict.svg())

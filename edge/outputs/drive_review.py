@@ -17,8 +17,8 @@ from edge.decision.events import Event, EventKind, State
 from edge.decision.run import run_detector
 from edge.outputs.marks import read_marks, save_mark
 from edge.outputs.summary import Summary
-from edge.sources.opening import open_file
-from edge.sources.selection import Choice
+from edge.sources.readers import open_file
+from edge.sources.selection import ChannelOptions
 
 BEFORE_S, AFTER_S = 20, 10
 
@@ -52,7 +52,7 @@ class DriveReview:
                 return events
         except (InputError, ValueError, TypeError, KeyError):
             pass
-        model, selection = recorded_model(self.recording, self.log), self.recording.select(Choice())
+        model, selection = recorded_model(self.recording, self.log), self.recording.select(ChannelOptions())
         detector = Detector(selection.rate_hz, model, sensitivity=self.log.sensitivity or "normal", channels=selection)
         return list(run_detector(self.recording, detector, self.log.actions).events())
 
@@ -75,7 +75,7 @@ class DriveReview:
     def eeg_around(self, alert_s: float) -> tuple[dict[str, Floats], float]:
         """Each electrode from BEFORE_S before the alert to AFTER_S after, with NaN in any gap; and the rate."""
         self._require_alert(alert_s)
-        selection = self.recording.select(Choice())
+        selection = self.recording.select(ChannelOptions())
         first = round((alert_s - BEFORE_S) * selection.rate_hz)
         excerpt = np.full((round((BEFORE_S + AFTER_S) * selection.rate_hz), len(selection.electrodes)), np.nan)
         position = 0

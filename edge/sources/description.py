@@ -8,7 +8,7 @@ from edge.sources.channels import Role
 from edge.sources.headsets import identify, recognise
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 
 
 def describe_recording(recording: Recording, rate_hz: float | None) -> Iterator[str]:
@@ -24,7 +24,7 @@ def describe_recording(recording: Recording, rate_hz: float | None) -> Iterator[
         rate = f"{channel.rate_hz:g} Hz" * (len(rates) > 1)
         yield f"  {index:4}    {channel.label or '(no label)':24} {channel.unit or '(no unit)':10} {rate}".rstrip()
     try:
-        selection = recording.select(Choice(rate_hz=rate_hz))
+        selection = recording.select(ChannelOptions(rate_hz=rate_hz))
     except InputError as error:
         yield f"choice    none: {str(error).replace(recording.name + ': ', '').replace(recording.name, 'it')}"
         return

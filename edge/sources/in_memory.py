@@ -11,7 +11,7 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
 from edge.sources.channels import MAX_CHANNELS, Channel, check_unit
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice, Selection
+from edge.sources.selection import ChannelOptions, Selection
 
 BLOCK_SAMPLES = 1 << 16
 
@@ -28,7 +28,7 @@ class ArrayRecording(Recording):
     def duration_s(self) -> float:
         return len(self._rows) / self.sample_rate
 
-    def _select(self, choice: Choice) -> Selection:
+    def _select(self, choice: ChannelOptions) -> Selection:
         return super()._select(replace(choice, listed=self.listed))
 
     def channel_blocks(self, indices: Sequence[int]) -> Iterator[list[Floats]]:

@@ -13,7 +13,7 @@ from edge.base.errors import InputError
 from edge.base.text import clock
 from edge.base.timing import WINDOW_S, check_rate
 from edge.sources.channels import Channel
-from edge.sources.selection import Choice, Selection, select
+from edge.sources.selection import ChannelOptions, Selection, select
 
 FALSE_ALERT = "false_alert"  # The annotation with which a wearer marks an alarm as false.
 
@@ -70,13 +70,13 @@ class Recording(ABC):
         labels = ", ".join(label or "?" for label in self.labels[:8]) + ", ..." * (len(self.channels) > 8)
         return f"<Recording {self.name}: {self.format}, {clock(self.duration_s)} at {self.sample_rate:g} Hz, {labels}>"
 
-    def _select(self, choice: Choice) -> Selection:
+    def _select(self, choice: ChannelOptions) -> Selection:
         return select(self.channels, choice, self.format)
 
-    def select(self, wanted: Choice | str | None) -> Selection:
+    def select(self, wanted: ChannelOptions | str | None) -> Selection:
         """Choose electrodes, or by a name alone one of them, and check that a detector can run on them."""
         try:
-            selection = self._select(wanted if isinstance(wanted, Choice) else Choice(wanted, most=1))
+            selection = self._select(wanted if isinstance(wanted, ChannelOptions) else ChannelOptions(wanted, most=1))
             check_rate(selection.rate_hz, f"channel {selection.label!r}")
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None

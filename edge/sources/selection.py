@@ -18,7 +18,7 @@ MAX_ELECTRODES = 4
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChannelOptions:
     """What the user says about the channels: --channel, --sites, --unit and --rate.
 
     `montage` is that of their model. If they `listed` the channels themselves,
@@ -146,7 +146,7 @@ def _unplaced(channels: Sequence[Channel], ranked: Sequence[int], most: int) -> 
     return best
 
 
-def _suitable(channels: Sequence[Channel], choice: Choice) -> list[Electrode]:
+def _suitable(channels: Sequence[Channel], choice: ChannelOptions) -> list[Electrode]:
     """The channels at the best kind of site, and then others at known sites as spares."""
     if any(channel.role for channel in channels):
         return [_electrode(channels, [i], channel.role) for i, channel in enumerate(channels) if channel.role]
@@ -184,7 +184,7 @@ def _with_sites(channels: Sequence[Channel], indices: Sequence[int], text: str) 
     ]
 
 
-def select(offered: Sequence[Channel], choice: Choice, sender: str = "") -> Selection:
+def select(offered: Sequence[Channel], choice: ChannelOptions, sender: str = "") -> Selection:
     """The electrodes that the user named, or else the suitable ones. `sender` names the stream or the format."""
     if not offered:
         raise InputError("there are no signals, only annotations")

@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from edge.sources.headsets import recognise
-    from edge.sources.opening import open_file
+    from edge.sources.readers import open_file
     from edge.sources.streams.lsl import load_pylsl
     from edge.sources.streams.replay import Player, file_blocks, playable_channels
 

@@ -24,7 +24,7 @@ from edge.outputs.marks import read_marks
 from edge.outputs.trial_files import MANIFEST_NAME, TRIAL_DATASET, is_manifest
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice, Selection
+from edge.sources.selection import ChannelOptions, Selection
 from nodoff.library.reading import each_recording, names, read
 from nodoff.library.talking import PathLike, Progress, Shown, teller, warn
 from nodoff.packages import needing
@@ -128,7 +128,7 @@ def adapt(
     montage, selections = given.montage if given else None, []
     for source, entry in sources:
         wanted = names(channel) or (entry.channel if entry else None)
-        selections.append(source.select(Choice(wanted, names(sites), unit, montage, sample_rate)))
+        selections.append(source.select(ChannelOptions(wanted, names(sites), unit, montage, sample_rate)))
     base = given or _base_model([source for source, _ in sources], selections)
     compile_detector(tell)
     records = []

@@ -20,7 +20,7 @@ from edge.models.operating_points import SensitivityName
 from edge.outputs.annotations import alert_annotations
 from edge.outputs.marks import marks_of_alerts, read_marks
 from edge.outputs.summary import Summary
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from nodoff.library.reading import names, read
 from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller, warn
 from nodoff.packages import needing
@@ -148,7 +148,7 @@ def detect(
         log = read_drive_log(source)
         given = load_detection_model(model) or recorded_model(source, log)
         selection = source.select(
-            Choice(names(channel), names(sites), unit, given.montage if given else None, sample_rate)
+            ChannelOptions(names(channel), names(sites), unit, given.montage if given else None, sample_rate)
         )
         detector, setup = start_detector(
             selection, given, sensitivity or log.sensitivity or "normal", teller(progress), warn

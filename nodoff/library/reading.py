@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from edge.sources.mne_raw import is_raw
-from edge.sources.opening import open_recording
+from edge.sources.readers import open_recording
 from edge.sources.recording import Recording
 from nodoff.packages import needing
 

@@ -12,7 +12,7 @@ from edge.features.extraction import compile_extraction
 from edge.models.model import Model
 from edge.models.storage import load_model
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from nodoff.library.hypnograms import as_hypnogram, for_report
 from nodoff.library.reading import names, read
 from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller
@@ -27,7 +27,7 @@ class Night(Shown):
 
     _night: StagedNight
     _recording: Recording
-    _choice: Choice
+    _choice: ChannelOptions
     setup: str
     warnings: Sequence[str]
 
@@ -93,7 +93,7 @@ def stage(
     with keeping_warnings() as caveats:
         source = read(recording, sample_rate, channels=channels)
         stager = model if isinstance(model, Model) else load_model(model)
-        choice = Choice(names(channel), montage=stager.montage, rate_hz=sample_rate, most=1)
+        choice = ChannelOptions(names(channel), montage=stager.montage, rate_hz=sample_rate, most=1)
         compile_extraction(teller(progress))
         night = stage_recording(source, choice, stager)
     setup = f"channel {night.channel}, model {stager.name}, {len(night.epochs)} epochs of {night.epoch_s} s"

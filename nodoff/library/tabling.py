@@ -9,7 +9,7 @@ from edge.base.errors import require
 from edge.features.extraction import compile_extraction
 from edge.features.sets import LIVE_SETS
 from edge.features.table import Table, live_table
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from nodoff.library.reading import names, read
 from nodoff.library.talking import PathLike, Progress, Shown, data_frame, teller
 from nodoff.packages import needing
@@ -49,7 +49,7 @@ def features(
     Without `inputs`, it gives what the set measures before any context. `options` change a staging set's settings.
     """
     source = read(recording, sample_rate, channels=channels)
-    choice = Choice(names(channel), unit=unit, rate_hz=sample_rate, most=1)
+    choice = ChannelOptions(names(channel), unit=unit, rate_hz=sample_rate, most=1)
     if set in (*LIVE_SETS, "night"):
         compile_extraction(teller(progress))
     if set in LIVE_SETS:

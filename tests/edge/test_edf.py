@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from edge.sources.channels import Channel
 from edge.sources.files.edf import EdfFile
-from edge.sources.selection import Choice, select
+from edge.sources.selection import ChannelOptions, select
 from nodoff import InputError, InputWarning
 from tests.support import needs
 from tests.support.commands import run
@@ -44,7 +44,7 @@ def test_a_channel_is_a_label_an_index_or_a_derivation(edf, wanted, expected):
     ],
 )
 def test_the_clearly_best_channel_is_picked(labels, best):
-    assert select([Channel(label, "", 200) for label in labels], Choice(most=1)).label == best
+    assert select([Channel(label, "", 200) for label in labels], ChannelOptions(most=1)).label == best
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_the_clearly_best_channel_is_picked(labels, best):
 )
 def test_an_unclear_channel_is_refused_with_the_choices(labels, wanted, cause):
     with pytest.raises(InputError, match=cause):
-        select([Channel(label, "", 200) for label in labels], Choice(wanted))
+        select([Channel(label, "", 200) for label in labels], ChannelOptions(wanted))
 
 
 @pytest.mark.parametrize(

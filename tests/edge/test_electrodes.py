@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edge.sources.channels import Channel, Role
-from edge.sources.selection import Choice, select
+from edge.sources.selection import ChannelOptions, select
 from nodoff import Detector, InputError
 from tests.support import needs
 from tests.support.commands import monitoring, refusal, succeed
@@ -23,7 +23,7 @@ UNICORN = [*(f"EEG {n}" for n in range(1, 9)), *"abcdef", "Battery Level", "Coun
 
 
 def choose(labels, sender="", **choice):
-    return select([Channel(label, "", 250) for label in labels], Choice(**choice), sender)
+    return select([Channel(label, "", 250) for label in labels], ChannelOptions(**choice), sender)
 
 
 @pytest.mark.parametrize(

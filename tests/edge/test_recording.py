@@ -14,7 +14,7 @@ from edge.outputs.bdf_writer import BdfWriter
 from edge.outputs.dispatch import Update
 from edge.outputs.recorder import Recorder
 from edge.sources.files.edf import EdfFile
-from edge.sources.selection import Choice, Electrode, Selection
+from edge.sources.selection import ChannelOptions, Electrode, Selection
 from nodoff import Detector
 from tests.support.commands import Running, monitoring, refusal, succeed
 from tests.support.senders import Sender
@@ -113,7 +113,7 @@ def test_every_electrode_is_kept_with_its_own_gaps_and_replays_to_the_same_event
         assert outline(monitor.finish().events) == outline(live.events)
     if labels == MUSE and not flags:
         file = EdfFile(path)
-        selection = file.select(Choice())
+        selection = file.select(ChannelOptions())
         order = [MUSE.index(electrode.label) for electrode in selection.electrodes]
         assert sorted(order) == [0, 1, 2, 3]
         np.testing.assert_allclose(np.concatenate(list(file.rows(selection))), rows[:, order], atol=0.03)

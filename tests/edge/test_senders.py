@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from edge.sources.channels import Channel
-from edge.sources.selection import Choice
-from edge.sources.streams.choosing import choose_stream
+from edge.sources.selection import ChannelOptions
 from edge.sources.streams.discovery import Stream
+from edge.sources.streams.stream_selection import choose_stream
 from tests.support.commands import Running, monitoring, succeed
 from tests.support.senders import Sender
 from tests.support.signals import awake, windows, write_edf
@@ -140,13 +140,15 @@ def undescribed(name, source_id, count, kind="EEG"):
 @pytest.mark.parametrize("name", ["obci_eeg", "renamed"])
 def test_the_openbci_guis_band_powers_and_focus_are_not_eeg(name):
     derived = [undescribed(f"{name}{count}", "openbcigui", count) for count in (1, 5, 6, 125)]
-    assert choose_stream(derived, None, Choice()) is None
-    assert choose_stream([*derived, undescribed(name, "openbcigui", 8)], None, Choice()).selection.label == "C3,C4"
+    assert choose_stream(derived, None, ChannelOptions()) is None
+    assert (
+        choose_stream([*derived, undescribed(name, "openbcigui", 8)], None, ChannelOptions()).selection.label == "C3,C4"
+    )
 
 
 def test_a_renamed_unicorn_is_told_by_its_source_id():
     stream = undescribed("my headset", "UN-2021.05.36", 17, "Data")
-    assert choose_stream([stream], None, Choice()).selection.label == "Cz,C3,C4"
+    assert choose_stream([stream], None, ChannelOptions()).selection.label == "Cz,C3,C4"
 
 
 def test_a_muse_that_stops_is_told_how_to_restart():

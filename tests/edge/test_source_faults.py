@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edge.sources.channels import Channel
-from edge.sources.selection import Choice, select
-from edge.sources.streams.choosing import Chosen
+from edge.sources.selection import ChannelOptions, select
 from edge.sources.streams.continuity import GapFinder
 from edge.sources.streams.stream import LiveStream
+from edge.sources.streams.stream_selection import SelectedStream
 from nodoff import Detector
 from tests.support.network import CLOCKS, RATE_HZ, Network
 
@@ -19,8 +19,8 @@ from tests.support.network import CLOCKS, RATE_HZ, Network
 class Drive:
     def __init__(self, network, oldest_s=4):
         self.oldest_s, self.notices = oldest_s, []
-        self.network, selection = network, select(network.driver.stream.channels, Choice())
-        self.source = LiveStream(Chosen(network.driver.stream, selection), network, self.notices.append)
+        self.network, selection = network, select(network.driver.stream.channels, ChannelOptions())
+        self.source = LiveStream(SelectedStream(network.driver.stream, selection), network, self.notices.append)
         self.detector = Detector(selection.rate_hz, channels=selection)
         self.source.open()
         self.states, self.reasons, self.lost = [], set(), 0

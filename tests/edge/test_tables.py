@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import nodoff
 from edge.sources.files import table
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from nodoff import InputError
 from tests.support import needs
 from tests.support.commands import refusal, succeed
@@ -184,7 +184,7 @@ def test_laboratories_formats_come_through_mne_in_their_unit(name, tmp_path):
     raw = mne.io.RawArray(x.T * 1e-6, mne.create_info(["O1", "Cz"], 200, "eeg"), verbose="error")
     raw.save(tmp_path / name, verbose="error") if "fif" in name else raw.export(tmp_path / name, verbose="error")
     recording = nodoff.read(tmp_path / name)
-    selection = recording.select(Choice())
+    selection = recording.select(ChannelOptions())
     assert selection.label == "Cz"
     np.testing.assert_allclose(recording.read(selection), x[:, 1], atol=0.01)
 

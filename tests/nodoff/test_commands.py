@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import nodoff
-from edge.sources.selection import Choice
-from edge.sources.streams.choosing import wait_for_stream
+from edge.sources.selection import ChannelOptions
 from edge.sources.streams.lsl import load_pylsl
+from edge.sources.streams.stream_selection import wait_for_stream
 from nodoff.cli import COMMANDS
 from tests.support import needs
 from tests.support.commands import NODOFF, PATIENCE_S, Running, environment, monitoring, refusal, succeed
@@ -43,7 +43,7 @@ def test_replay_sends_labels_units_and_rate_and_keeps_to_its_schedule(tmp_path):
         tmp_path / "mixed.edf", {"Cz": awake(10), "Pz": awake(10), "SpO2": (np.arange(10.0), 1)}, unit="mV"
     )
     with Running("replay", path, "--name", "Bed 2", "--speed", 10, "--loop") as replay:
-        stream = wait_for_stream("Bed 2", Choice(), PATIENCE_S, print, print).stream
+        stream = wait_for_stream("Bed 2", ChannelOptions(), PATIENCE_S, print, print).stream
         time.sleep(0.5)  # It must not start without a consumer.
         inlet = load_pylsl().StreamInlet(stream.info)
         rows, stamps = inlet.pull_chunk(PATIENCE_S, 5000, as_numpy=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from edge.sources.channels import Channel
 from edge.sources.streams.discovery import Stream
-from edge.sources.streams.network import Lost
+from edge.sources.streams.network import StreamLost
 from tests.support.signals import awake
 
 RATE_HZ = 200
@@ -62,7 +62,7 @@ class Inlet:
         while sum(len(rows) for rows, _ in self.queue) < wanted and self.network.time < deadline - 1e-9:
             self.network.sleep(min(0.05, deadline - self.network.time))
         if not any(outlet is self.outlet for outlet in self.network.outlets):
-            raise Lost
+            raise StreamLost
         if not self.queue:
             return None, np.empty(0)
         rows, stamps = map(np.concatenate, zip(*self.queue, strict=True))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from edge.sources.files.edf import EdfFile
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from nodoff import InputError, load_model
 from tests.support import needs
 from tests.support.commands import refusal, run, succeed
@@ -54,7 +54,7 @@ def test_psg_repeats_slow_samples_and_never_reads_labels(tmp_path):
     features = Psg().settled(lambda: file)
     assert (features.channels, features.rate_hz) == (("EEG", "SpO2"), 100)
     np.testing.assert_allclose(
-        features.measure(file, Choice())[1].T, [np.arange(3000), np.arange(30).repeat(100)], atol=0.05
+        features.measure(file, ChannelOptions())[1].T, [np.arange(3000), np.arange(30).repeat(100)], atol=0.05
     )
     for channel in ("hypnogram", "2"):
         with pytest.raises(InputError, match="holds labels"):

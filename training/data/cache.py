@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from edge.base.errors import InputError
 from edge.base.files import open_input, replacing, user_cache
-from edge.sources.opening import COMPANIONS
+from edge.sources.readers import COMPANIONS
 from training.data.scored import Arrays
 
 MAX_CACHE_GB = 20

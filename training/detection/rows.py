@@ -12,8 +12,8 @@ from edge.features.extraction import Windows, extract
 from edge.features.sets import BANDS, EPOCH, SPECTRUM, FeatureSet
 from edge.signal.faults import FLAT, GOOD
 from edge.sources.montage import Montage
-from edge.sources.opening import open_file
-from edge.sources.selection import Choice
+from edge.sources.readers import open_file
+from edge.sources.selection import ChannelOptions
 from training.data.entry import Entry
 from training.data.scored import Arrays, Scored, clock_of, stages_of_rows
 from training.data.stages import Stage
@@ -47,7 +47,7 @@ def measure(entry: Entry, features: FeatureSet, montage: Montage | None) -> Arra
     if entry.is_table:
         return _measure_table(entry, features)
     file = open_file(entry.recording, entry.rate_hz)
-    selection = file.select(Choice(entry.channel, montage=montage, rate_hz=entry.rate_hz))
+    selection = file.select(ChannelOptions(entry.channel, montage=montage, rate_hz=entry.rate_hz))
     names, counts = [selection.label, selection.electrodes[0].site], [len(selection.electrodes), selection.monitored]
     arrays: Arrays = {"names": np.array(names), "counts": np.array(counts), **clock_of(file)}
     for index, electrode in enumerate(selection.electrodes):

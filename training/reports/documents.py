@@ -8,9 +8,9 @@ from edge.base.text import clock
 from edge.decision.events import EventKind
 from edge.decision.run import Run
 from edge.outputs.summary import MARK_WORDS
-from edge.sources.opening import open_file
+from edge.sources.readers import open_file
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from training.data.hypnograms.hypnogram import Hypnogram
 from training.data.tables import COLUMNS, read_table
 from training.detection.verdict import Verdict, judge_run
@@ -41,7 +41,9 @@ def _timeline(outcome: Outcome, evaluation: Predictions) -> Timeline:
         )
     else:
         spectrogram = file_spectrogram(
-            open_file(entry.recording, entry.rate_hz), Choice(entry.channel, rate_hz=entry.rate_hz), PICTURE_COLUMNS
+            open_file(entry.recording, entry.rate_hz),
+            ChannelOptions(entry.channel, rate_hz=entry.rate_hz),
+            PICTURE_COLUMNS,
         )
     track = evaluation.job.track(outcome, evaluation.sensitivity)
     title, duration_s = f"{entry.recording.name}, {recording.channel}", len(recording.stages) * recording.step_s
@@ -116,7 +118,7 @@ def detection_report(
 def night_report(
     night: StagedNight,
     recording: Recording,
-    choice: Choice,
+    choice: ChannelOptions,
     setup: str,
     warnings: Sequence[str],
     expert: Hypnogram | None,

@@ -13,7 +13,7 @@ from edge.base.errors import InputError
 from edge.decision.alarm_policy import ASLEEP, DROWSY, NO_SIGNAL
 from edge.decision.run import Run
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from training.data.hypnograms.hypnogram import Hypnogram
 from training.data.stages import STAGE_NAMES
 from training.reports.spectrogram import Spectrogram, spectrogram_of
@@ -54,7 +54,9 @@ class Timeline:
         return [names[index] for index in order], [(a, b, order.index(c)) for a, b, c in self.runs(classes) if c >= 0]
 
 
-def file_spectrogram(recording: Recording, choice: Choice, most_rows: int = SPECTROGRAM_ROWS) -> Spectrogram | None:
+def file_spectrogram(
+    recording: Recording, choice: ChannelOptions, most_rows: int = SPECTROGRAM_ROWS
+) -> Spectrogram | None:
     """None if the file has no channel that the live code can read."""
     try:
         return spectrogram_of(recording, recording.select(choice), most_rows)
@@ -74,7 +76,9 @@ def run_timeline(run: Run, hypnogram: Hypnogram | None) -> Timeline:
     return Timeline(name, seconds, spectrogram, scored, run.p, run.states, run.rule.on, recording.start)
 
 
-def night_timeline(night: StagedNight, recording: Recording, choice: Choice, expert: Hypnogram | None) -> Timeline:
+def night_timeline(
+    night: StagedNight, recording: Recording, choice: ChannelOptions, expert: Hypnogram | None
+) -> Timeline:
     hypnograms = {"staged": (night.classes, night.epochs)}
     if expert:
         hypnograms["expert"] = night.classes, night.as_scored(expert)

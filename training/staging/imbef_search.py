@@ -13,7 +13,7 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.files import replacing, write_text
 from edge.models.operating_points import Sensitivity
-from edge.sources.opening import open_file
+from edge.sources.readers import open_file
 from training.data.entry import Entry
 from training.data.scored import Scored
 from training.staging.job import StagingJob

@@ -13,8 +13,8 @@ from edge.models.model import Model, Staging
 from edge.models.operating_points import Sensitivity
 from edge.models.schema import Fields
 from edge.models.shapes import check_array
-from edge.sources.opening import open_file
-from edge.sources.selection import Choice
+from edge.sources.readers import open_file
+from edge.sources.selection import ChannelOptions
 from training.data.entry import Entry
 from training.data.scored import Arrays, Scored, clock_of, stages_of_rows
 from training.data.stages import STAGE_NAMES, Scheme, Stage, find_scheme
@@ -63,7 +63,7 @@ class StagingJob(Job):
             channel, (rows, stages) = entry.channel or "", read_table(entry.recording)
             known = {"stages": stages}
         else:
-            choice = Choice(entry.channel, rate_hz=entry.rate_hz, most=1)
+            choice = ChannelOptions(entry.channel, rate_hz=entry.rate_hz, most=1)
             file = open_file(entry.recording, entry.rate_hz)
             (channel, rows), known = self.features.measure(file, choice), clock_of(file)
         inputs = self.features.inputs(rows).astype(np.float32, copy=False)

@@ -14,7 +14,7 @@ from edge.base.files import replacing, write_text
 from edge.models.model import Model
 from edge.sources.montage import montage_warning
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from training.data.hypnograms.hypnogram import Hypnogram
 from training.data.stages import Scheme
 from training.staging.job import stager_fit
@@ -44,7 +44,7 @@ class StagedNight:
         return [self.classes[index] if index >= 0 else "?" for index in self.epochs]
 
 
-def stage_recording(recording: Recording, choice: Choice, model: Model) -> StagedNight:
+def stage_recording(recording: Recording, choice: ChannelOptions, model: Model) -> StagedNight:
     job, fit = stager_fit(model)
     features = job.features
     label, rows = features.measure(recording, choice)

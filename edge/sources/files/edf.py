@@ -18,7 +18,7 @@ from edge.sources.files.edf_header import Signal, decoded, read_header
 from edge.sources.files.file_clock import LEAST_JUMP_S, LostTime
 from edge.sources.headsets import NOT_EEG
 from edge.sources.recording import Annotation, Recording
-from edge.sources.selection import Choice, Selection
+from edge.sources.selection import ChannelOptions, Selection
 
 BLOCK_BYTES = 1 << 18
 
@@ -62,7 +62,7 @@ class EdfFile(Recording):
         signal = self.header.signals[index]
         return bool(signal.gain and signal.samples and signal is not self._flags)
 
-    def _select(self, choice: Choice) -> Selection:
+    def _select(self, choice: ChannelOptions) -> Selection:
         """A spare that cannot be read is no reason to fail. Format 1 wrote "uV" for any signal that might be in µV."""
         selection = super()._select(choice)
         readable = (e for e in selection.electrodes if e.role is Role.MONITORED or self.is_signal(e.terms[0][0]))

@@ -40,7 +40,7 @@ RAIL_UV = 187500
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """`channels` are in the `columns` of the lines from `first_line` on.
 
     `time` is the column of timestamps, `milliseconds` one that holds their fractions apart, and `counter` one that
@@ -196,7 +196,7 @@ def head_values(lines: Sequence[str], delimiter: str) -> Floats:
     return np.array(list(itertools.zip_longest(*rows, fillvalue=math.nan))).T
 
 
-def find_layout(lines: Sequence[str]) -> Layout:
+def find_layout(lines: Sequence[str]) -> TableLayout:
     delimiter = _delimiter(lines)
     first = _first_line(lines, delimiter)
     preamble = "\n".join(lines[:first])
@@ -228,4 +228,6 @@ def find_layout(lines: Sequence[str]) -> Layout:
         time, milliseconds = names.index("time_stamp_s"), names.index("time_stamp_ms")
     stated = STATED_RATE.search(preamble)
     timing = time, names[time] if names and time is not None else "", number(stated[1]) if stated else None
-    return Layout(name, delimiter, first, tuple(channels), tuple(channels.values()), *timing, milliseconds, counter)
+    return TableLayout(
+        name, delimiter, first, tuple(channels), tuple(channels.values()), *timing, milliseconds, counter
+    )

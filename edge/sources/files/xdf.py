@@ -19,8 +19,8 @@ from edge.sources.files.timestamps import rounded_rate, samples_per_unit
 from edge.sources.in_memory import ArrayRecording
 from edge.sources.recording import Recording
 from edge.sources.sample_counter import COUNTER_LABEL
-from edge.sources.streams.choosing import eeg_rank
 from edge.sources.streams.discovery import Stream
+from edge.sources.streams.stream_selection import eeg_rank
 
 MAX_XDF_SAMPLES = 200_000_000  # With its gaps filled in.
 LEARNED_SAMPLES = 100_000

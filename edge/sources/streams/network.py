@@ -16,7 +16,7 @@ BUFFER_S = 900
 MAX_PULL_VALUES = 1 << 16
 
 
-class Lost(Exception):
+class StreamLost(Exception):
     """An inlet's outlet has gone."""
 
 
@@ -52,7 +52,7 @@ class LslInlet:
         try:
             rows, stamps = self._inlet.pull_chunk(timeout_s, size, self._buffer, min(wanted, size), as_numpy=True)
         except RuntimeError:
-            raise Lost from None
+            raise StreamLost from None
         return rows, stamps
 
 

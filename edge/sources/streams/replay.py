@@ -10,7 +10,7 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.sources.channels import Channel, role_text
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice, select
+from edge.sources.selection import ChannelOptions, select
 from edge.sources.streams.lsl import load_pylsl
 
 TICK_S = 0.04
@@ -69,7 +69,7 @@ def playable_channels(file: Recording, wanted: str | None) -> list[int]:
     if not usable or not file.lasts(1e-6):
         raise InputError(f"{file.name} has no signal to play")
     try:
-        rate_hz = select(file.channels, Choice(wanted), file.format).rate_hz
+        rate_hz = select(file.channels, ChannelOptions(wanted), file.format).rate_hz
     except InputError:
         if wanted is not None:
             raise

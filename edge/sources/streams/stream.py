@@ -9,11 +9,11 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.sources.headsets import identify
 from edge.sources.montage import preference
-from edge.sources.streams.choosing import Chosen
+from edge.sources.streams.connection import StreamConnection
 from edge.sources.streams.continuity import GapFinder
-from edge.sources.streams.link import Link
 from edge.sources.streams.network import Network
 from edge.sources.streams.pace import PaceCheck
+from edge.sources.streams.stream_selection import SelectedStream
 
 SILENCE_S = 1.5  # With no sample for this long, the sender is taken to be gone.
 STALL_S = 2.5  # If this program itself was held up for longer, what has piled up is no longer live.
@@ -31,10 +31,10 @@ class Chunk:
 class LiveStream:
     """Only fresh samples of the chosen source, at its true rate, come out as numbers."""
 
-    def __init__(self, chosen: Chosen, network: Network, notify: Callable[[str], None]) -> None:
+    def __init__(self, chosen: SelectedStream, network: Network, notify: Callable[[str], None]) -> None:
         self._stream, self._selection, self._rate_hz = chosen.stream, chosen.selection, chosen.selection.rate_hz
         self._network, self._outlet = network, chosen.stream.uid
-        self._link, self._notify = Link(chosen, network), notify
+        self._link, self._notify = StreamConnection(chosen, network), notify
         headset, is_ours = identify(chosen.stream.sender, ()), chosen.stream.source_id.startswith("nodoff-")
         self._restart_hint = headset.restart_hint if headset and not is_ours else ""
         self._electrodes = [i for i, c in enumerate(chosen.stream.channels) if preference(c.label) is not None]

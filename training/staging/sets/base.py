@@ -11,7 +11,7 @@ from edge.base.arrays import Rows
 from edge.base.errors import InputError, require
 from edge.features.table import Table
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,14 @@ class StagingSet(ABC):
         """The names of what `measure` gives."""
 
     @abstractmethod
-    def measure(self, file: Recording, channel: Choice | str | None) -> tuple[str, Rows]:
+    def measure(self, file: Recording, channel: ChannelOptions | str | None) -> tuple[str, Rows]:
         """The channel's label, and the rows of every whole epoch. A row with no signal is NaN."""
 
     def inputs(self, rows: Rows) -> Rows:
         """What a classifier gets from those rows."""
         return rows
 
-    def table(self, file: Recording, choice: Choice, inputs: bool) -> Table:
+    def table(self, file: Recording, choice: ChannelOptions, inputs: bool) -> Table:
         """Inputs that are not one for each column are numbered."""
         rows = self.measure(file, choice)[1]
         rows = self.inputs(rows) if inputs else rows

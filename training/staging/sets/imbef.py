@@ -13,7 +13,7 @@ from edge.base.errors import require
 from edge.base.timing import check_rate
 from edge.models.shapes import MAX_WIDTH
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from training.staging.sets.base import StagingSet
 from training.staging.sets.n4sid import identify
 
@@ -73,7 +73,7 @@ class Imbef(StagingSet):
             names += [f"band{band}_{vector}{i}" for vector in "bk" for i in states]
         return tuple(names)
 
-    def epochs(self, file: Recording, channel: Choice | str | None) -> tuple[str, Floats]:
+    def epochs(self, file: Recording, channel: ChannelOptions | str | None) -> tuple[str, Floats]:
         """The filtered signal, one epoch in each row. An epoch that is flat or has a gap is all zeros."""
         selection = file.select(channel)
         raw = file.read(selection)
@@ -99,7 +99,7 @@ class Imbef(StagingSet):
         fitted = identify(bands.reshape(-1, bands.shape[2]), self.order, self.horizon or 2 * self.order)
         return np.hstack([fitted.a.reshape(len(fitted.a), -1), fitted.b, fitted.k]).reshape(len(epochs), -1)
 
-    def measure(self, file: Recording, channel: Choice | str | None) -> tuple[str, Rows]:
+    def measure(self, file: Recording, channel: ChannelOptions | str | None) -> tuple[str, Rows]:
         label, epochs = self.epochs(file, channel)
         return label, np.hstack([self.energies(epochs), self.models(epochs)])
 

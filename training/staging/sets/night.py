@@ -14,7 +14,7 @@ from edge.features.extraction import extract
 from edge.features.sets import live_set
 from edge.signal.resampling import DELAY_S
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice
+from edge.sources.selection import ChannelOptions
 from training.staging.sets.base import StagingSet
 
 MEAN_EPOCHS = (2, 8, 40)
@@ -57,7 +57,7 @@ class Night(StagingSet):
     def columns(self) -> tuple[str, ...]:
         return COLUMNS
 
-    def measure(self, file: Recording, channel: Choice | str | None) -> tuple[str, Rows]:
+    def measure(self, file: Recording, channel: ChannelOptions | str | None) -> tuple[str, Rows]:
         selection = file.select(channel)
         samples = file.read(selection)
         # Offline, the resampler's delay can be undone, which lines the epochs up with the scorer's.

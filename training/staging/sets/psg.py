@@ -12,7 +12,7 @@ from edge.base.arrays import Rows
 from edge.base.errors import InputError, require
 from edge.base.timing import MAX_RATE_HZ
 from edge.sources.recording import Recording
-from edge.sources.selection import Choice, select
+from edge.sources.selection import ChannelOptions, select
 from training.staging.sets.base import StagingSet
 
 # Some files carry their scoring as signals. As inputs, they would give the answer away.
@@ -52,7 +52,9 @@ class Psg(StagingSet):
 
     def _terms(self, file: Recording) -> list[tuple[int, float]]:
         try:
-            terms = [select(file.channels, Choice(channel, most=1)).electrodes[0].terms for channel in self.channels]
+            terms = [
+                select(file.channels, ChannelOptions(channel, most=1)).electrodes[0].terms for channel in self.channels
+            ]
         except InputError as error:
             raise InputError(f"{file.name}: {error}") from None
         require(all(len(own) == 1 for own in terms), "psg takes recorded channels, not derivations")
@@ -78,7 +80,7 @@ class Psg(StagingSet):
         highest_hz = max(file.channels[index].rate_hz for index, _ in chosen._terms(file))
         return replace(chosen, rate_hz=self.rate_hz or max(1, round(highest_hz)))
 
-    def measure(self, file: Recording, channel: Choice | str | None) -> tuple[str, Rows]:
+    def measure(self, file: Recording, channel: ChannelOptions | str | None) -> tuple[str, Rows]:
         """Slower channels repeat their samples. Single precision keeps a night of 16 channels to 370 MB."""
         terms = self._terms(file)
         rows = np.empty((0, len(terms)), np.float32)
@@ -110,7 +112,7 @@ class PsgEpoch(Psg):
         names = ("mean", "amplitude", *(f"hz{low:g}_{high:g}" for low, high in BANDS_HZ))
         return tuple(f"{channel}_{name}" for channel in self.channels for name in names)
 
-    def measure(self, file: Recording, channel: Choice | str | None) -> tuple[str, Rows]:
+    def measure(self, file: Recording, channel: ChannelOptions | str | None) -> tuple[str, Rows]:
         label, samples = super().measure(file, channel)
         columns = []
         for one_channel in samples.T:

@@ -12,9 +12,9 @@ from edge.base.timing import MAX_RATE_HZ, MIN_RATE_HZ, check_rate
 from edge.sources.channels import MAX_CHANNELS
 from edge.sources.headsets import identify, recognise
 from edge.sources.montage import preference
-from edge.sources.selection import Choice, Selection, select
+from edge.sources.selection import ChannelOptions, Selection, select
 from edge.sources.streams.discovery import Stream, list_streams
-from edge.sources.streams.network import Lost, LslInlet
+from edge.sources.streams.network import LslInlet, StreamLost
 
 # Band powers and spectra are often sent as "EEG" too, in this many channels.
 SPECTRAL_CHANNEL_COUNTS = (5, 125)
@@ -22,7 +22,7 @@ TWINS_S = 2.0
 
 
 @dataclass(frozen=True)
-class Chosen:
+class SelectedStream:
     """A stream and its electrodes. `rivals` were there beside it, and must never be mistaken for it coming back."""
 
     stream: Stream
@@ -70,7 +70,7 @@ def _silent_twins(streams: Sequence[Stream]) -> list[Stream]:
     deadline = time.monotonic() + TWINS_S
     while silent and time.monotonic() < deadline:
         for uid, inlet in list(silent.items()):
-            with suppress(Lost):
+            with suppress(StreamLost):
                 if len(inlet.pull(1, 0.05)[1]):
                     del silent[uid]
     return [stream for stream in streams if stream.uid in silent] if len(silent) < len(streams) else []
@@ -85,7 +85,7 @@ def _best(streams: Sequence[Stream], wanted: str | None, rate_hz: float | None) 
     return list(streams) if not best and wanted is not None and len(streams) == 1 else best
 
 
-def _checked(stream: Stream, choice: Choice) -> Selection:
+def _checked(stream: Stream, choice: ChannelOptions) -> Selection:
     if not stream.numeric:
         raise InputError(f"the stream {stream} carries text, not samples")
     if stream.channel_count > MAX_CHANNELS:
@@ -99,7 +99,7 @@ def _checked(stream: Stream, choice: Choice) -> Selection:
         raise InputError(f"stream {stream.name!r}: {error}") from None
 
 
-def choose_stream(streams: Sequence[Stream], wanted: str | None, choice: Choice) -> Chosen | None:
+def choose_stream(streams: Sequence[Stream], wanted: str | None, choice: ChannelOptions) -> SelectedStream | None:
     best = _best(streams, wanted, choice.rate_hz)
     silent = _silent_twins(best)
     best = [stream for stream in best if stream not in silent]
@@ -108,12 +108,16 @@ def choose_stream(streams: Sequence[Stream], wanted: str | None, choice: Choice)
     if not best:
         return None
     rivals = frozenset(stream.uid for stream in streams if stream is not best[0] and stream not in silent)
-    return Chosen(best[0], _checked(best[0], choice), rivals)
+    return SelectedStream(best[0], _checked(best[0], choice), rivals)
 
 
 def wait_for_stream(
-    wanted: str | None, choice: Choice, wait_s: float, notify: Callable[[str], None], waiting: Callable[[], None]
-) -> Chosen:
+    wanted: str | None,
+    choice: ChannelOptions,
+    wait_s: float,
+    notify: Callable[[str], None],
+    waiting: Callable[[], None],
+) -> SelectedStream:
     """Call `waiting` after each vain search. With no limit to the wait, streams that cannot be used are waited out."""
     deadline, said = time.monotonic() + wait_s, None
     what = "an EEG stream" if wanted is None else f"a stream named {wanted!r}"

@@ -10,10 +10,10 @@ from typing import Any
 
 from edge.base.errors import InputError, require
 from edge.base.files import open_input
+from edge.sources.files.archives import GZIP, ZIP, unpack
 from edge.sources.files.edf import EdfFile
 from edge.sources.files.edf_header import is_edf
 from edge.sources.files.mne_formats import read_with_mne
-from edge.sources.files.packed import GZIP, ZIP, unpack
 from edge.sources.files.table import TableFile
 from edge.sources.files.xdf import read_xdf
 from edge.sources.in_memory import from_array

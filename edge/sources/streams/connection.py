@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.sources.streams.choosing import Chosen
 from edge.sources.streams.discovery import Stream
-from edge.sources.streams.network import Inlet, Lost, Network
+from edge.sources.streams.network import Inlet, Network, StreamLost
+from edge.sources.streams.stream_selection import SelectedStream
 
 POLL_S = 0.25
 REOPEN_S = 5.0  # A connection that the network broke can stay silent for ever.
@@ -28,10 +28,10 @@ def difference(known: Stream, other: Stream) -> str | None:
     return None
 
 
-class Link:
+class StreamConnection:
     """While the source is silent, it listens to every outlet that is the same source, and takes the one that sends."""
 
-    def __init__(self, chosen: Chosen, network: Network) -> None:
+    def __init__(self, chosen: SelectedStream, network: Network) -> None:
         self._known, self._rivals, self._network = chosen.stream, set(chosen.rivals), network
         self._inlets: dict[str, tuple[Stream, Inlet, float]] = {}
         self.sending = chosen.stream
@@ -53,7 +53,7 @@ class Link:
         for uid, entry in list(self._inlets.items()):
             try:
                 rows, stamps = entry[1].pull(wanted, POLL_S / len(self._inlets))
-            except Lost:
+            except StreamLost:
                 del self._inlets[uid]
                 continue
             if len(stamps):
