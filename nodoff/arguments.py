@@ -12,7 +12,7 @@ from typing import Any
 import nodoff
 from edge.base.errors import InputError
 from edge.base.text import printable
-from edge.live.options import Drive
+from edge.live.options import MonitorOptions
 
 WEB_PORT = 8765
 
@@ -173,7 +173,7 @@ def add_drive_outputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-sound", dest="sound", action="store_false", help="play no alarm on this computer")
 
 
-def drive_of(arguments: argparse.Namespace) -> Drive:
-    drive = Drive(**picked(arguments, *(field.name for field in fields(Drive))))
+def drive_of(arguments: argparse.Namespace) -> MonitorOptions:
+    drive = MonitorOptions(**picked(arguments, *(field.name for field in fields(MonitorOptions))))
     drive = replace(drive, board_options=parse_options(getattr(arguments, "board_option", ())))
     return replace(drive, web_port=WEB_PORT) if drive.web_host and drive.web_port is None else drive

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-from edge.base.compile_progress import telling_of_compiling
+from edge.base.compile_progress import reporting_compilation
 from edge.base.errors import InputError, InputWarning, is_closed_pipe, naming_flags
 from nodoff import __version__
 from nodoff.arguments import say
@@ -53,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    with needing(), telling_of_compiling(say):
+    with needing(), reporting_compilation(say):
         expand_wildcards(arguments)
         code: int = arguments.run(arguments) or 0
     sys.stdout.flush()

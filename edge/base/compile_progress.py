@@ -12,7 +12,7 @@ _listeners: list[Callable[[str], None]] = []
 
 
 @contextmanager
-def telling_of_compiling(notify: Callable[[str], None]) -> Iterator[None]:
+def reporting_compilation(notify: Callable[[str], None]) -> Iterator[None]:
     """Within this block, the innermost `notify` hears of any compiling."""
     _listeners.append(notify)
     try:

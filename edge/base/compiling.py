@@ -16,7 +16,7 @@ from numba.core.caching import FunctionCache
 
 from edge.base.compile_progress import Ticker
 from edge.base.files import probe_folder, user_cache
-from edge.base.linking import ENTRY, LINK_ONLY
+from edge.base.numba_linking import ENTRY, LINK_ONLY
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

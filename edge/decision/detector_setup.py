@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from edge.base.compile_progress import telling_of_compiling
+from edge.base.compile_progress import reporting_compilation
 from edge.decision.detector import Contact, Detector
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
@@ -23,7 +23,7 @@ HOW_TO_STATE_A_SITE = ". Say where the electrode is with --sites, such as Fp1 fo
 
 def compile_detector(notify: Notify) -> None:
     """Load or compile the kernels now, so that no live sample waits for that."""
-    with telling_of_compiling(notify):
+    with reporting_compilation(notify):
         detector = Detector(100)
         detector.push(np.zeros(1))
         detector.acknowledge()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Floats, Integers, Struct
-from edge.base.compile_progress import telling_of_compiling
+from edge.base.compile_progress import reporting_compilation
 from edge.base.compiling import entry_point, kernel
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_S, WINDOW_SAMPLES
 from edge.features import epoch
@@ -184,7 +184,7 @@ class Windows:
 
 def compile_extraction(notify: Callable[[str], None]) -> None:
     """Load or compile the kernels now, saying so if that will take a while."""
-    with telling_of_compiling(notify):
+    with reporting_compilation(notify):
         extract([np.zeros(1)], FEATURE_RATE_HZ, LIVE_SETS["bands"])
 
 

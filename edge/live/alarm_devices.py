@@ -5,7 +5,7 @@ from contextlib import closing
 
 from edge.base.errors import InputError
 from edge.decision.detector_setup import Notify
-from edge.live.options import Drive
+from edge.live.options import MonitorOptions
 from edge.outputs.buzzer import Buzzer
 from edge.outputs.patterns import (
     ALERT_PATTERNS,
@@ -18,7 +18,7 @@ from edge.outputs.patterns import (
 from edge.outputs.speaker import Speaker
 
 
-def open_devices(drive: Drive, warn: Notify, notify: Notify) -> list[AlarmDevice]:
+def open_devices(drive: MonitorOptions, warn: Notify, notify: Notify) -> list[AlarmDevice]:
     """A pin that cannot be used is refused only if there is no other device, and someone is there to read why."""
     devices: list[AlarmDevice] = [Speaker(notify)] if drive.sound else []
     if drive.gpio:
@@ -33,7 +33,7 @@ def open_devices(drive: Drive, warn: Notify, notify: Notify) -> list[AlarmDevice
     return devices
 
 
-def test_alarm(drive: Drive, notify: Notify) -> None:
+def test_alarm(drive: MonitorOptions, notify: Notify) -> None:
     """Play every pattern on the speaker and the buzzer."""
     devices = open_devices(drive, lambda _: None, notify)
     if not devices:

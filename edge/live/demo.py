@@ -10,8 +10,8 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.decision.detector_setup import Notify, compile_detector
 from edge.decision.events import EventKind
-from edge.live.drive import Monitor
-from edge.live.options import Drive
+from edge.live.monitor import Monitor
+from edge.live.options import MonitorOptions
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.summary import Summary
 from edge.sources.channels import Channel
@@ -66,7 +66,7 @@ class _SleepyDriver(Output):
                 self._monitor.controls.answer()
 
 
-def run_demo(drive: Drive, notify: Notify) -> Summary:
+def run_demo(drive: MonitorOptions, notify: Notify) -> Summary:
     script = IN_TERMINAL if drive.web_port is None else ON_PAGE
     notify(
         f"The signal is simulated, not a person's: a driver is awake for {script.points[1][0]} s, then falls asleep. "

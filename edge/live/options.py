@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Drive:
+class MonitorOptions:
     """The options of `nodoff monitor`. The demo's drive is not real."""
 
     stream: str | None = None

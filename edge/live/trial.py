@@ -19,9 +19,9 @@ from edge.decision.detector_setup import Notify
 from edge.decision.events import Event, EventKind
 from edge.decision.osler import Osler, Phase
 from edge.decision.wearer_data import WearerRecord, window_probabilities
-from edge.live.drive import Monitor, Page, caught_signals, has_terminal
 from edge.live.keyboard import on_key, on_piped_input
-from edge.live.options import Drive
+from edge.live.monitor import Monitor, Page, caught_signals, has_terminal
+from edge.live.options import MonitorOptions
 from edge.models.model import Model
 from edge.outputs.alarm import Alarm
 from edge.outputs.controls import Controls
@@ -82,7 +82,7 @@ class Trial(Monitor):
 
     recording_name = "trial"
 
-    def __init__(self, drive: Drive, notify: Notify, subject: str) -> None:
+    def __init__(self, drive: MonitorOptions, notify: Notify, subject: str) -> None:
         super().__init__(drive, notify)
         self.osler, self._subject, self.verdict_text = Osler(), subject, NOTHING_SCORED
         self.controls = self._controls = _TrialControls(self.osler)

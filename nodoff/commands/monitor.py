@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from edge.live.alarm_devices import test_alarm
-    from edge.live.drive import Monitor
+    from edge.live.monitor import Monitor
 
     drive = drive_of(arguments)
     if arguments.test_alarm:

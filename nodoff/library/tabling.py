@@ -7,8 +7,8 @@ from typing import Any
 
 from edge.base.errors import require
 from edge.features.extraction import compile_extraction
+from edge.features.feature_table import FeatureTable, live_table
 from edge.features.sets import LIVE_SETS
-from edge.features.table import Table, live_table
 from edge.sources.selection import ChannelOptions
 from nodoff.library.reading import names, read
 from nodoff.library.talking import PathLike, Progress, Shown, data_frame, teller
@@ -16,7 +16,7 @@ from nodoff.packages import needing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Features(Shown, Table):
+class Features(Shown, FeatureTable):
     """A row of `values` for each time in `t`, under `columns`."""
 
     name: str

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from edge.live.wakefulness import staying_awake
+from edge.live.sleep_inhibitor import inhibiting_sleep
 from edge.outputs.patterns import READY_PATTERN
 from edge.outputs.speaker import Speaker
 from tests.support.commands import NODOFF, Running, environment, eventually
@@ -147,6 +147,6 @@ def test_a_player_that_fails_once_is_tried_again_at_the_next_pattern(tmp_path, m
 def test_the_computer_is_kept_awake_or_the_user_is_told(works, monkeypatch):
     monkeypatch.setenv("WAKEPY_FAKE_SUCCESS" if works else "WAKEPY_FORCE_FAILURE", "1")
     said = []
-    with staying_awake(said.append):
+    with inhibiting_sleep(said.append):
         (line,) = said
     assert "lid" in line and ("cannot" in line) != works

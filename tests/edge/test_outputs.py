@@ -19,7 +19,7 @@ from edge.outputs.alarm import Alarm
 from edge.outputs.buzzer import Buzzer
 from edge.outputs.dispatch import Dispatcher, Notice, Output, Update
 from edge.outputs.patterns import ALERT_PATTERNS, CHIME_PATTERN, FAULT_PATTERN
-from edge.outputs.view import LiveView
+from edge.outputs.terminal_view import LiveView
 from edge.sources.streams.lsl import load_pylsl
 from nodoff import Detector, Event, EventKind, InputError, State
 from tests.support.commands import NODOFF, PATIENCE_S, Running, environment, eventually, monitoring

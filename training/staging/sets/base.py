@@ -9,7 +9,7 @@ import numpy as np
 
 from edge.base.arrays import Rows
 from edge.base.errors import InputError, require
-from edge.features.table import Table
+from edge.features.feature_table import FeatureTable
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
 
@@ -47,13 +47,13 @@ class StagingSet(ABC):
         """What a classifier gets from those rows."""
         return rows
 
-    def table(self, file: Recording, choice: ChannelOptions, inputs: bool) -> Table:
+    def table(self, file: Recording, choice: ChannelOptions, inputs: bool) -> FeatureTable:
         """Inputs that are not one for each column are numbered."""
         rows = self.measure(file, choice)[1]
         rows = self.inputs(rows) if inputs else rows
         numbered = [f"input{index + 1}" for index in range(rows.shape[1])]
         columns = self.columns if len(self.columns) == len(numbered) else numbered
-        return Table((np.arange(len(rows)) + 1.0) * self.step_s, columns, rows)
+        return FeatureTable((np.arange(len(rows)) + 1.0) * self.step_s, columns, rows)
 
     @property
     def is_settled(self) -> bool:

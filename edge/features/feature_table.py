@@ -17,7 +17,7 @@ from edge.sources.selection import ChannelOptions
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FeatureTable:
     """`t` is the end of each row's window. NaN stands where there is no value."""
 
     t: Floats
@@ -34,10 +34,10 @@ class Table:
                 file.write((pattern % (t, *row.tolist())).replace("nan", ""))
 
 
-def live_table(recording: Recording, choice: ChannelOptions, features: FeatureSet, inputs: bool) -> Table:
+def live_table(recording: Recording, choice: ChannelOptions, features: FeatureSet, inputs: bool) -> FeatureTable:
     """A classifier's inputs, or what is measured. `bands` always has its context, which makes it gain-free."""
     selection = recording.select(choice)
     windows = extract(recording.blocks(selection), selection.rate_hz, features, selection.in_microvolts)
     inputs = inputs or features.number == BANDS
     columns, rows = (features.input_names, windows.inputs(features)) if inputs else (features.columns, windows.features)
-    return Table(np.arange(WINDOW_S, len(rows) + 1.0), columns, rows[WINDOW_S - 1 :])
+    return FeatureTable(np.arange(WINDOW_S, len(rows) + 1.0), columns, rows[WINDOW_S - 1 :])

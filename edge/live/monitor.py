@@ -21,8 +21,8 @@ from edge.live.buttons import Button, PressFilter
 from edge.live.heartbeat import Heartbeat, tell_systemd
 from edge.live.keyboard import on_key
 from edge.live.loop import run_loop
-from edge.live.options import Drive
-from edge.live.wakefulness import staying_awake
+from edge.live.options import MonitorOptions
+from edge.live.sleep_inhibitor import inhibiting_sleep
 from edge.models.model import Model
 from edge.outputs.alarm import Alarm
 from edge.outputs.command import Command
@@ -94,7 +94,7 @@ class Monitor:
 
     recording_name = "drive"
 
-    def __init__(self, drive: Drive, notify: Notify) -> None:
+    def __init__(self, drive: MonitorOptions, notify: Notify) -> None:
         self.drive, self.notify = drive, notify
         self.outputs, self.controls, self.summary = Dispatcher(), Controls(), Summary()
         self.viewed = threading.Event()  # Set when someone opens the live page.
@@ -187,7 +187,7 @@ class Monitor:
 
     def add_display(self, title: str, detector: Detector) -> None:
         if not self.drive.jsonl and has_terminal():
-            from edge.outputs.view import LiveView
+            from edge.outputs.terminal_view import LiveView
 
             self.outputs.add(LiveView(title, detector))
         else:
@@ -274,7 +274,7 @@ class Monitor:
                     self.outputs.add(Markers(drive.markers))
                 tell_systemd("READY=1")
                 if drive.is_real:
-                    stack.enter_context(staying_awake(self.notify))
+                    stack.enter_context(inhibiting_sleep(self.notify))
                 if self._drive(stack, heartbeat, stream, model):
                     heartbeat.goodbye()
                     if self._live_page:

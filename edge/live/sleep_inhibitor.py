@@ -7,7 +7,7 @@ LID = "keep the lid open, since closing it puts a laptop to sleep, and nodoff wi
 
 
 @contextmanager
-def staying_awake(notify: Callable[[str], None]) -> Iterator[None]:
+def inhibiting_sleep(notify: Callable[[str], None]) -> Iterator[None]:
     """Keep the screen on too where that is possible. A drive goes ahead either way."""
     with ExitStack() as stack:
         held = False
