@@ -12,7 +12,8 @@ from edge.base.timing import FEATURE_RATE_HZ
 from edge.decision import alarm_policy
 from edge.features import bands, context, epoch, spectrum
 from edge.features.sets import LIVE_SETS, STAGES, FeatureSet
-from edge.models.model import Detection, Model
+from edge.models.model import Model
+from edge.models.tasks import DetectionTask
 from edge.signal import amplitude, band_power, conditioning, eeg_plausibility, hum, noise, quality, test_signals
 from edge.signal.resampling import Resampler, design_resampler
 from firmware_export.c_text import comment_text, macro
@@ -47,8 +48,8 @@ HUM_FIELDS = (
 )
 
 
-def require_c_version(model: Model) -> Detection:
-    if not isinstance(model.task, Detection):
+def require_c_version(model: Model) -> DetectionTask:
+    if not isinstance(model.task, DetectionTask):
         raise InputError(
             f"the feature set {model.task.features.get('set')!r} has no C version; "
             f"these do: {', '.join(LIVE_SETS)}. --language writes any model's classifier alone"

@@ -10,7 +10,8 @@ from m2cgen import interpreters
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
-from edge.models.model import Detection, Model
+from edge.models.model import Model
+from edge.models.tasks import DetectionTask
 from firmware_export.c_text import comment_text
 from firmware_export.expressions import whole_expression
 from firmware_export.java import java_source
@@ -52,7 +53,7 @@ def language_files(model: Model, language: str) -> Files:
     source = java_source(expression, len(model.mean)) if language == "java" else interpreter.interpret(expression)
     inputs = model.mean + model.scale * standard_rows(model, TEST_ROWS)
     vectors = {"inputs": inputs.tolist(), "outputs": model.program.predict(inputs).tolist()}
-    if isinstance(model.task, Detection):
+    if isinstance(model.task, DetectionTask):
         takes, gives = ", ".join(model.task.features.input_names), "the probability of sleep, before smoothing"
     else:
         feature_set = comment_text(str(model.task.features.get("set")))

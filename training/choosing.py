@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from edge.features.sets import LIVE_SETS
-from edge.models.model import Detection, Model
+from edge.models.model import Model
+from edge.models.tasks import DetectionTask
 from training.classifiers.catalogue import PAPER_DETECTORS
 from training.classifiers.projection import Selector
 from training.data.entry import Entry
@@ -34,7 +35,7 @@ def choose_recipe(choices: Choices, entries: Sequence[Entry]) -> Recipe:
 
 
 def fit_of(model: Model) -> Fit:
-    return detector_fit(model) if isinstance(model.task, Detection) else stager_fit(model)[1]
+    return detector_fit(model) if isinstance(model.task, DetectionTask) else stager_fit(model)[1]
 
 
 def recipes_to_compare(

@@ -1,8 +1,10 @@
 """Converts between a model and the JSON document of docs/model-file.md."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from enum import StrEnum
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -10,7 +12,6 @@ from edge.base.arrays import Floats, Integers, single
 from edge.base.errors import InputError, require
 from edge.features.context import Baseline, Context
 from edge.features.sets import FeatureSet, live_set
-from edge.models.model import Detection, Model, Staging
 from edge.models.operating_points import AlertRule, Sensitivity
 from edge.models.shapes import (
     LARGEST_NUMBER,
@@ -24,15 +25,36 @@ from edge.models.shapes import (
     Trees,
     Vote,
 )
+from edge.models.tasks import DetectionTask, StagingTask
 from edge.sources.montage import Montage
 
 FORMAT = "nodoff-model"
 VERSION = 3
+MAX_MODEL_MB = 64
 
-Choice = TypeVar("Choice", bound=StrEnum)
+Enumeration = TypeVar("Choice", bound=StrEnum)
 
 
-class Fields:
+class ModelFields(Protocol):
+    """What a model file holds."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def task(self) -> DetectionTask | StagingTask: ...
+    @property
+    def mean(self) -> Floats: ...
+    @property
+    def scale(self) -> Floats: ...
+    @property
+    def classifier(self) -> Classifier: ...
+    @property
+    def montage(self) -> Montage | None: ...
+    @property
+    def provenance(self) -> Mapping[str, Any]: ...
+
+
+class CheckedObject:
     """A JSON object whose members are checked as they are read. Errors name the member."""
 
     def __init__(self, value: Any, path: str = "") -> None:
@@ -64,16 +86,18 @@ class Fields:
         require(abs(number) <= LARGEST_NUMBER, f"{self._prefix}{key} is not finite or too large")
         return float(number)
 
-    def choice(self, key: str, choices: type[Choice]) -> Choice:
+    def choice(self, key: str, choices: type[Enumeration]) -> Enumeration:
         text = self.text(key)
         require(text in tuple(choices), f"{self._prefix}{key} is {text!r}; choose from {', '.join(choices)}")
         return choices(text)
 
-    def child(self, key: str) -> "Fields":
-        return Fields(self._get(key, (dict,), "an object"), self._prefix + key)
+    def child(self, key: str) -> "CheckedObject":
+        return CheckedObject(self._get(key, (dict,), "an object"), self._prefix + key)
 
     def children(self, key: str) -> list["Fields"]:
-        return [Fields(item, f"{self._prefix}{key}[{i}]") for i, item in enumerate(self._get(key, (list,), "a list"))]
+        return [
+            CheckedObject(item, f"{self._prefix}{key}[{i}]") for i, item in enumerate(self._get(key, (list,), "a list"))
+        ]
 
     def _array(self, key: str, kinds: set[type], wanted: str, limit: float) -> Floats:
         items = self._get(key, (list,), "a list")
@@ -98,7 +122,7 @@ class Fields:
         return self._array(key, {int}, "whole numbers", 2**30).astype(np.int64)
 
 
-def _read_member(source: Fields) -> Member:
+def _read_member(source: CheckedObject) -> Member:
     shape = source.text("shape")
     if shape == "dense":
         return Dense(
@@ -127,13 +151,13 @@ def _read_member(source: Fields) -> Member:
     )
 
 
-def _read_classifier(source: Fields) -> Classifier:
+def _read_classifier(source: CheckedObject) -> Classifier:
     if source.text("shape") == "vote":
         return Vote(tuple(map(_read_member, source.children("members"))), source.numbers("weights"))
     return _read_member(source)
 
 
-def _read_live_set(source: Fields) -> FeatureSet:
+def _read_live_set(source: CheckedObject) -> FeatureSet:
     features = live_set(source.text("set"))
     if features.context is None:
         return features
@@ -142,17 +166,17 @@ def _read_live_set(source: Fields) -> FeatureSet:
     return replace(features, context=Context(context.number("fast_s"), context.number("slow_s"), baselines))
 
 
-def _read_rule(source: Fields) -> AlertRule:
+def _read_rule(source: CheckedObject) -> AlertRule:
     """Version 1 has no sequential rules, and versions 1 and 2 say nothing of answers. Those get the defaults."""
     required = ("on", "off", "drowsy", "smoothing_s", "hold_s")
     names = [field.name for field in fields(AlertRule) if field.name in required or source.has(field.name)]
     return AlertRule(**{name: source.number(name) for name in names})
 
 
-def _read_task(source: Fields) -> Detection | Staging:
+def _read_task(source: CheckedObject) -> DetectionTask | StagingTask:
     if source.has("staging"):
         staging = source.child("staging")
-        return Staging(
+        return StagingTask(
             source.child("features").value,
             staging.text("scheme"),
             staging.texts("classes"),
@@ -161,12 +185,12 @@ def _read_task(source: Fields) -> Detection | Staging:
         )
     alert = source.child("alert")
     rules = {level: _read_rule(alert.child(level)) for level in Sensitivity}
-    return Detection(_read_live_set(source.child("features")), rules)
+    return DetectionTask(_read_live_set(source.child("features")), rules)
 
 
-def from_document(document: Any) -> Model:
-    """Check a parsed JSON document and make the model."""
-    source = Fields(document)
+def from_document(document: Any) -> dict[str, Any]:
+    """Check a parsed JSON document, and give the fields of its model."""
+    source = CheckedObject(document)
     require(document.get("format") == FORMAT, f'its "format" is not "{FORMAT}"')
     version = source.whole("version")
     if version > VERSION:
@@ -175,15 +199,15 @@ def from_document(document: Any) -> Model:
         )
     require(version >= 1, f"there is no format version {version}")
     scaling = source.child("scaling")
-    return Model(
-        name=source.text("name"),
-        task=_read_task(source),
-        mean=scaling.numbers("mean"),
-        scale=scaling.numbers("scale"),
-        classifier=_read_classifier(source.child("classifier")),
-        montage=source.choice("montage", Montage) if source.has("montage") else None,
-        provenance=source.child("provenance").value,
-    )
+    return {
+        "name": source.text("name"),
+        "task": _read_task(source),
+        "mean": scaling.numbers("mean"),
+        "scale": scaling.numbers("scale"),
+        "classifier": _read_classifier(source.child("classifier")),
+        "montage": source.choice("montage", Montage) if source.has("montage") else None,
+        "provenance": source.child("provenance").value,
+    }
 
 
 def _plain(value: Any) -> Any:
@@ -200,7 +224,7 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def to_document(model: Model) -> dict[str, Any]:
+def to_document(model: ModelFields) -> dict[str, Any]:
     """The JSON document, with the short parts first."""
     document: dict[str, Any] = {
         "format": FORMAT,
@@ -210,7 +234,7 @@ def to_document(model: Model) -> dict[str, Any]:
     }
     document["provenance"] = dict(model.provenance)
     task = model.task
-    if isinstance(task, Detection):
+    if isinstance(task, DetectionTask):
         context = {"context": asdict(task.features.context)} if task.features.context else {}
         document["features"] = {"set": task.features.name, **context}
         document["alert"] = {level: asdict(rule) for level, rule in task.rules.items()}
@@ -222,3 +246,12 @@ def to_document(model: Model) -> dict[str, Any]:
     document["scaling"] = {"mean": _plain(model.mean), "scale": _plain(model.scale)}
     document["classifier"] = _plain(model.classifier)
     return document
+
+
+def model_text(model: ModelFields) -> str:
+    """The file's content: one top-level member on each line."""
+    members = (
+        f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'), allow_nan=False)}"
+        for key, value in to_document(model).items()
+    )
+    return "{\n" + ",\n".join(members) + "\n}\n"

@@ -1,4 +1,4 @@
-"""Loads and saves model files, and finds the bundled ones."""
+"""Loads model files, and finds the bundled ones."""
 
 import json
 import os
@@ -8,12 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from edge.base.errors import InputError
-from edge.base.files import read_limited, write_text
+from edge.base.files import read_limited
 from edge.models.model import Model
-from edge.models.schema import from_document, to_document
+from edge.models.schema import MAX_MODEL_MB, from_document
 
 BUNDLED_FOLDER = Path(__file__).parent.parent / "bundled"
-MAX_MODEL_MB = 64
 MAX_NESTING = 32
 
 
@@ -43,25 +42,8 @@ def load_model(source: str | os.PathLike[str] = "central") -> Model:
         text = content.decode(json.detect_encoding(content))
         if _nesting(text) > MAX_NESTING:
             raise InputError(f"its nesting is deeper than the limit of {MAX_NESTING}")
-        return from_document(json.loads(text))
+        return Model(**from_document(json.loads(text)))
     except InputError as error:
         raise InputError(f"cannot use the model file {path}: {error}") from None
     except ValueError as error:
         raise InputError(f"cannot use the model file {path}: it is damaged or not JSON ({error})") from None
-
-
-def model_text(model: Model) -> str:
-    """The file's content: one top-level member on each line."""
-    members = (
-        f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'), allow_nan=False)}"
-        for key, value in to_document(model).items()
-    )
-    return "{\n" + ",\n".join(members) + "\n}\n"
-
-
-def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model file, whole or not at all."""
-    text = model_text(model)
-    if len(text) > MAX_MODEL_MB * 1_000_000:
-        raise InputError(f"the model takes {len(text) / 1e6:.0f} MB, over the limit of {MAX_MODEL_MB}; use --max-kb")
-    write_text(Path(path), text)

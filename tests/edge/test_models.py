@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edge.models.schema import from_document, to_document
-from edge.models.storage import BUNDLED_FOLDER, model_text, save_model
+from edge.models.schema import from_document, model_text, to_document
+from edge.models.storage import BUNDLED_FOLDER
 from nodoff import Detector, InputError, load_model
 from tests.support.models import small_model
 from tests.support.signals import awake
@@ -22,7 +22,7 @@ def document(classifier):
 @pytest.mark.parametrize("classifier", ["forest", "mlp", "rbf-svm", "weighted-vote"])
 def test_a_saved_model_loads_unchanged(classifier, tmp_path):
     model = small_model(classifier)
-    save_model(model, tmp_path / "model.json")
+    model.save(tmp_path / "model.json")
     loaded = load_model(tmp_path / "model.json")
     assert to_document(loaded) == to_document(model)
     np.testing.assert_array_equal(loaded.program.data, model.program.data)

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edge.models.model import Model, Staging
-from edge.models.storage import save_model
+from edge.models.model import Model
+from edge.models.tasks import StagingTask
 from firmware_export import export, languages, toolchain
 from nodoff import load_model
 from tests.support import needs
@@ -198,7 +198,7 @@ def test_other_languages_agree_with_the_evaluator(classifier, classes, language)
     method = METHODS[classifier]
     method = replace(method, settings=method.settings | {"steps": 5}) if classifier == "network" else method
     fitted = method.fit(replace(problem(classes, rows=200), max_numbers=1200))
-    model = Model("m", Staging({}, "rk3", ("W", "NREM", "REM")[:classes], 30), np.zeros(6), np.ones(6), fitted)
+    model = Model("m", StagingTask({}, "rk3", ("W", "NREM", "REM")[:classes], 30), np.zeros(6), np.ones(6), fitted)
     rows = rows_for(fitted)[3800:]
     source = languages.language_files(model, language)[languages.source_name(language)]
     np.testing.assert_allclose(languages.run_source(language, source, rows), model.program.predict(rows), atol=1e-9)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edge.models.storage import model_text
+from edge.models.schema import model_text
 from training.choosing import choose_recipe
 from training.data.manifest import Reading, list_entries
 from training.validation import cross_validation as evaluation

@@ -13,9 +13,10 @@ from edge.decision.budgets import Cost
 from edge.decision.simulated_driver import fuse_all
 from edge.features.sets import BANDS, FeatureSet
 from edge.models.fixed_point import round_network, round_trees
-from edge.models.model import Detection, Model
+from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
 from edge.models.shapes import Dense, Trees
+from edge.models.tasks import DetectionTask
 from edge.sources.montage import Montage
 from training.classifiers.catalogue import PAPER_DETECTORS
 from training.classifiers.problem import Predictor
@@ -204,8 +205,8 @@ class DetectionJob(Job):
         )
         return Track(scored, outcome.probabilities, states, outcome.threshold(sensitivity))
 
-    def task(self, fit: Fit) -> Detection:
-        return Detection(self.features, fit.rules or default_rules(self.features))
+    def task(self, fit: Fit) -> DetectionTask:
+        return DetectionTask(self.features, fit.rules or default_rules(self.features))
 
 
 def detector_fit(model: Model) -> Fit:

@@ -9,7 +9,8 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
 from edge.features.extraction import extract
 from edge.features.sets import FeatureSet
-from edge.models.model import Detection, Model
+from edge.models.model import Model
+from edge.models.tasks import DetectionTask
 from edge.sources.montage import Montage
 from edge.sources.simulation import simulate
 from training.classifiers.estimators import complement, convert, second_class_probability, split_pipeline
@@ -59,7 +60,7 @@ def model_of(estimator: Any, features: FeatureSet, name: str, montage: Montage |
         rows = _trial_rows(features, mean, scale)
         expected = second_class_probability(estimator, rows)
     provenance = {"classifier": type(classifier).__name__, "origin": "from_sklearn"}
-    task = Detection(features, default_rules(features))
+    task = DetectionTask(features, default_rules(features))
     model = Model(name, task, mean, scale, shape if second else complement(shape), montage, provenance)
     errors = np.abs(model.program.predict(rows)[:, 0] - (expected if second else 1 - expected))
     problem = f"the converted {type(classifier).__name__} differs from the estimator by up to {errors.max():.2f}"

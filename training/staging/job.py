@@ -9,10 +9,11 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, Rows, single
 from edge.base.errors import InputError, InputWarning, require
-from edge.models.model import Model, Staging
+from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
-from edge.models.schema import Fields
+from edge.models.schema import CheckedObject
 from edge.models.shapes import check_array
+from edge.models.tasks import StagingTask
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 from training.data.entry import Entry
@@ -145,18 +146,18 @@ class StagingJob(Job):
         names = self.scheme.classes
         return Track({"scored": (names, scored_epochs(outcome, self.scheme)), "staged": (names, outcome.epochs)})
 
-    def task(self, fit: Fit) -> Staging:
+    def task(self, fit: Fit) -> StagingTask:
         features = {"set": self.name, "settings": asdict(self.features)}
         if fit.projection is not None:
             features["projection"] = fit.projection.astype(np.float32).astype(str).astype(float).tolist()
         transitions = None if fit.transitions is None else single(fit.transitions)
-        return Staging(features, self.scheme.name, fit.classes, self.features.epoch_s, transitions)
+        return StagingTask(features, self.scheme.name, fit.classes, self.features.epoch_s, transitions)
 
 
 def stager_fit(model: Model) -> tuple[StagingJob, Fit]:
     task = model.require_staging()
     try:
-        source = Fields(dict(task.features), "features")
+        source = CheckedObject(dict(task.features), "features")
         features, scheme = staging_set(source.text("set"), source.child("settings").value), find_scheme(task.scheme)
         require(set(task.classes) <= set(scheme.classes), f"its classes are not those of the scheme {scheme.name}")
         require(features.epoch_s == task.epoch_s, "it gives two lengths of an epoch")

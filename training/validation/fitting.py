@@ -7,7 +7,7 @@ import numpy as np
 
 from edge.base.arrays import Floats, single
 from edge.base.errors import InputError
-from edge.models.storage import MAX_MODEL_MB, model_text
+from edge.models.schema import MAX_MODEL_MB, model_text
 from training.classifiers.catalogue import Method
 from training.classifiers.problem import Problem
 from training.classifiers.projection import find_projection

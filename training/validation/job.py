@@ -9,8 +9,9 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, Rows
 from edge.base.errors import InputError, require
-from edge.models.model import Detection, Model, Staging
+from edge.models.model import Model
 from edge.models.operating_points import AlertRule, Sensitivity
+from edge.models.tasks import DetectionTask, StagingTask
 from edge.sources.montage import Montage
 from training.classifiers.problem import Predictor, Unstorable, predict
 from training.data.entry import Entry
@@ -177,4 +178,4 @@ class Job(ABC):
     def track(self, outcome: Any, sensitivity: Sensitivity) -> Track: ...
 
     @abstractmethod
-    def task(self, fit: Fit) -> Detection | Staging: ...
+    def task(self, fit: Fit) -> DetectionTask | StagingTask: ...

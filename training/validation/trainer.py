@@ -12,7 +12,7 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
-from edge.models.storage import model_text
+from edge.models.schema import model_text
 from edge.sources.montage import montage_of
 from training.classifiers.catalogue import Method
 from training.data.scored import Scored
