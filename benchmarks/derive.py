@@ -11,8 +11,8 @@ from edge.decision.alert_counting import ScoredSeconds
 from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
 from edge.sources.files.edf import EdfFile
-from training.data.manifest import Reading, list_entries
-from training.data.tables import read_table
+from training.data.feature_tables import read_table
+from training.data.manifest import ReadOptions, list_entries
 from training.detection.table_bands import as_bands, levels
 
 # For the files that each pattern finds: the channel that is most like the tables' Fpz-Cz, and their weight together.
@@ -59,7 +59,7 @@ def to_bands(data: Path) -> Floats:
 def onset_changes(data: Path, set_aside: bool) -> Floats:
     """For each onset in the tables: its first two epochs, less the last ten minutes of clear wake before it."""
     found = []
-    for entry in list_entries(data / "sleep-edf-features", Reading()):
+    for entry in list_entries(data / "sleep-edf-features", ReadOptions()):
         if is_set_aside(entry.subject) == set_aside:
             table, stages = read_table(entry.recording)
             bands, scored = as_bands(table), ScoredSeconds(np.repeat(stages, 30))
@@ -82,7 +82,7 @@ def real_changes(data: Path) -> Floats:
 def clear_changes(data: Path) -> Floats:
     """From up to nine minutes of wake, without its last minute, to the first minute of the clearest onsets."""
     found = []
-    for entry in list_entries(data / "sleep-edf-features", Reading()):
+    for entry in list_entries(data / "sleep-edf-features", ReadOptions()):
         table, stages = read_table(entry.recording)
         bands = as_bands(table)
         for onset in () if is_set_aside(entry.subject) else ScoredSeconds(np.repeat(stages, 30)).onsets // 30:

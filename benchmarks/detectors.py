@@ -18,8 +18,8 @@ from benchmarks.derive import is_set_aside, onset_changes
 from benchmarks.personal import adapted_lines
 from nodoff import Model
 from training.choosing import choose_recipe
-from training.data.manifest import Reading
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
+from training.data.manifest import ReadOptions
 from training.data.stages import Stage
 from training.detection.scoring import score_detection
 from training.detection.trace import DetectionTrace, is_out_of_bed
@@ -54,12 +54,12 @@ class Trial:
     model: Model
 
     @property
-    def recording(self) -> Scored:
+    def recording(self) -> LabelledRecording:
         return self.trace.recording
 
 
 def run_trials(data: Path, choices: Choices, set_aside: bool) -> list[Trial]:
-    entries = Data(tuple(data / name for name in SOURCES[choices.site]), Reading()).entries()
+    entries = Data(tuple(data / name for name in SOURCES[choices.site]), ReadOptions()).entries()
     recipe = choose_recipe(choices, entries)
     everyone = load_recordings(entries, recipe.job, quiet)
     rest = [own for own in everyone if not is_set_aside(own.entry.subject)]
@@ -71,7 +71,7 @@ def run_trials(data: Path, choices: Choices, set_aside: bool) -> list[Trial]:
         folds = split(rest, Protocol.SUBJECTS, FOLDS, choices.seed)
         fits = [train(fold.training, recipe, quiet).fitted for fold in folds]
         pairs = [(rest[index], fit) for fold, fit in zip(folds, fits, strict=True) for index in fold.held_out]
-    external = load_recordings(Data((data / "external.csv",), Reading()).entries(), recipe.job, quiet)
+    external = load_recordings(Data((data / "external.csv",), ReadOptions()).entries(), recipe.job, quiet)
     pairs += [(recording, fits[index % len(fits)]) for index, recording in enumerate(external)]
     models = {fit: fit.to_model("fold", recipe.job.montage, recipe.job.provenance) for fit in fits}
 

@@ -8,7 +8,7 @@ from scipy.signal import butter, sosfilt
 from benchmarks.measuring import Bench, Row
 from benchmarks.splices import graft, light_sleep, read_rows
 from nodoff import Detector, Event, load_model
-from training.data.manifest import Reading, list_entries
+from training.data.manifest import ReadOptions, list_entries
 
 CHOICES = ("AF7,AF8,TP9,TP10", "AF7,AF8", "TP9,TP10", "AF7", "TP9", "AF7-TP9,AF8-TP10", "TP9-TP10", "AF7-AF8")
 JUNK_UV = 150.0
@@ -20,7 +20,7 @@ def _windows(events: list[Event]) -> list[Event]:
 
 def sites(bench: Bench) -> Iterator[Row]:
     sleep = light_sleep(bench.data)
-    paths = [e.recording for e in list_entries(bench.data / "headsets.csv", Reading()) if "muse" in e.dataset]
+    paths = [e.recording for e in list_entries(bench.data / "headsets.csv", ReadOptions()) if "muse" in e.dataset]
     model = load_model("frontal")
     for channel in CHOICES:
         rng = np.random.default_rng(0)
@@ -40,7 +40,7 @@ def sites(bench: Bench) -> Iterator[Row]:
 
 def junk(bench: Bench) -> Iterator[Row]:
     said = []
-    for entry in list_entries(bench.data / "headsets.csv", Reading()):
+    for entry in list_entries(bench.data / "headsets.csv", ReadOptions()):
         rows, selection = read_rows(entry.recording, None)
         rate_hz = round(selection.rate_hz)
         in_band = sosfilt(butter(4, (1, 35), "band", fs=rate_hz, output="sos"), rows - rows[0], axis=0)

@@ -13,8 +13,8 @@ from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions, Selection
 from nodoff import Detector, Model
 from training.data.hypnograms.formats import read_hypnogram
-from training.data.manifest import Reading, list_entries
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
+from training.data.manifest import ReadOptions, list_entries
 from training.data.stages import Stage
 
 BEFORE_S, AFTER_S, GRAFT_NOISE_UV, CUTS = 120, 60, 2.0, 30
@@ -35,7 +35,7 @@ def _size(samples: Floats, rate_hz: float) -> Floats:
 def light_sleep(data: Path) -> list[tuple[Floats, int]]:
     """Minutes of stages 1 and 2 from people whom no model is fitted to, in units of their waking size."""
     minutes = []
-    for entry in list_entries(data / "external.csv", Reading()):
+    for entry in list_entries(data / "external.csv", ReadOptions()):
         samples, selection = read_rows(entry.recording, entry.channel)
         rate_hz = round(selection.rate_hz)
         stages = read_hypnogram(entry.hypnogram).at(np.arange(len(samples)) / rate_hz)
@@ -81,7 +81,7 @@ def _starts(seconds: Flags, length: int) -> Floats:
     return np.flatnonzero(np.convolve(seconds, np.ones(length), "valid") == length)
 
 
-def cuts(recording: Scored, model: Model) -> Iterator[tuple[str, float]]:
+def cuts(recording: LabelledRecording, model: Model) -> Iterator[tuple[str, float]]:
     """Two minutes of wake, followed by a minute of light `sleep`, of `other wake`, or of its own `plain wake`."""
     rng, good = np.random.default_rng(0), recording.usable
     wake = _starts(good & (recording.timeline == Stage.W), BEFORE_S + AFTER_S)

@@ -8,14 +8,14 @@ from edge.models.model import Model
 from edge.models.tasks import DetectionTask
 from training.classifiers.catalogue import PAPER_DETECTORS
 from training.classifiers.projection import Selector
-from training.data.entry import Entry
+from training.data.entry import ManifestEntry
 from training.detection.job import DetectionJob, detector_fit
 from training.staging.job import StagingJob, stager_fit
 from training.validation.job import Fit, Job
 from training.validation.recipe import Choices, Recipe, make_recipe
 
 
-def _default_set(choices: Choices, entries: Sequence[Entry]) -> str:
+def _default_set(choices: Choices, entries: Sequence[ManifestEntry]) -> str:
     if choices.scheme:
         return "night"
     if choices.classifier in PAPER_DETECTORS and not any(entry.is_table for entry in entries):
@@ -23,14 +23,14 @@ def _default_set(choices: Choices, entries: Sequence[Entry]) -> str:
     return "rolling"
 
 
-def choose_job(choices: Choices, entries: Sequence[Entry]) -> Job:
+def choose_job(choices: Choices, entries: Sequence[ManifestEntry]) -> Job:
     name = choices.features or _default_set(choices, entries)
     if name in LIVE_SETS:
         return DetectionJob.chosen(LIVE_SETS[name], choices)
     return StagingJob.chosen(name, choices, entries[0])
 
 
-def choose_recipe(choices: Choices, entries: Sequence[Entry]) -> Recipe:
+def choose_recipe(choices: Choices, entries: Sequence[ManifestEntry]) -> Recipe:
     return make_recipe(choices, choose_job(choices, entries))
 
 
@@ -39,7 +39,7 @@ def fit_of(model: Model) -> Fit:
 
 
 def recipes_to_compare(
-    entries: Sequence[Entry], choices: Choices, names: Sequence[str], selections: bool
+    entries: Sequence[ManifestEntry], choices: Choices, names: Sequence[str], selections: bool
 ) -> list[Recipe]:
     """The named classifiers, or the feature set's usual ones; with `selections`, each way to select inputs."""
     selectors = (None, *Selector) if selections else (choices.selector,)

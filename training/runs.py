@@ -14,9 +14,9 @@ from edge.outputs.trial_files import TRIAL_DATASET
 from edge.sources.readers import open_file
 from training.choosing import choose_recipe, fit_of
 from training.classifiers.catalogue import METHODS
-from training.data.entry import Entry
-from training.data.manifest import Reading, list_entries
-from training.data.scored import Scored
+from training.data.entry import ManifestEntry
+from training.data.labelled_recording import LabelledRecording
+from training.data.manifest import ReadOptions, list_entries
 from training.validation.cross_validation import Predictions, cross_validate, evaluate_model, external_fold
 from training.validation.folds import Protocol, split
 from training.validation.job import Job
@@ -31,9 +31,9 @@ class Data:
     """Manifests, folders or tables, and how to read them."""
 
     paths: tuple[Path, ...]
-    reading: Reading
+    reading: ReadOptions
 
-    def entries(self, *outputs: Path | None) -> list[Entry]:
+    def entries(self, *outputs: Path | None) -> list[ManifestEntry]:
         """The entries, after checking that none of their files is about to be overwritten."""
         entries = [entry for path in self.paths for entry in list_entries(path, self.reading)]
         for output in filter(None, outputs):
@@ -50,14 +50,14 @@ class Plan:
     external: Data | None = None
 
 
-def _load(entries: Sequence[Entry], job: Job, progress: Progress) -> list[Scored]:
+def _load(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> list[LabelledRecording]:
     if not all(entry.is_table for entry in entries):
         compile_extraction(progress)
     return load_recordings(entries, job, progress)
 
 
 def train_model(
-    entries: Sequence[Entry], choices: Choices, name: str, credit: str | None, progress: Progress
+    entries: Sequence[ManifestEntry], choices: Choices, name: str, credit: str | None, progress: Progress
 ) -> tuple[Model, Trained]:
     recipe = choose_recipe(choices, entries)
     if not recipe.method.storable:
@@ -73,7 +73,7 @@ def train_model(
     return finish_model(name, trained, recordings, recipe, credit), trained
 
 
-def model_of_trials(entries: Sequence[Entry]) -> Model | None:
+def model_of_trials(entries: Sequence[ManifestEntry]) -> Model | None:
     """The model that one wearer's trials were run with, if that is all that the entries are."""
     if {entry.dataset for entry in entries} != {TRIAL_DATASET} or len({entry.subject for entry in entries}) > 1:
         return None
@@ -81,13 +81,13 @@ def model_of_trials(entries: Sequence[Entry]) -> Model | None:
     return recorded_model(latest, read_drive_log(latest))
 
 
-def score_model(entries: Sequence[Entry], model: Model, progress: Progress) -> Predictions:
+def score_model(entries: Sequence[ManifestEntry], model: Model, progress: Progress) -> Predictions:
     fit = fit_of(model)
     return evaluate_model(fit, model.name, _load(entries, fit.job, progress), progress)
 
 
 def validate_recipes(
-    entries: Sequence[Entry], recipes: Sequence[Recipe], plan: Plan, progress: Progress, *, calibrate: bool
+    entries: Sequence[ManifestEntry], recipes: Sequence[Recipe], plan: Plan, progress: Progress, *, calibrate: bool
 ) -> list[Predictions]:
     """Cross-validate recipes of one feature set on the same folds."""
     job = recipes[0].job

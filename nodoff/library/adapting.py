@@ -30,7 +30,7 @@ from nodoff.library.talking import PathLike, Progress, Shown, teller, warn
 from nodoff.packages import needing
 
 if TYPE_CHECKING:
-    from training.data.entry import Entry
+    from training.data.entry import ManifestEntry
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,8 +77,8 @@ def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording,
     entries = {}
     if manifest:
         with needing("training"):
-            from training.data.manifest import Reading, list_entries
-        entries = {entry.recording.resolve(): entry for entry in list_entries(manifest, Reading())}
+            from training.data.manifest import ReadOptions, list_entries
+        entries = {entry.recording.resolve(): entry for entry in list_entries(manifest, ReadOptions())}
     if path == manifest:
         require(not any(e.is_table for e in entries.values()), f"{path} lists feature tables; adapt needs recordings")
         require(len({e.subject for e in entries.values()}) == 1, f"{path} lists several people; adapt to one at a time")
@@ -87,7 +87,7 @@ def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording,
         yield read(own, sample_rate or (entry.rate_hz if entry else None)), entry
 
 
-def _record(recording: Recording, entry: "Entry | None", selection: Selection, model: Model) -> WearerRecord:
+def _record(recording: Recording, entry: "ManifestEntry | None", selection: Selection, model: Model) -> WearerRecord:
     p = window_probabilities(recording, selection, model)
     if entry and entry.hypnogram:
         from training.data.hypnograms.formats import read_hypnogram

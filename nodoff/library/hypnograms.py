@@ -17,9 +17,9 @@ from nodoff.library.reading import read
 from nodoff.library.talking import PathLike, Shown, data_frame, keeping_warnings, warn
 from nodoff.packages import needing
 from training.data.hypnograms import formats
-from training.data.hypnograms.hypnogram import Hypnogram
 from training.data.hypnograms.in_memory import take_hypnogram
 from training.data.hypnograms.marks import misfit
+from training.data.hypnograms.stage_runs import StageRuns
 from training.data.hypnograms.times import Span
 from training.data.stages import STAGE_NAMES
 
@@ -28,7 +28,7 @@ from training.data.stages import STAGE_NAMES
 class Scoring(Shown):
     """A scorer's stages, as W, S1 to S4 and REM. AASM's N1 to N3 are S1 to S3, and unscored time is "?"."""
 
-    hypnogram: Hypnogram
+    hypnogram: StageRuns
     warnings: Sequence[str] = ()
     _checked: bool = False  # Against a recording's length.
 
@@ -84,11 +84,11 @@ def _fitted(given: Any, recording: Recording) -> Scoring:
     return Scoring(runs, [*given.warnings, *caveats], True)
 
 
-def as_hypnogram(given: Any, recording: Recording) -> Hypnogram | None:
+def as_hypnogram(given: Any, recording: Recording) -> StageRuns | None:
     return None if given is None else _fitted(given, recording).hypnogram
 
 
-def for_report(path: PathLike, given: Any, recording: Recording) -> tuple[Hypnogram | None, Sequence[str]]:
+def for_report(path: PathLike, given: Any, recording: Recording) -> tuple[StageRuns | None, Sequence[str]]:
     """The hypnogram and its warnings, once it is clear that the report can be written."""
     check_output(Path(path), *([Path(given)] if isinstance(given, str | Path) else []))
     if given is None:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, TypedDict
 from edge.base.errors import InputError, require
 from nodoff.library.talking import PathLike
 from training.classifiers.projection import Selector
-from training.data.manifest import Reading
+from training.data.manifest import ReadOptions
 from training.runs import Data
 from training.validation.recipe import Choices
 
@@ -51,7 +51,7 @@ def _taken(kind: Any, options: Mapping[str, Any]) -> dict[str, Any]:
 def data_of(sources: Sources, options: Options) -> Data:
     paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     require(paths, "no manifest, folder or table is given")
-    return Data(tuple(map(Path, paths)), Reading(**_taken(Reading, options)))
+    return Data(tuple(map(Path, paths)), ReadOptions(**_taken(ReadOptions, options)))
 
 
 def choices_of(options: Options) -> Choices:

@@ -19,7 +19,7 @@ from tests.support.browser import PHONE, assert_fits, browsing
 from tests.support.commands import Running, refusal, succeed
 from tests.support.scenarios import ONSET_S, real_drive
 from tests.support.signals import write_edf
-from training.data.manifest import Reading, list_entries
+from training.data.manifest import ReadOptions, list_entries
 
 
 def take_part(until_s, answers, lost=(), unseen=(), presses=1, osler=None):
@@ -75,7 +75,7 @@ def test_a_manifest_that_a_spreadsheet_saved_takes_another_row(encoding, separat
     text = "Subject,note,Recording,Hypnogram,Dataset\r\nJosé,tired,a.bdf,a.csv,x".replace(",", separator)
     (tmp_path / "recordings.csv").write_bytes(text.encode(encoding))
     add_to_manifest(tmp_path / "b.bdf", tmp_path / "b.csv", 'J, "jr"')
-    assert [(e.recording.name, e.subject) for e in list_entries(tmp_path, Reading())] == [
+    assert [(e.recording.name, e.subject) for e in list_entries(tmp_path, ReadOptions())] == [
         ("a.bdf", "josé"),
         ("b.bdf", 'j, "jr"'),
     ]
@@ -101,7 +101,7 @@ def answer_cues(trial, until_s):
 
 
 def first_sleep_s(folder):
-    (entry,) = list_entries(folder / "trials", Reading())
+    (entry,) = list_entries(folder / "trials", ReadOptions())
     runs = nodoff.read_hypnogram(entry.hypnogram).to_frame()
     return runs.onset[runs.stage == "sleep"].min()
 

@@ -17,7 +17,7 @@ from nodoff import InputError, InputWarning
 from tests.support.commands import refusal, succeed
 from tests.support.formats import START, write_lines
 from tests.support.signals import awake, write_edf
-from training.data.manifest import Reading, list_entries
+from training.data.manifest import ReadOptions, list_entries
 
 STAGES = ["W"] * 11 + ["N1"] * 4 + ["N2"] * 5
 CODES = [{"W": 0, "N1": 1, "N2": 2}[stage] for stage in STAGES]
@@ -92,7 +92,7 @@ def test_a_hypnogram_that_does_not_fit_is_never_taken_in_silence(epoch_s, night,
 def test_one_name_in_two_unicode_forms_is_one_subject(night, tmp_path):
     write_lines(tmp_path / "h.txt", *STAGES)
     rows = (f"{night},h.txt,{unicodedata.normalize(form, 'José')}" for form in ("NFC", "NFD"))
-    entries = list_entries(write_lines(tmp_path / "m.csv", "recording,hypnogram,subject", *rows), Reading())
+    entries = list_entries(write_lines(tmp_path / "m.csv", "recording,hypnogram,subject", *rows), ReadOptions())
     assert {entry.subject for entry in entries} == {"josé"}
 
 

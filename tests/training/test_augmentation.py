@@ -10,7 +10,7 @@ from edge.features.bands import COLUMNS
 from edge.features.extraction import Windows
 from edge.features.sets import live_set
 from tests.support import needs
-from training.data.manifest import Reading, list_entries
+from training.data.manifest import ReadOptions, list_entries
 from training.data.stages import Stage
 from training.detection.job import DetectionJob
 from training.detection.rows import windows_of
@@ -24,7 +24,7 @@ from training.validation.workers import quiet
 @pytest.fixture
 def recording(manifest):
     return load_recordings(
-        list_entries(manifest, Reading())[:1], DetectionJob(live_set("bands"), augments=True), quiet
+        list_entries(manifest, ReadOptions())[:1], DetectionJob(live_set("bands"), augments=True), quiet
     )[0]
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from edge.models.schema import model_text
 from training.choosing import choose_recipe
-from training.data.manifest import Reading, list_entries
+from training.data.manifest import ReadOptions, list_entries
 from training.validation import cross_validation as evaluation
 from training.validation.folds import Protocol, split
 from training.validation.loading import load_recordings
@@ -17,7 +17,7 @@ from training.validation.workers import quiet
 
 @pytest.fixture(scope="module")
 def data(manifest):
-    entries = list_entries(manifest, Reading())
+    entries = list_entries(manifest, ReadOptions())
     recipe = choose_recipe(Choices(classifier="logistic", max_rows=2000, target_tpr=0.9), entries)
     return load_recordings(entries, recipe.job, quiet), recipe
 

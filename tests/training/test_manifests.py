@@ -11,7 +11,7 @@ from nodoff import InputError, InputWarning, load_model
 from tests.support.commands import refusal, succeed
 from tests.support.corpus import RUNS, night
 from tests.support.signals import write_edf
-from training.data.manifest import Reading, list_entries
+from training.data.manifest import ReadOptions, list_entries
 
 
 def each_step(codes, step_s):
@@ -32,7 +32,7 @@ def each_step(codes, step_s):
 def test_a_manifest_is_the_same_however_it_was_saved(manifest, save, request):
     saved = manifest.with_name(f"saved-{request.node.callspec.indices['save']}.csv")
     saved.write_bytes(save(manifest.read_text()))
-    assert list_entries(saved, Reading()) == list_entries(manifest, Reading())
+    assert list_entries(saved, ReadOptions()) == list_entries(manifest, ReadOptions())
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_a_manifest_is_the_same_however_it_was_saved(manifest, save, request):
 def test_a_bad_manifest_names_the_line_and_the_cause(manifest, text, cause):
     manifest.with_name("bad.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
-        list_entries(manifest.with_name("bad.csv"), Reading())
+        list_entries(manifest.with_name("bad.csv"), ReadOptions())
 
 
 def sleep_edf(folder, person):
@@ -114,4 +114,4 @@ def test_a_folder_with_nothing_usable_says_what_it_expects(tmp_path):
     assert "laid out as Sleep-EDF" in refusal("evaluate", tmp_path)
     write_edf(tmp_path / "subject1.edf", {"Cz": night(0)}, 100)
     with pytest.warns(InputWarning, match="no hypnogram"), pytest.raises(InputError):
-        list_entries(tmp_path, Reading())
+        list_entries(tmp_path, ReadOptions())

@@ -7,8 +7,8 @@ import pytest
 
 from edge.decision.alert_counting import ScoredSeconds, count_unanswered
 from edge.models.operating_points import SEQUENTIAL, AlertRule, Sensitivity
-from training.data.entry import Entry
-from training.data.scored import Scored
+from training.data.entry import ManifestEntry
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import SCHEMES
 from training.detection.scoring import score_detection, trade_off
 from training.detection.trace import DetectionTrace
@@ -24,8 +24,8 @@ def runs(*pairs):
 
 
 def recording(stages, subject="a", step_s=1.0):
-    return Scored(
-        Entry(Path("x"), Path("y"), subject, "d"), "Cz", "Cz", step_s, step_s, stages, stages, stages > -9, {}
+    return LabelledRecording(
+        ManifestEntry(Path("x"), Path("y"), subject, "d"), "Cz", "Cz", step_s, step_s, stages, stages, stages > -9, {}
     )
 
 

@@ -8,14 +8,16 @@ import pytest
 from edge.decision.budgets import Cost
 from edge.models.operating_points import HELD, SEQUENTIAL
 from edge.sources.montage import Montage
-from training.data.entry import Entry
-from training.data.scored import Scored
+from training.data.entry import ManifestEntry
+from training.data.labelled_recording import LabelledRecording
 from training.detection.thresholds import LATEST_RETURN_S, RANGES, RuleFitter
 from training.detection.trace import DetectionTrace
 
 
 def trace(site, p, stages):
-    recording = Scored(Entry(Path("x"), Path("y"), "a", "d"), site, site, 1.0, 5.0, stages, stages, stages > -9, {})
+    recording = LabelledRecording(
+        ManifestEntry(Path("x"), Path("y"), "a", "d"), site, site, 1.0, 5.0, stages, stages, stages > -9, {}
+    )
     return DetectionTrace.whole(recording, p, {})
 
 

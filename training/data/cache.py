@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from edge.base.errors import InputError
 from edge.base.files import open_input, replacing, user_cache
 from edge.sources.readers import COMPANIONS
-from training.data.scored import Arrays
+from training.data.labelled_recording import Arrays
 
 MAX_CACHE_GB = 20
 MEASURING_CODE = (

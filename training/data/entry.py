@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
-class Entry:
+class ManifestEntry:
     """A recording and its hypnogram, or a feature table, which holds its own stages and has no hypnogram.
 
     One that was `found` in a folder, and not listed by the user, is left out if it cannot be used.
@@ -25,7 +25,7 @@ class Entry:
     def is_table(self) -> bool:
         return self.hypnogram is None
 
-    def absolute(self) -> "Entry":
+    def absolute(self) -> "ManifestEntry":
         return replace(
             self, recording=self.recording.absolute(), hypnogram=self.hypnogram and self.hypnogram.absolute()
         )

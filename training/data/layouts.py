@@ -7,8 +7,8 @@ from pathlib import Path
 
 from edge.base.errors import InputError, InputWarning
 from edge.base.text import folded
-from training.data.entry import Entry
-from training.data.tables import is_table
+from training.data.entry import ManifestEntry
+from training.data.feature_tables import is_table
 
 
 def _partner(recording: Path, pattern: str) -> Path | None:
@@ -20,34 +20,34 @@ def _partner(recording: Path, pattern: str) -> Path | None:
     return matches[0] if matches else None
 
 
-def table_entry(path: Path) -> Entry:
+def table_entry(path: Path) -> ManifestEntry:
     """A feature table. Sleep-EDF's file names give the study and the person; any other file is one person."""
     name = re.match(r"(S[CT])\d\d\d(?=\d)", path.stem, re.IGNORECASE)
     subject, dataset = (name[0], f"sleep-edf-{name[1]}") if name else (path.stem, "tables")
-    return Entry(path, None, folded(subject), dataset.casefold(), "Fpz-Cz" if name else None)
+    return ManifestEntry(path, None, folded(subject), dataset.casefold(), "Fpz-Cz" if name else None)
 
 
-def _entries(root: Path, path: Path, labels: str | None, scorer: int) -> Iterator[Entry]:
+def _entries(root: Path, path: Path, labels: str | None, scorer: int) -> Iterator[ManifestEntry]:
     name = path.name.casefold()
     if match := re.fullmatch(r"((s[ct])\d\d\d)\d\w\w-psg\.edf", name):
         if hypnogram := _partner(path, rf"{name[:7]}\w-hypnogram\.edf"):
-            yield Entry(path, hypnogram, match[1], f"sleep-edf-{match[2]}")
+            yield ManifestEntry(path, hypnogram, match[1], f"sleep-edf-{match[2]}")
     elif re.fullmatch(r"(subject|patient|excerpt)\d+\.edf", name):
         standard = "" if name.startswith("excerpt") else "aasm" if labels == "aasm" else "r.?k"
         if hypnogram := _partner(path, rf"hypnogram{standard}_{path.stem}\.txt"):
-            yield Entry(path, hypnogram, f"dreams-{path.stem.casefold()}", "dreams")
+            yield ManifestEntry(path, hypnogram, f"dreams-{path.stem.casefold()}", "dreams")
     elif re.fullmatch(r"\d+\.(rec|edf)", name):
         if hypnogram := _partner(path, rf"{path.stem}_{scorer}\.txt"):
             # Subgroup II has two nights of one person, as N/1/1.rec and N/2/2.rec.
             folder = path.parent.relative_to(root)
             person = folder.parent if folder.parent.name.isdigit() else folder
             subject = person.as_posix() if person.name.isdigit() else path.stem
-            yield Entry(path, hypnogram, f"isruc-{subject}", "isruc", codes="isruc", epoch_s=30)
+            yield ManifestEntry(path, hypnogram, f"isruc-{subject}", "isruc", codes="isruc", epoch_s=30)
     elif name.endswith(".csv") and not name.startswith(".") and is_table(path):
         yield table_entry(path)
 
 
-def find_entries(folder: Path, labels: str | None, scorer: int) -> list[Entry]:
+def find_entries(folder: Path, labels: str | None, scorer: int) -> list[ManifestEntry]:
     """Every recording below a folder. `labels` picks DREAMS's standard, and `scorer` ISRUC's expert."""
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     entries = [entry for path in files for entry in _entries(folder, path, labels, scorer)]

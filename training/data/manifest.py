@@ -8,14 +8,14 @@ from edge.base.files import open_input
 from edge.base.text import folded
 from edge.outputs.trial_files import MANIFEST_NAME
 from edge.sources.files.edf_header import is_edf
-from training.data.entry import Entry
+from training.data.entry import ManifestEntry
+from training.data.feature_tables import is_table
 from training.data.layouts import find_entries, table_entry
 from training.data.spreadsheet import Row, read_rows, read_text
-from training.data.tables import is_table
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How to read scored data. `channel` overrides a manifest's; `codes` fills in where it gives none."""
 
     labels: str | None = None
@@ -42,7 +42,7 @@ def _locate(row: Row, column: str) -> Path:
     raise row.error(f"no such file: the {column} {path} (paths are relative to the manifest)")
 
 
-def _entry(row: Row, reading: Reading) -> Entry:
+def _entry(row: Row, reading: ReadOptions) -> ManifestEntry:
     recording = _locate(row, "recording")
     column = f"hypnogram_{reading.labels}" if row[f"hypnogram_{reading.labels}"] else "hypnogram"
     hypnogram = None if not row[column] and is_table(recording) else _locate(row, column)
@@ -53,10 +53,12 @@ def _entry(row: Row, reading: Reading) -> Entry:
         raise row.error(f"epoch_s is {epoch_s:g}, and must be positive")
     rate_hz = row.number("rate") if row["rate"] else None
     dataset, codes = folded(row["dataset"]) or "data", row["codes"].casefold() or None
-    return Entry(recording, hypnogram, folded(row["subject"]), dataset, row["channel"] or None, codes, epoch_s, rate_hz)
+    return ManifestEntry(
+        recording, hypnogram, folded(row["subject"]), dataset, row["channel"] or None, codes, epoch_s, rate_hz
+    )
 
 
-def _read_manifest(path: Path, reading: Reading) -> list[Entry]:
+def _read_manifest(path: Path, reading: ReadOptions) -> list[ManifestEntry]:
     with open_input(path) as file:
         if is_edf(file.read(256)):
             raise InputError(
@@ -79,7 +81,7 @@ def _read_manifest(path: Path, reading: Reading) -> list[Entry]:
     return entries
 
 
-def list_entries(path: Path, reading: Reading) -> list[Entry]:
+def list_entries(path: Path, reading: ReadOptions) -> list[ManifestEntry]:
     """The entries of a manifest, of a data set's folder, or of one feature table."""
     if (path / MANIFEST_NAME).is_file():
         entries = _read_manifest(path / MANIFEST_NAME, reading)

@@ -105,7 +105,7 @@ class Row:
         return value
 
 
-class Table(list[Row]):
+class Sheet(list[Row]):
     """The rows under the headings on `header_line`."""
 
     header_line: int
@@ -122,7 +122,7 @@ def _split(path: Path, text: str, delimiter: str) -> Iterable[tuple[int, list[st
         raise InputError(f"{path}, line {reader.line_num}: {error}") from None
 
 
-def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) -> Table | None:
+def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) -> Sheet | None:
     """The rows under the first line that `is_header` accepts, or None if no early line is one."""
     candidates = []
     for delimiter in ",;\t|":
@@ -136,7 +136,7 @@ def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) ->
     repeated = [name for name in names if name and names.count(name) > 1]
     if repeated:
         raise InputError(f"{path}, line {header_line}: the column {repeated[0]!r} appears twice")
-    rows = Table()
+    rows = Sheet()
     rows.header_line = header_line
     for line, cells in _split(path, text, delimiter):
         if line > header_line and list(map(column_name, cells[:2])) != names[:2]:

@@ -10,11 +10,11 @@ from edge.base.arrays import Floats, single
 from edge.base.errors import InputError
 from edge.models.shapes import Activation, Dense, Kernel, Trees
 from training.classifiers.problem import Predictor
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 
 
-def shift_for_tpr(recordings: Sequence[Scored], probabilities: Sequence[Floats], tpr: float) -> float:
+def shift_for_tpr(recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats], tpr: float) -> float:
     """What to add to the log-odds so that this share of stage 1 lies above a half."""
     stage_one = np.concatenate([p[r.stages == Stage.S1] for r, p in zip(recordings, probabilities, strict=True)])
     if np.isnan(stage_one).all():

@@ -20,8 +20,8 @@ from edge.models.tasks import DetectionTask
 from edge.sources.montage import Montage
 from training.classifiers.catalogue import PAPER_DETECTORS
 from training.classifiers.problem import Predictor
-from training.data.entry import Entry
-from training.data.scored import Arrays, Scored
+from training.data.entry import ManifestEntry
+from training.data.labelled_recording import Arrays, LabelledRecording
 from training.data.stages import STAGE_NAMES, WAKE_OR_SLEEP, Stage
 from training.detection import rows
 from training.detection.calibration import shift_for_tpr, shifted, shifted_probabilities
@@ -85,16 +85,16 @@ class DetectionJob(Job):
     def settings(self) -> object:
         return self.features.number, self.montage
 
-    def measure(self, entry: Entry) -> Arrays:
+    def measure(self, entry: ManifestEntry) -> Arrays:
         return rows.measure(entry, self.features, self.montage)
 
-    def label(self, entry: Entry, arrays: Arrays) -> Scored:
+    def label(self, entry: ManifestEntry, arrays: Arrays) -> LabelledRecording:
         return rows.label(entry, arrays, self.features)
 
-    def draw(self, recordings: Sequence[Scored], limit: int, rng: np.random.Generator) -> Sample:
+    def draw(self, recordings: Sequence[LabelledRecording], limit: int, rng: np.random.Generator) -> Sample:
         return self._sampler.draw(recordings, limit, rng)
 
-    def expect(self, recordings: Sequence[Scored]) -> None:
+    def expect(self, recordings: Sequence[LabelledRecording]) -> None:
         self._sampler.expect(recordings)
 
     @property
@@ -102,7 +102,7 @@ class DetectionJob(Job):
         in_bed = {"false_alerts_per_hour_in_bed": self.in_bed_budget} if self.in_bed_budget else {}
         return {"budget": asdict(self.budget) | in_bed}
 
-    def predict(self, fit: Fit, recording: Scored, wanted: Flags) -> Floats:
+    def predict(self, fit: Fit, recording: LabelledRecording, wanted: Flags) -> Floats:
         """Wake, sleep, and the sleepiest electrode's sleep. The electrodes are fused as they are live."""
         count, monitored = rows.electrode_counts(recording)
         each = [fit.probabilities(rows.inputs_of(recording, self.features, index), wanted) for index in range(count)]
@@ -119,7 +119,7 @@ class DetectionJob(Job):
         return stages <= (Stage.S1 if (stages == Stage.S1).any() else Stage.SLEEP)
 
     def finish(
-        self, fit: Fit, recordings: Sequence[Scored], probabilities: Sequence[Floats] | None
+        self, fit: Fit, recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats] | None
     ) -> tuple[Fit, list[Outcome]]:
         if probabilities is None:
             return replace(fit, rules=default_rules(self.features)), []
@@ -136,7 +136,9 @@ class DetectionJob(Job):
     def _fitter(self, traces: Sequence[DetectionTrace]) -> RuleFitter:
         return RuleFitter(traces, self.budget, self.in_bed_budget, self.montage)
 
-    def outcome(self, recording: Scored, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> DetectionTrace:
+    def outcome(
+        self, recording: LabelledRecording, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool
+    ) -> DetectionTrace:
         sleep, sleepiest = np.full((2, len(recording.stages)), np.nan)
         for fit, own in parts:
             _, sleep[own], sleepiest[own] = self.predict(fit, recording, own)[own].T

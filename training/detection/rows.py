@@ -14,10 +14,10 @@ from edge.signal.faults import FLAT, GOOD
 from edge.sources.montage import Montage
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
-from training.data.entry import Entry
-from training.data.scored import Arrays, Scored, clock_of, stages_of_rows
+from training.data.entry import ManifestEntry
+from training.data.feature_tables import TABLE_STEP_S, read_table
+from training.data.labelled_recording import Arrays, LabelledRecording, clock_of, stages_of_rows
 from training.data.stages import Stage
-from training.data.tables import TABLE_STEP_S, read_table
 from training.detection.table_bands import as_bands
 from training.detection.trace import is_out_of_bed
 
@@ -27,7 +27,7 @@ def _pack(windows: Windows, name: object) -> Arrays:
     return {f"features {name}": windows.features, f"verdicts {name}": np.stack([windows.faults, marks])}
 
 
-def _measure_table(entry: Entry, features: FeatureSet) -> Arrays:
+def _measure_table(entry: ManifestEntry, features: FeatureSet) -> Arrays:
     if features.number == SPECTRUM:
         raise InputError(
             f"{entry.recording} is a feature table, which serves rolling, trend, bands, epoch and night, not spectrum"
@@ -43,7 +43,7 @@ def _measure_table(entry: Entry, features: FeatureSet) -> Arrays:
     }
 
 
-def measure(entry: Entry, features: FeatureSet, montage: Montage | None) -> Arrays:
+def measure(entry: ManifestEntry, features: FeatureSet, montage: Montage | None) -> Arrays:
     if entry.is_table:
         return _measure_table(entry, features)
     file = open_file(entry.recording, entry.rate_hz)
@@ -56,7 +56,7 @@ def measure(entry: Entry, features: FeatureSet, montage: Montage | None) -> Arra
     return arrays
 
 
-def label(entry: Entry, arrays: Arrays, features: FeatureSet) -> Scored:
+def label(entry: ManifestEntry, arrays: Arrays, features: FeatureSet) -> LabelledRecording:
     usable = (arrays["verdicts 0"][0] == GOOD) & ~np.isnan(arrays["features 0"][:, 0])
     if entry.is_table:
         step_s, window_s = 1 if features.number == BANDS else TABLE_STEP_S, TABLE_STEP_S
@@ -68,27 +68,27 @@ def label(entry: Entry, arrays: Arrays, features: FeatureSet) -> Scored:
         step_s, window_s = 1, LONGEST_WINDOW_S if features.number == EPOCH else WINDOW_S
         stages, timeline = stages_of_rows(entry, arrays, len(usable), step_s, window_s)
     channel, site = arrays["names"].tolist()
-    return Scored(entry, channel, site, float(step_s), window_s, stages, timeline, usable, arrays)
+    return LabelledRecording(entry, channel, site, float(step_s), window_s, stages, timeline, usable, arrays)
 
 
-def electrode_counts(recording: Scored) -> tuple[int, int]:
+def electrode_counts(recording: LabelledRecording) -> tuple[int, int]:
     """How many electrodes there are, and how many of them come before the spares."""
     count, monitored = recording.arrays["counts"].tolist()
     return count, monitored
 
 
-def windows_of(recording: Scored, electrode: int = 0) -> Windows:
+def windows_of(recording: LabelledRecording, electrode: int = 0) -> Windows:
     features, verdicts = recording.arrays[f"features {electrode}"], recording.arrays[f"verdicts {electrode}"]
     steps = len(recording.stages) // len(features)
     faults, marks = np.repeat(verdicts, steps, axis=1)
     return Windows(np.repeat(features, steps, axis=0), faults, recording.step_s, marks)
 
 
-def inputs_of(recording: Scored, features: FeatureSet, electrode: int = 0) -> Rows:
+def inputs_of(recording: LabelledRecording, features: FeatureSet, electrode: int = 0) -> Rows:
     return windows_of(recording, electrode).inputs(features).astype(np.float32)
 
 
-def join_clips(clips: Sequence[Scored]) -> Scored:
+def join_clips(clips: Sequence[LabelledRecording]) -> LabelledRecording:
     """One wearer's recordings from one headset as one, whose context runs on from each clip into the next."""
     rows = [slice(None), *[slice(WINDOW_S - 1, None)] * (len(clips) - 1)]  # Only the first has to warm up.
     pairs, arrays = list(zip(clips, rows, strict=True)), {"counts": clips[0].arrays["counts"]}
@@ -102,9 +102,9 @@ def join_clips(clips: Sequence[Scored]) -> Scored:
     return replace(clips[0], stages=stages, timeline=timeline, usable=usable, arrays=arrays)
 
 
-def clip_groups(recordings: Sequence[Scored]) -> list[list[Scored]]:
+def clip_groups(recordings: Sequence[LabelledRecording]) -> list[list[LabelledRecording]]:
     """The raw recordings of nothing but wake, grouped by wearer and electrodes."""
-    groups: dict[object, list[Scored]] = {}
+    groups: dict[object, list[LabelledRecording]] = {}
     for own in recordings:
         if not own.entry.is_table and is_out_of_bed(own):
             groups.setdefault((own.entry.subject, own.entry.dataset, own.channel, electrode_counts(own)), []).append(

@@ -12,14 +12,14 @@ from edge.base.arrays import Flags, Floats
 from edge.decision.alert_counting import ScoredSeconds
 from edge.decision.simulated_driver import PolicyTrace, run_policy
 from edge.models.operating_points import AlertRule, Sensitivity
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.validation.job import Fit, Outcome
 
 Rules = Mapping[Sensitivity, AlertRule]
 
 
-def is_out_of_bed(recording: Scored) -> bool:
+def is_out_of_bed(recording: LabelledRecording) -> bool:
     """Whether a recording is scored as wake from start to end, and so stands for a day's ordinary wake."""
     return bool((recording.timeline == Stage.W).all())
 
@@ -37,7 +37,9 @@ class DetectionTrace(Outcome):
     fit: Fit | None = None
 
     @classmethod
-    def whole(cls, recording: Scored, sleep: Floats, rules: Rules, sleepiest: Floats | None = None) -> "DetectionTrace":
+    def whole(
+        cls, recording: LabelledRecording, sleep: Floats, rules: Rules, sleepiest: Floats | None = None
+    ) -> "DetectionTrace":
         everything = np.ones(len(sleep), bool)
         return cls(recording, everything, sleep, [(rules, everything)], sleepiest)
 

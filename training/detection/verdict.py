@@ -8,7 +8,7 @@ from edge.base.text import clock, counted
 from edge.decision.alarm_policy import NO_SIGNAL
 from edge.decision.alert_counting import ScoredSeconds, count_unanswered
 from edge.decision.run import Run
-from training.data.hypnograms.hypnogram import Hypnogram
+from training.data.hypnograms.stage_runs import StageRuns
 
 LISTED = 12
 
@@ -49,7 +49,7 @@ class Verdict:
         return "\n".join([self.sentence(), *lines[:LISTED], *more])
 
 
-def judge_run(run: Run, hypnogram: Hypnogram) -> Verdict:
+def judge_run(run: Run, hypnogram: StageRuns) -> Verdict:
     scored = ScoredSeconds(hypnogram.at(np.arange(0.5, len(run.packed), dtype=np.float64)))
     marks, wake = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL), scored.wake
     delays = {

@@ -11,8 +11,8 @@ from edge.outputs.summary import MARK_WORDS
 from edge.sources.readers import open_file
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
-from training.data.hypnograms.hypnogram import Hypnogram
-from training.data.tables import COLUMNS, read_table
+from training.data.feature_tables import COLUMNS, read_table
+from training.data.hypnograms.stage_runs import StageRuns
 from training.detection.verdict import Verdict, judge_run
 from training.reports import curves, openings, page
 from training.reports.drawing import COLUMNS as PICTURE_COLUMNS
@@ -103,7 +103,7 @@ def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) 
 
 
 def detection_report(
-    run: Run, setup: str, warnings: Sequence[str], hypnogram: Hypnogram | None, marks: Mapping[float, bool]
+    run: Run, setup: str, warnings: Sequence[str], hypnogram: StageRuns | None, marks: Mapping[float, bool]
 ) -> str:
     """The timeline of one run of the detector, with what it caught and missed by a scorer's stages if there are any."""
     timeline, verdict = run_timeline(run, hypnogram), judge_run(run, hypnogram) if hypnogram else None
@@ -121,7 +121,7 @@ def night_report(
     choice: ChannelOptions,
     setup: str,
     warnings: Sequence[str],
-    expert: Hypnogram | None,
+    expert: StageRuns | None,
 ) -> str:
     timeline = night_timeline(night, recording, choice, expert)
     story = openings.of_night(night) + (f" {openings.of_agreement(night, expert)}" if expert else "")

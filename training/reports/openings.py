@@ -8,7 +8,7 @@ from edge.base.text import clock, counted
 from edge.decision.alarm_policy import DROWSY, NO_SIGNAL
 from edge.decision.events import EventKind
 from edge.decision.run import Run
-from training.data.hypnograms.hypnogram import Hypnogram
+from training.data.hypnograms.stage_runs import StageRuns
 from training.staging.staged_night import StagedNight
 from training.staging.statistics import sleep_statistics
 from training.validation.cross_validation import Results
@@ -51,7 +51,7 @@ def of_night(night: StagedNight) -> str:
     )
 
 
-def of_agreement(night: StagedNight, expert: Hypnogram) -> str:
+def of_agreement(night: StagedNight, expert: StageRuns) -> str:
     theirs = night.as_scored(expert)
     both = (theirs >= 0) & (night.epochs >= 0)
     if not both.any():

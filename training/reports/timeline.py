@@ -14,7 +14,7 @@ from edge.decision.alarm_policy import ASLEEP, DROWSY, NO_SIGNAL
 from edge.decision.run import Run
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
-from training.data.hypnograms.hypnogram import Hypnogram
+from training.data.hypnograms.stage_runs import StageRuns
 from training.data.stages import STAGE_NAMES
 from training.reports.spectrogram import Spectrogram, spectrogram_of
 from training.staging.staged_night import StagedNight
@@ -64,12 +64,12 @@ def file_spectrogram(
         return None
 
 
-def _scored(hypnogram: Hypnogram | None, duration_s: float) -> dict[str, Stages]:
+def _scored(hypnogram: StageRuns | None, duration_s: float) -> dict[str, Stages]:
     times_s = np.arange(0.5, duration_s, dtype=np.float64)
     return {"scored": (STAGE_NAMES[:-1], hypnogram.at(times_s))} if hypnogram else {}
 
 
-def run_timeline(run: Run, hypnogram: Hypnogram | None) -> Timeline:
+def run_timeline(run: Run, hypnogram: StageRuns | None) -> Timeline:
     recording, seconds = run.recording, len(run.packed)
     spectrogram, scored = spectrogram_of(recording, run.selection, SPECTROGRAM_ROWS), _scored(hypnogram, seconds)
     name = Path(recording.name).name
@@ -77,7 +77,7 @@ def run_timeline(run: Run, hypnogram: Hypnogram | None) -> Timeline:
 
 
 def night_timeline(
-    night: StagedNight, recording: Recording, choice: ChannelOptions, expert: Hypnogram | None
+    night: StagedNight, recording: Recording, choice: ChannelOptions, expert: StageRuns | None
 ) -> Timeline:
     hypnograms = {"staged": (night.classes, night.epochs)}
     if expert:
@@ -87,5 +87,5 @@ def night_timeline(
     return Timeline(name, seconds, spectrogram, hypnograms, night.confidence, start=night.start, quantity="confidence")
 
 
-def scoring_timeline(hypnogram: Hypnogram) -> Timeline:
+def scoring_timeline(hypnogram: StageRuns) -> Timeline:
     return Timeline("", hypnogram.ends_s[-1], None, _scored(hypnogram, hypnogram.ends_s[-1]))

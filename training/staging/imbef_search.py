@@ -14,8 +14,8 @@ from edge.base.errors import InputError
 from edge.base.files import replacing, write_text
 from edge.models.operating_points import Sensitivity
 from edge.sources.readers import open_file
-from training.data.entry import Entry
-from training.data.scored import Scored
+from training.data.entry import ManifestEntry
+from training.data.labelled_recording import LabelledRecording
 from training.staging.job import StagingJob
 from training.staging.sets.imbef import Imbef
 from training.validation.cross_validation import cross_validate
@@ -64,7 +64,7 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def _identity(entry: Entry) -> object:
+def _identity(entry: ManifestEntry) -> object:
     """Changes when an entry or one of its files does."""
     files = [path.stat() for path in (entry.recording, entry.hypnogram) if path]
     return (
@@ -81,7 +81,7 @@ class Search:
 
     def __init__(
         self,
-        entries: Sequence[Entry],
+        entries: Sequence[ManifestEntry],
         choices: Choices,
         protocol: Protocol,
         folds: int | None,
@@ -106,14 +106,16 @@ class Search:
             raise InputError(f"cannot make the cache folder {cache}: {error.strerror}") from None
 
     @functools.cached_property
-    def _recordings(self) -> list[Scored]:
+    def _recordings(self) -> list[LabelledRecording]:
         return load_recordings(self._entries, self._job, self._progress)
 
     def __getstate__(self) -> dict[str, object]:
         """What a cluster's worker needs to measure one recording."""
         return {"_cache": self._cache}
 
-    def _part(self, entry: Entry, features: Imbef, compute: Callable[[Floats], Floats], *settings: object) -> Floats:
+    def _part(
+        self, entry: ManifestEntry, features: Imbef, compute: Callable[[Floats], Floats], *settings: object
+    ) -> Floats:
         key = _digest(_identity(entry), features.epoch_s, features.rate_hz, features.low_pass_hz, *settings)
         path = self._cache / f"features-{key}.npy"
         try:
@@ -124,7 +126,7 @@ class Search:
             np.save(file, values)
         return values
 
-    def _with_inputs(self, recording: Scored, trial: Trial) -> Scored:
+    def _with_inputs(self, recording: LabelledRecording, trial: Trial) -> LabelledRecording:
         f, entry = trial.features, recording.entry
         inputs = self._part(entry, f, f.models, "models", f.model_wavelet, f.model_level, f.order, f.horizon)
         if trial.with_energies:

@@ -16,10 +16,10 @@ from edge.models.shapes import check_array
 from edge.models.tasks import StagingTask
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
-from training.data.entry import Entry
-from training.data.scored import Arrays, Scored, clock_of, stages_of_rows
+from training.data.entry import ManifestEntry
+from training.data.feature_tables import read_table
+from training.data.labelled_recording import Arrays, LabelledRecording, clock_of, stages_of_rows
 from training.data.stages import STAGE_NAMES, Scheme, Stage, find_scheme
-from training.data.tables import read_table
 from training.staging.scoring import Staged, score_staging, scored_epochs
 from training.staging.sets.base import StagingSet
 from training.staging.sets.by_name import staging_set
@@ -41,7 +41,7 @@ class StagingJob(Job):
         self.default_classifier, self.compared_classifiers = self.features.classifiers[0], self.features.classifiers
 
     @classmethod
-    def chosen(cls, name: str, choices: Choices, first: Entry) -> "StagingJob":
+    def chosen(cls, name: str, choices: Choices, first: ManifestEntry) -> "StagingJob":
         features = staging_set(name, choices.feature_options)
         for flag in ("target_tpr", "site", "false_alerts", "alarm_percent"):
             require(getattr(choices, flag) is None, f"--{flag.replace('_', '-')} is for the live sets, such as rolling")
@@ -55,7 +55,7 @@ class StagingJob(Job):
     def settings(self) -> object:
         return self.features
 
-    def measure(self, entry: Entry) -> Arrays:
+    def measure(self, entry: ManifestEntry) -> Arrays:
         known: Arrays = {}
         rows: Rows
         if entry.is_table:
@@ -70,7 +70,7 @@ class StagingJob(Job):
         inputs = self.features.inputs(rows).astype(np.float32, copy=False)
         return {"inputs": inputs, "usable": ~np.isnan(inputs[:, 0]), "channel": np.array(channel), **known}
 
-    def label(self, entry: Entry, arrays: Arrays) -> Scored:
+    def label(self, entry: ManifestEntry, arrays: Arrays) -> LabelledRecording:
         usable, step_s, channel = arrays["usable"], self.features.step_s, str(arrays["channel"])
         stages = arrays["stages"] if entry.is_table else stages_of_rows(entry, arrays, len(usable), step_s, step_s)[0]
         if (coarse := (stages != Stage.UNSCORED) & (self.scheme.encode(stages) < 0)).any():
@@ -78,9 +78,9 @@ class StagingJob(Job):
             problem = f"the scheme {self.scheme.name} cannot use {names}, which is {100 * coarse.mean():.0f} % of it"
             warnings.warn(f"{entry.hypnogram}: {problem}; choose a coarser --scheme", InputWarning, stacklevel=2)
             stages = np.where(coarse, np.int8(Stage.UNSCORED), stages)
-        return Scored(entry, channel, channel, step_s, step_s, stages, stages, usable, arrays)
+        return LabelledRecording(entry, channel, channel, step_s, step_s, stages, stages, usable, arrays)
 
-    def draw(self, recordings: Sequence[Scored], limit: int, rng: np.random.Generator) -> Sample:
+    def draw(self, recordings: Sequence[LabelledRecording], limit: int, rng: np.random.Generator) -> Sample:
         """Every scored row, or a random subset, with the classes as frequent as they are in the data."""
         sizes = [len(recording.labelled) for recording in recordings]
         counts = rng.multivariate_hypergeometric(sizes, min(limit, sum(sizes)))
@@ -92,11 +92,11 @@ class StagingJob(Job):
         note = f"subsampled {limit:,} of {sum(sizes):,} scored rows (--max-rows)" if limit < sum(sizes) else None
         return Sample(inputs.astype(np.float64), self.scheme.encode(stages), subjects, note)
 
-    def transitions(self, recordings: Sequence[Scored]) -> Floats | None:
+    def transitions(self, recordings: Sequence[LabelledRecording]) -> Floats | None:
         nights = (self.scheme.encode(recording.stages) for recording in recordings)
         return learn_transitions(nights, len(self.scheme.classes)) if self.features.smooths else None
 
-    def predict(self, fit: Fit, recording: Scored, wanted: Flags) -> Floats:
+    def predict(self, fit: Fit, recording: LabelledRecording, wanted: Flags) -> Floats:
         return fit.probabilities(recording.arrays["inputs"], wanted)
 
     @property
@@ -116,7 +116,7 @@ class StagingJob(Job):
         shares[:, fit.columns] = posteriors(probabilities[:, fit.columns], fit.transitions)
         return np.where(epochs < 0, np.nan, shares[np.arange(len(epochs)), epochs])
 
-    def outcome(self, recording: Scored, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> Staged:
+    def outcome(self, recording: LabelledRecording, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> Staged:
         p = np.full((len(recording.stages), len(self.scheme.classes)), np.nan)
         for fit, rows in parts:
             p[rows] = self.predict(fit, recording, rows)[rows]

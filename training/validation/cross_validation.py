@@ -8,7 +8,7 @@ import numpy as np
 
 from edge.base.errors import InputError
 from edge.models.operating_points import Sensitivity
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.validation.fitting import choose_method, fit_within, prepare
 from training.validation.folds import Fold, Protocol
 from training.validation.intervals import Score
@@ -32,7 +32,7 @@ class Predictions:
     def score(self, outcomes: Sequence[Outcome]) -> Score:
         return self.job.score(outcomes, self.sensitivity)
 
-    def grouped(self, key: Callable[[Scored], str]) -> dict[str, Score]:
+    def grouped(self, key: Callable[[LabelledRecording], str]) -> dict[str, Score]:
         names = dict.fromkeys(key(outcome.recording) for outcome in self.outcomes)
         return {name: self.score([o for o in self.outcomes if key(o.recording) == name]) for name in names if name}
 
@@ -72,10 +72,10 @@ def gather(evaluation: Predictions, *, by_subject: bool = True, sensitivities: b
     )
 
 
-def evaluate_model(fitted: Fit, title: str, recordings: Sequence[Scored], progress: Progress) -> Predictions:
+def evaluate_model(fitted: Fit, title: str, recordings: Sequence[LabelledRecording], progress: Progress) -> Predictions:
     """Score a finished model. Whether it has seen these people is for the user to know."""
 
-    def predict(recording: Scored) -> Outcome:
+    def predict(recording: LabelledRecording) -> Outcome:
         return fitted.job.outcome(recording, [(fitted, np.ones(len(recording.stages), bool))], True)
 
     outcomes = in_parallel(predict, recordings, progress, "scoring")
@@ -83,7 +83,7 @@ def evaluate_model(fitted: Fit, title: str, recordings: Sequence[Scored], progre
     return Predictions(title, protocol, fitted.job, outcomes)
 
 
-def external_fold(recordings: Sequence[Scored], external: Sequence[Scored]) -> Fold:
+def external_fold(recordings: Sequence[LabelledRecording], external: Sequence[LabelledRecording]) -> Fold:
     """A fit to all of `recordings`, to be tested on recordings that follow them in the list."""
     shared = {r.entry.subject for r in recordings} & {r.entry.subject for r in external}
     if shared:
@@ -92,7 +92,7 @@ def external_fold(recordings: Sequence[Scored], external: Sequence[Scored]) -> F
     return Fold("the external fit", list(recordings), held_out)
 
 
-def _fit_side_by_side(recordings: Sequence[Scored], recipes: Sequence[Recipe]) -> list[Fit]:
+def _fit_side_by_side(recordings: Sequence[LabelledRecording], recipes: Sequence[Recipe]) -> list[Fit]:
     """Classifiers that select the same inputs get the same rows, and votes use their members' fits again.
 
     All keep the threshold of a half, as published comparisons do.
@@ -108,7 +108,7 @@ def _fit_side_by_side(recordings: Sequence[Scored], recipes: Sequence[Recipe]) -
 
 
 def cross_validate(
-    recordings: Sequence[Scored],
+    recordings: Sequence[LabelledRecording],
     recipes: Sequence[Recipe],
     folds: Sequence[Fold],
     protocol: Protocol,

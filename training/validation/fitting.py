@@ -11,7 +11,7 @@ from edge.models.schema import MAX_MODEL_MB, model_text
 from training.classifiers.catalogue import Method
 from training.classifiers.problem import Problem
 from training.classifiers.projection import find_projection
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.validation.job import Fit
 from training.validation.loading import check_classes
 from training.validation.recipe import Recipe
@@ -34,7 +34,7 @@ class Prepared:
     transitions: Floats | None
 
 
-def prepare(recordings: Sequence[Scored], recipe: Recipe, max_rows: int) -> Prepared:
+def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: int) -> Prepared:
     job, choices = recipe.job, recipe.choices
     check_classes(recordings, job.scheme)
     sample = job.draw(recordings, max_rows, np.random.default_rng(choices.seed))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from edge.base.arrays import Flags
 from edge.base.errors import InputError
 from edge.base.timing import WINDOW_S
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 
 
@@ -40,17 +40,17 @@ class Fold:
     """`held_out[i]` marks the rows of recording i to test on. `training` has no label for any of them."""
 
     name: str
-    training: list[Scored]
+    training: list[LabelledRecording]
     held_out: dict[int, Flags]
 
 
-def _whole_recordings(name: str, recordings: Sequence[Scored], tested: Sequence[bool]) -> Fold:
+def _whole_recordings(name: str, recordings: Sequence[LabelledRecording], tested: Sequence[bool]) -> Fold:
     held_out = {i: np.ones(len(r.stages), bool) for i, r in enumerate(recordings) if tested[i]}
     subjects = {recordings[i].entry.subject for i in held_out}
     return Fold(name, [r for r in recordings if r.entry.subject not in subjects], held_out)
 
 
-def _by_subject(recordings: Sequence[Scored], count: int | None, rng: np.random.Generator) -> list[Fold]:
+def _by_subject(recordings: Sequence[LabelledRecording], count: int | None, rng: np.random.Generator) -> list[Fold]:
     kinds: dict[str, tuple[bool, bool, str]] = {}
     for r in recordings:
         kind = (bool((r.stages == Stage.S1).any()), bool((r.stages > Stage.W).any()), r.entry.dataset)
@@ -78,7 +78,7 @@ def _by_subject(recordings: Sequence[Scored], count: int | None, rng: np.random.
     ]
 
 
-def _by_dataset(recordings: Sequence[Scored]) -> list[Fold]:
+def _by_dataset(recordings: Sequence[LabelledRecording]) -> list[Fold]:
     names = list(dict.fromkeys(recording.entry.dataset for recording in recordings))
     if len(names) < 2:
         raise InputError(f"leaving one data set out needs two or more, and the data has only {names[0]!r}")
@@ -87,7 +87,9 @@ def _by_dataset(recordings: Sequence[Scored]) -> list[Fold]:
     ]
 
 
-def _by_row(recordings: Sequence[Scored], count: int, shuffled: bool, rng: np.random.Generator) -> list[Fold]:
+def _by_row(
+    recordings: Sequence[LabelledRecording], count: int, shuffled: bool, rng: np.random.Generator
+) -> list[Fold]:
     assignments: list[NDArray[Any]] = []
     for r in recordings:
         rows = np.arange(len(r.stages))
@@ -108,7 +110,7 @@ def _by_row(recordings: Sequence[Scored], count: int, shuffled: bool, rng: np.ra
     ]
 
 
-def split(recordings: Sequence[Scored], protocol: Protocol, count: int | None, seed: int) -> list[Fold]:
+def split(recordings: Sequence[LabelledRecording], protocol: Protocol, count: int | None, seed: int) -> list[Fold]:
     """The same arguments always give the same folds."""
     if count is not None and not 2 <= count <= 1000:
         raise InputError(f"--folds is {count}, and must be 2 to 1000")

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import beta, chi2
 
 from edge.base.arrays import Floats
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 
 RESAMPLES = 500
 BLOCK_S, MAX_BLOCKS = 120, 3000
@@ -42,7 +42,7 @@ class Score:
     confusion: Sequence[Sequence[int]]
 
 
-def block_length_s(recordings: Iterable[Scored]) -> float:
+def block_length_s(recordings: Iterable[LabelledRecording]) -> float:
     """Blocks grow with a large cohort, so that their number does not."""
     total_s = sum(len(recording.stages) * recording.step_s for recording in recordings)
     return BLOCK_S * math.ceil(total_s / BLOCK_S / MAX_BLOCKS)

@@ -14,8 +14,8 @@ from edge.models.operating_points import AlertRule, Sensitivity
 from edge.models.tasks import DetectionTask, StagingTask
 from edge.sources.montage import Montage
 from training.classifiers.problem import Predictor, Unstorable, predict
-from training.data.entry import Entry
-from training.data.scored import Arrays, Scored
+from training.data.entry import ManifestEntry
+from training.data.labelled_recording import Arrays, LabelledRecording
 from training.data.stages import Scheme
 from training.validation.intervals import Score
 
@@ -78,7 +78,7 @@ class Fit:
 class Outcome:
     """What a model said about one recording. Only the `tested` rows count. Each job adds what its scores need."""
 
-    recording: Scored
+    recording: LabelledRecording
     tested: Flags
     probabilities: Floats
 
@@ -112,16 +112,16 @@ class Job(ABC):
         """All that `measure` depends on, besides the entry."""
 
     @abstractmethod
-    def measure(self, entry: Entry) -> Arrays:
+    def measure(self, entry: ManifestEntry) -> Arrays:
         """The slow part of loading, which is cached."""
 
     @abstractmethod
-    def label(self, entry: Entry, arrays: Arrays) -> Scored: ...
+    def label(self, entry: ManifestEntry, arrays: Arrays) -> LabelledRecording: ...
 
     @abstractmethod
-    def draw(self, recordings: Sequence[Scored], limit: int, rng: np.random.Generator) -> Sample: ...
+    def draw(self, recordings: Sequence[LabelledRecording], limit: int, rng: np.random.Generator) -> Sample: ...
 
-    def expect(self, recordings: Sequence[Scored]) -> None:  # noqa: B027 - it is optional.
+    def expect(self, recordings: Sequence[LabelledRecording]) -> None:  # noqa: B027 - it is optional.
         """Hear of all the recordings, before any rows are drawn from some of them."""
 
     @property
@@ -129,12 +129,12 @@ class Job(ABC):
         """What a model's file should say of the job's own settings."""
         return {}
 
-    def transitions(self, recordings: Sequence[Scored]) -> Floats | None:
+    def transitions(self, recordings: Sequence[LabelledRecording]) -> Floats | None:
         """Log-scores of one class following another, for a job that smooths."""
         return None
 
     @abstractmethod
-    def predict(self, fit: Fit, recording: Scored, wanted: Flags) -> Floats:
+    def predict(self, fit: Fit, recording: LabelledRecording, wanted: Flags) -> Floats:
         """A column for each class of the scheme."""
 
     def stored_form(self, predictor: Predictor) -> Predictor:
@@ -146,13 +146,13 @@ class Job(ABC):
         return np.ones(len(stages), bool)
 
     def finish(
-        self, fit: Fit, recordings: Sequence[Scored], probabilities: Sequence[Floats] | None
+        self, fit: Fit, recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats] | None
     ) -> tuple[Fit, list[Outcome]]:
         """Complete a fit from predictions for unseen rows, where there are any, and give their outcomes."""
         return fit, []
 
     @abstractmethod
-    def outcome(self, recording: Scored, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> Outcome:
+    def outcome(self, recording: LabelledRecording, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> Outcome:
         """Each fit predicts its own rows. Unless they are `in_sequence`, there are no alerts and no smoothing."""
 
     @abstractmethod

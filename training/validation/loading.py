@@ -8,17 +8,17 @@ import numpy as np
 
 from edge.base.errors import InputError, InputWarning
 from training.data.cache import cache_folder, cached, trim_cache
-from training.data.entry import Entry
-from training.data.scored import Scored
+from training.data.entry import ManifestEntry
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Scheme
 from training.validation.job import Job
 from training.validation.workers import Progress, in_parallel
 
 
-def load_recordings(entries: Sequence[Entry], job: Job, progress: Progress) -> list[Scored]:
+def load_recordings(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> list[LabelledRecording]:
     folder, started = cache_folder().absolute(), time.time() - 2
 
-    def load(entry: Entry) -> Scored | str:
+    def load(entry: ManifestEntry) -> LabelledRecording | str:
         try:
             settings = (job.settings, entry.channel, entry.rate_hz, entry.is_table)
             return job.label(entry, cached(folder, entry.recording, settings, lambda: job.measure(entry)))
@@ -37,7 +37,7 @@ def load_recordings(entries: Sequence[Entry], job: Job, progress: Progress) -> l
     return recordings
 
 
-def check_classes(recordings: Sequence[Scored], scheme: Scheme, what: str = "the data") -> None:
+def check_classes(recordings: Sequence[LabelledRecording], scheme: Scheme, what: str = "the data") -> None:
     """Refuse data in which fewer than two classes have usable rows."""
     present = {scheme.classes[index] for r in recordings for index in np.unique(scheme.encode(r.stages[r.labelled]))}
     if len(present) < 2:

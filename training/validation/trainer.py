@@ -15,7 +15,7 @@ from edge.models.operating_points import Sensitivity
 from edge.models.schema import model_text
 from edge.sources.montage import montage_of
 from training.classifiers.catalogue import Method
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.validation.fitting import choose_method, fit, fit_within, prepare, size_bytes
 from training.validation.folds import Fold, Protocol, split
@@ -47,14 +47,14 @@ class _Attempt:
     note: str | None
 
 
-def _attempt(recordings: Sequence[Scored], recipe: Recipe) -> _Attempt:
+def _attempt(recordings: Sequence[LabelledRecording], recipe: Recipe) -> _Attempt:
     prepared = prepare(recordings, recipe, recipe.method.max_rows)
     method = choose_method(prepared, recipe)
     fits = fit(prepared, recipe, method), fit_within(prepared, recipe, method)
     return _Attempt(*fits, method, prepared.note)
 
 
-def _inner_folds(recordings: Sequence[Scored], recipe: Recipe) -> tuple[Protocol | None, list[Fold]]:
+def _inner_folds(recordings: Sequence[LabelledRecording], recipe: Recipe) -> tuple[Protocol | None, list[Fold]]:
     """Folds by subject if every training side keeps two classes, else by time, else none."""
     for protocol in (Protocol.SUBJECTS, Protocol.BLOCKS):
         try:
@@ -70,7 +70,7 @@ def _inner_folds(recordings: Sequence[Scored], recipe: Recipe) -> tuple[Protocol
 
 
 def _validate(
-    recordings: Sequence[Scored], folds: Sequence[Fold], fits: Sequence[Fit], progress: Progress
+    recordings: Sequence[LabelledRecording], folds: Sequence[Fold], fits: Sequence[Fit], progress: Progress
 ) -> list[Floats]:
     """Each recording's class probabilities, with every row from the fit that did not see it."""
 
@@ -87,7 +87,9 @@ def _validate(
     return in_parallel(predict, range(len(recordings)), progress, "validating")
 
 
-def _balanced_accuracy(recordings: Sequence[Scored], probabilities: Sequence[Floats], recipe: Recipe) -> float:
+def _balanced_accuracy(
+    recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats], recipe: Recipe
+) -> float:
     stages = np.concatenate([recording.stages for recording in recordings])
     p = np.concatenate(probabilities)[:, : len(recipe.job.scheme.classes)]
     rows = (stages != Stage.UNSCORED) & ~np.isnan(p[:, 0])
@@ -116,7 +118,7 @@ def _notes(final: _Attempt, recipe: Recipe) -> list[str]:
     return notes
 
 
-def train(recordings: Sequence[Scored], recipe: Recipe, progress: Progress) -> Trained:
+def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Progress) -> Trained:
     """Everything, thresholds included, comes from these recordings alone."""
     check_classes(recordings, recipe.job.scheme)
     choices = recipe.choices
@@ -146,7 +148,7 @@ def train(recordings: Sequence[Scored], recipe: Recipe, progress: Progress) -> T
 
 
 def finish_model(
-    name: str, trained: Trained, recordings: Sequence[Scored], recipe: Recipe, credit: str | None
+    name: str, trained: Trained, recordings: Sequence[LabelledRecording], recipe: Recipe, credit: str | None
 ) -> Model:
     """The model, with an account of where it came from."""
     montages: Counter[Any] = Counter()

@@ -16,9 +16,9 @@ from edge.decision.alert_counting import ScoredSeconds, within
 from edge.features.extraction import Windows
 from edge.features.sets import FeatureSet
 from edge.signal.faults import FLAT, GOOD
-from training.data.scored import Scored
+from training.data.feature_tables import TABLE_STEP_S
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
-from training.data.tables import TABLE_STEP_S
 from training.detection.rows import electrode_counts, inputs_of
 from training.detection.sampling.made_up_stage_one import made_up_onsets
 from training.detection.sampling.row_groups import TRANSITION_S, RowGroup
@@ -74,7 +74,9 @@ def _as_seconds(epochs: Floats, rng: np.random.Generator) -> Floats:
     return rows
 
 
-def _table_segments(table: Scored, features: FeatureSet, rng: np.random.Generator) -> Iterator[AugmentedSegment]:
+def _table_segments(
+    table: LabelledRecording, features: FeatureSet, rng: np.random.Generator
+) -> Iterator[AugmentedSegment]:
     """Stretches that start in the wake before each onset, or in alert wake; and then the cuts."""
     epochs, stages = table.arrays["features 0"], table.timeline[TABLE_STEP_S - 1 :: TABLE_STEP_S]
     is_alert = (stages == Stage.W) & ~within(stages > Stage.W, ALERT_EPOCHS, ALERT_EPOCHS + 1)
@@ -114,7 +116,7 @@ class CrownRows:
     most_subject_rows: int = 10**6
     stresses_hard_wake: bool = True
 
-    def _raw_rows(self, recording: Scored) -> Iterator[tuple[RowGroup, Rows]]:
+    def _raw_rows(self, recording: LabelledRecording) -> Iterator[tuple[RowGroup, Rows]]:
         """Wake out of bed has a group for each data set."""
         origin, dataset, factor = Origin.RAW_IN_BED, "", 1.0
         if is_out_of_bed(recording):
@@ -124,7 +126,7 @@ class CrownRows:
             segment = AugmentedSegment(origin, inputs_of(recording, self.features, electrode), recording.stages)
             yield from _groups(segment, dataset, factor)
 
-    def rows(self, own: Sequence[Scored], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
+    def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
         raw = [recording for recording in own if not recording.entry.is_table]
         for recording in raw:
             yield from self._raw_rows(recording)

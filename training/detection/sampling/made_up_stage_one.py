@@ -14,7 +14,7 @@ from edge.base.arrays import Floats, Integers
 from edge.features.bands import BAND_COUNT, BANDS_HZ
 from edge.signal.amplitude import STEADY
 from edge.signal.faults import GOOD
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.detection.rows import electrode_counts, windows_of
 from training.detection.sampling.row_groups import TRANSITION_S
@@ -93,7 +93,7 @@ def _tensed(wake: Floats, rng: np.random.Generator) -> Floats:
     return np.column_stack([np.log10(10 ** wake[:, :BAND_COUNT] + 10**muscle), wake[:, BAND_COUNT:]])
 
 
-def _rows(recording: Scored, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _rows(recording: LabelledRecording, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """One electrode's features in wake, and in deep sleep."""
     electrode = rng.integers(electrode_counts(recording)[1])
     windows = windows_of(recording, int(electrode))
@@ -102,7 +102,7 @@ def _rows(recording: Scored, rng: np.random.Generator) -> tuple[Floats, Floats]:
     return windows.features[wake], windows.features[deep]
 
 
-def _wake_then_sleep(own: Sequence[Scored], rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
+def _wake_then_sleep(own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
     """Pairs of wake and the stage 1 that follows it, which may be empty."""
     pool = [(*_rows(recording, rng), recording) for recording in own]
     pool = [item for item in pool if len(item[0]) >= 30]
@@ -136,7 +136,7 @@ def _drift(wake: Floats, sleep: Floats, rng: np.random.Generator) -> Floats:
     return np.asarray(rows + shares * (sleep.mean(axis=0) - rows.mean(axis=0)))
 
 
-def made_up_onsets(own: Sequence[Scored], rng: np.random.Generator) -> Iterator[tuple[Floats, Integers]]:
+def made_up_onsets(own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[Floats, Integers]]:
     """Features and stages of made-up stretches of one subject, from their scored rows alone."""
     for wake, sleep in _wake_then_sleep(own, rng):
         drift = _drift(wake, sleep, rng) if len(sleep) and rng.random() < GRADUAL_SHARE else wake[:0]

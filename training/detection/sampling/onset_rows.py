@@ -10,7 +10,7 @@ from edge.base.arrays import Flags, Rows
 from edge.decision.alert_counting import ONSET_S, ScoredSeconds
 from edge.features.sets import FeatureSet
 from edge.sources.montage import Montage, same_kind_of_site
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.detection.rows import clip_groups, electrode_counts, join_clips, windows_of
 from training.detection.sampling.changed_wake import changed_wake
@@ -37,7 +37,7 @@ OTHER_SITE_WEIGHT = 0.5
 WAKE_KINDS = (RowKind.CLEAR_WAKE, RowKind.OTHER_WAKE)
 
 
-def _kinds(recording: Scored) -> dict[RowKind, Flags]:
+def _kinds(recording: LabelledRecording) -> dict[RowKind, Flags]:
     """A table's epochs are held for 30 s each, and every one of those seconds is a row to learn from."""
     step_s = round(recording.step_s)
     scored = ScoredSeconds(np.repeat(recording.timeline, step_s))
@@ -65,14 +65,14 @@ class OnsetRows:
     most_subject_rows: int = 6000
     stresses_hard_wake: bool = False
 
-    def _group(self, kind: RowKind, recording: Scored) -> RowGroup:
+    def _group(self, kind: RowKind, recording: LabelledRecording) -> RowGroup:
         """Tables, raw EEG from the model's kind of site, and other raw EEG each have groups of their own."""
         is_table = recording.entry.is_table
         elsewhere = not (is_table or same_kind_of_site(recording.site, self.site))
         weight = SAMPLING_WEIGHTS[kind] * (OTHER_SITE_WEIGHT if elsewhere else 1)
         return RowGroup((kind, is_table, elsewhere), kind not in WAKE_KINDS, weight, kind is RowKind.CHANGED_WAKE)
 
-    def rows(self, own: Sequence[Scored], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
+    def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
         joined = [join_clips(clips) for clips in clip_groups(own) if len(clips) > 1 and self.augments]
         for recording in (*own, *joined):
             kinds = _kinds(recording)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from edge.base.arrays import Rows
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 
 TRANSITION_S = 3  # Left out after an onset: the running means need this long to see the change.
 
@@ -30,5 +30,5 @@ class RowRecipe(Protocol):
     most_subject_rows: int
     stresses_hard_wake: bool
 
-    def rows(self, own: Sequence[Scored], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
+    def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
         """From the recordings of one subject."""

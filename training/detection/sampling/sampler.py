@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from edge.base.arrays import Rows
-from training.data.scored import Scored
+from training.data.labelled_recording import LabelledRecording
 from training.detection.sampling.hard_wake import POOL_ROWS, with_hard_wake
 from training.detection.sampling.row_groups import RowGroup, RowRecipe
 from training.validation.job import Sample
@@ -33,7 +33,7 @@ class Sampler:
     def __init__(self, recipe: RowRecipe, seed: int) -> None:
         self._recipe, self._seed = recipe, seed
         self._kept_rows = KEPT_ROWS
-        self._gathered: WeakKeyDictionary[Scored, tuple[list[int], list[_Part]]] = WeakKeyDictionary()
+        self._gathered: WeakKeyDictionary[LabelledRecording, tuple[list[int], list[_Part]]] = WeakKeyDictionary()
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_gathered"}
@@ -41,11 +41,11 @@ class Sampler:
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state, _gathered=WeakKeyDictionary())
 
-    def expect(self, recordings: Sequence[Scored]) -> None:
+    def expect(self, recordings: Sequence[LabelledRecording]) -> None:
         subjects = len({recording.entry.subject for recording in recordings})
         self._kept_rows = math.ceil(KEPT_ROWS * min(1.0, PLENTY_SUBJECTS / subjects))
 
-    def _gather(self, own: Sequence[Scored]) -> list[_Part]:
+    def _gather(self, own: Sequence[LabelledRecording]) -> list[_Part]:
         rng = np.random.default_rng([self._seed, zlib.crc32(own[0].entry.subject.encode())])
         groups: defaultdict[RowGroup, list[Rows]] = defaultdict(list)
         for group, rows in self._recipe.rows(own, rng):
@@ -61,7 +61,7 @@ class Sampler:
             if len(rows)
         ]
 
-    def _parts(self, own: Sequence[Scored]) -> list[_Part]:
+    def _parts(self, own: Sequence[LabelledRecording]) -> list[_Part]:
         identities = list(map(id, own))
         known, parts = self._gathered.get(own[0], ([], []))
         if known != identities:
@@ -69,7 +69,7 @@ class Sampler:
             self._gathered[own[0]] = identities, parts
         return parts
 
-    def draw(self, recordings: Sequence[Scored], limit: int, rng: np.random.Generator) -> Sample:
+    def draw(self, recordings: Sequence[LabelledRecording], limit: int, rng: np.random.Generator) -> Sample:
         """Rows drawn with replacement, half of them wake and half sleep."""
         by_subject = defaultdict(list)
         for recording in recordings:

@@ -13,7 +13,7 @@ MAX_SECONDS = 1e9
 
 
 @dataclass(frozen=True, eq=False)
-class Hypnogram:
+class StageRuns:
     """Stretches of one stage each, in order of time. Time outside them is unscored."""
 
     onsets_s: Floats
@@ -21,7 +21,7 @@ class Hypnogram:
     stages: Integers
 
     @classmethod
-    def from_runs(cls, runs: Iterable[tuple[float, float, Stage]]) -> "Hypnogram":
+    def from_runs(cls, runs: Iterable[tuple[float, float, Stage]]) -> "StageRuns":
         """Make one from (onset, duration, stage) in any order."""
         table = np.array(sorted(set(runs)), np.float64).reshape(-1, 3)
         if not (np.abs(table) < MAX_SECONDS).all() or (table[:, 1] < 0).any():

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from edge.base.arrays import Flags, Integers
 from edge.base.errors import InputError
 from edge.sources.recording import Recording
-from training.data.entry import Entry
+from training.data.entry import ManifestEntry
 from training.data.hypnograms.formats import read_hypnogram
 from training.data.hypnograms.times import Span
 from training.data.stages import Stage
@@ -19,14 +19,14 @@ Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, eq=False)
-class Scored:
+class LabelledRecording:
     """Row i covers the step that ends at (i + 1) * step_s, and looks back over `window_s`.
 
     `stages` holds the stage in the middle of each row's window, and `timeline` that in its last step. What `arrays`
     holds is up to the job that measured it, and may be on disk. `site` is where `channel` is on the head.
     """
 
-    entry: Entry
+    entry: ManifestEntry
     channel: str
     site: str
     step_s: float
@@ -41,7 +41,7 @@ class Scored:
         """The rows that can be learned from."""
         return np.flatnonzero((self.stages != Stage.UNSCORED) & self.usable)
 
-    def without(self, rows: Flags) -> "Scored":
+    def without(self, rows: Flags) -> "LabelledRecording":
         """A copy in which these rows are unscored, so that nothing can be learned from them."""
         stages, timeline = (np.where(rows, np.int8(Stage.UNSCORED), known) for known in (self.stages, self.timeline))
         return replace(self, stages=stages, timeline=timeline)
@@ -58,7 +58,7 @@ def clock_of(file: Recording) -> Arrays:
 
 
 def stages_of_rows(
-    entry: Entry, arrays: Arrays, count: int, step_s: float, window_s: float
+    entry: ManifestEntry, arrays: Arrays, count: int, step_s: float, window_s: float
 ) -> tuple[Integers, Integers]:
     """A recording's `stages` and `timeline`, from its hypnogram."""
     assert entry.hypnogram
