@@ -17,24 +17,24 @@ from benchmarks import splices
 from benchmarks.derive import is_set_aside, onset_changes
 from benchmarks.personal import adapted_lines
 from nodoff import Model
-from training.choosing import choose_recipe
 from training.data.labelled_recording import LabelledRecording
 from training.data.manifest import ReadOptions
 from training.data.stages import Stage
 from training.detection.scoring import score_detection
 from training.detection.trace import DetectionTrace, is_out_of_bed
-from training.runs import Data
-from training.validation.folds import Protocol, split
+from training.job_factory import choose_recipe
+from training.runs import DataSources
+from training.validation.folds import SplitProtocol, split
 from training.validation.loading import load_recordings
-from training.validation.recipe import Choices
+from training.validation.recipe import TrainOptions
 from training.validation.trainer import train
 from training.validation.workers import in_parallel, quiet
 
 LABORATORY_SOURCES = ("train.csv", "resynthesised.csv", "sleep-edf-features")
 SOURCES = {"central": LABORATORY_SOURCES, "frontal": (*LABORATORY_SOURCES, "headsets.csv")}
 RECIPES = {  # As in the Makefile.
-    "central": Choices(site="central", false_alerts=2.2, alarm_percent=8),
-    "frontal": Choices(
+    "central": TrainOptions(site="central", false_alerts=2.2, alarm_percent=8),
+    "frontal": TrainOptions(
         "trend", "xgboost", site="frontal", false_alerts=0.9, false_alerts_in_bed=3.3, alarm_percent=0.4
     ),
 }
@@ -58,8 +58,8 @@ class Trial:
         return self.trace.recording
 
 
-def run_trials(data: Path, choices: Choices, set_aside: bool) -> list[Trial]:
-    entries = Data(tuple(data / name for name in SOURCES[choices.site]), ReadOptions()).entries()
+def run_trials(data: Path, choices: TrainOptions, set_aside: bool) -> list[Trial]:
+    entries = DataSources(tuple(data / name for name in SOURCES[choices.site]), ReadOptions()).entries()
     recipe = choose_recipe(choices, entries)
     everyone = load_recordings(entries, recipe.job, quiet)
     rest = [own for own in everyone if not is_set_aside(own.entry.subject)]
@@ -68,10 +68,10 @@ def run_trials(data: Path, choices: Choices, set_aside: bool) -> list[Trial]:
         fits = [train(rest, recipe, quiet).fitted]
         pairs = [(own, fits[0]) for own in everyone if is_set_aside(own.entry.subject)]
     else:
-        folds = split(rest, Protocol.SUBJECTS, FOLDS, choices.seed)
+        folds = split(rest, SplitProtocol.SUBJECTS, FOLDS, choices.seed)
         fits = [train(fold.training, recipe, quiet).fitted for fold in folds]
         pairs = [(rest[index], fit) for fold, fit in zip(folds, fits, strict=True) for index in fold.held_out]
-    external = load_recordings(Data((data / "external.csv",), ReadOptions()).entries(), recipe.job, quiet)
+    external = load_recordings(DataSources((data / "external.csv",), ReadOptions()).entries(), recipe.job, quiet)
     pairs += [(recording, fits[index % len(fits)]) for index, recording in enumerate(external)]
     models = {fit: fit.to_model("fold", recipe.job.montage, recipe.job.provenance) for fit in fits}
 
@@ -135,7 +135,7 @@ def spliced_lines(data: Path, trials: Sequence[Trial], set_aside: bool) -> Itera
         yield f"{kind}: {np.isfinite(own).mean():.3f} of {len(own)} alerted; median delay {np.median(own):.0f} s"
 
 
-def report(data: Path, choices: Choices, set_aside: bool) -> Iterator[str]:
+def report(data: Path, choices: TrainOptions, set_aside: bool) -> Iterator[str]:
     trials = run_trials(data, choices, set_aside)
     for model in {trial.model for trial in trials}:
         yield f"a fit's rule: {model.task.rules['normal']}"

@@ -12,22 +12,22 @@ from edge.features.extraction import compile_extraction
 from edge.models.model import Model
 from edge.outputs.trial_files import TRIAL_DATASET
 from edge.sources.readers import open_file
-from training.choosing import choose_recipe, fit_of
 from training.classifiers.catalogue import METHODS
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
 from training.data.manifest import ReadOptions, list_entries
+from training.job_factory import choose_recipe, fit_of
 from training.validation.cross_validation import Predictions, cross_validate, evaluate_model, external_fold
-from training.validation.folds import Protocol, split
+from training.validation.folds import SplitProtocol, split
 from training.validation.job import Job
 from training.validation.loading import check_classes, load_recordings
-from training.validation.recipe import Choices, Recipe
-from training.validation.trainer import Trained, finish_model, train
+from training.validation.recipe import Recipe, TrainOptions
+from training.validation.trainer import TrainingResult, finish_model, train
 from training.validation.workers import Progress
 
 
 @dataclass(frozen=True)
-class Data:
+class DataSources:
     """Manifests, folders or tables, and how to read them."""
 
     paths: tuple[Path, ...]
@@ -42,12 +42,12 @@ class Data:
 
 
 @dataclass(frozen=True)
-class Plan:
+class ValidationPlan:
     """How to cross-validate. `external` data is scored by a fit to all the rest, and never fitted to."""
 
-    protocol: Protocol = Protocol.SUBJECTS
+    protocol: SplitProtocol = SplitProtocol.SUBJECTS
     folds: int | None = None
-    external: Data | None = None
+    external: DataSources | None = None
 
 
 def _load(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> list[LabelledRecording]:
@@ -57,8 +57,8 @@ def _load(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> lis
 
 
 def train_model(
-    entries: Sequence[ManifestEntry], choices: Choices, name: str, credit: str | None, progress: Progress
-) -> tuple[Model, Trained]:
+    entries: Sequence[ManifestEntry], choices: TrainOptions, name: str, credit: str | None, progress: Progress
+) -> tuple[Model, TrainingResult]:
     recipe = choose_recipe(choices, entries)
     if not recipe.method.storable:
         others = ", ".join(name for name, method in METHODS.items() if method.storable)
@@ -87,7 +87,12 @@ def score_model(entries: Sequence[ManifestEntry], model: Model, progress: Progre
 
 
 def validate_recipes(
-    entries: Sequence[ManifestEntry], recipes: Sequence[Recipe], plan: Plan, progress: Progress, *, calibrate: bool
+    entries: Sequence[ManifestEntry],
+    recipes: Sequence[Recipe],
+    plan: ValidationPlan,
+    progress: Progress,
+    *,
+    calibrate: bool,
 ) -> list[Predictions]:
     """Cross-validate recipes of one feature set on the same folds."""
     job = recipes[0].job

@@ -14,12 +14,12 @@ from edge.models.storage import load_model
 from nodoff.library.options import Options, Sources, choices_of, data_of
 from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller
 from nodoff.packages import needing
-from training.choosing import choose_recipe, recipes_to_compare
+from training.job_factory import choose_recipe, recipes_to_compare
 from training.reports.tables import results_text
-from training.runs import Plan, model_of_trials, score_model, validate_recipes
+from training.runs import ValidationPlan, model_of_trials, score_model, validate_recipes
+from training.validation.confidence_intervals import Estimate
 from training.validation.cross_validation import Predictions, Results, gather
-from training.validation.folds import Protocol
-from training.validation.intervals import Figure
+from training.validation.folds import SplitProtocol
 from training.validation.workers import on_cluster
 
 _OF_READING = {"channel", "labels", "codes", "scorer", "seed"}
@@ -43,7 +43,7 @@ class Evaluation(Shown, Mapping[str, float | None]):
         return [gather(own, by_subject=False, sensitivities=not self._side_by_side) for own in self._predictions]
 
     @property
-    def figures(self) -> Mapping[str, Figure]:
+    def figures(self) -> Mapping[str, Estimate]:
         return self._brief[0].overall.figures
 
     def __getitem__(self, name: str) -> float | None:
@@ -96,10 +96,12 @@ class Evaluation(Shown, Mapping[str, float | None]):
         write_text(Path(path), evaluation_report(self._predictions, self.results, self.warnings, teller(progress)))
 
 
-def _plan(protocol: str | None, folds: int | None, external: Sources | None, options: Options) -> Plan:
-    require(protocol in (None, *Protocol), f"unknown protocol {protocol!r}; choose from {', '.join(Protocol)}")
-    return Plan(
-        Protocol(protocol or Protocol.SUBJECTS), folds, None if external is None else data_of(external, options)
+def _plan(protocol: str | None, folds: int | None, external: Sources | None, options: Options) -> ValidationPlan:
+    require(protocol in (None, *SplitProtocol), f"unknown protocol {protocol!r}; choose from {', '.join(Protocol)}")
+    return ValidationPlan(
+        SplitProtocol(protocol or SplitProtocol.SUBJECTS),
+        folds,
+        None if external is None else data_of(external, options),
     )
 
 

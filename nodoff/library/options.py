@@ -10,8 +10,8 @@ from edge.base.errors import InputError, require
 from nodoff.library.talking import PathLike
 from training.classifiers.projection import Selector
 from training.data.manifest import ReadOptions
-from training.runs import Data
-from training.validation.recipe import Choices
+from training.runs import DataSources
+from training.validation.recipe import TrainOptions
 
 Sources: TypeAlias = PathLike | Sequence[PathLike]
 
@@ -48,14 +48,14 @@ def _taken(kind: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     return {field.name: options[field.name] for field in fields(kind) if options.get(field.name) is not None}
 
 
-def data_of(sources: Sources, options: Options) -> Data:
+def data_of(sources: Sources, options: Options) -> DataSources:
     paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     require(paths, "no manifest, folder or table is given")
-    return Data(tuple(map(Path, paths)), ReadOptions(**_taken(ReadOptions, options)))
+    return DataSources(tuple(map(Path, paths)), ReadOptions(**_taken(ReadOptions, options)))
 
 
-def choices_of(options: Options) -> Choices:
+def choices_of(options: Options) -> TrainOptions:
     select = options.get("select")
     if select and select not in tuple(Selector):
         raise InputError(f"unknown select {select!r}; choose from {', '.join(Selector)}")
-    return Choices(**_taken(Choices, options), selector=Selector(select) if select else None)
+    return TrainOptions(**_taken(TrainOptions, options), selector=Selector(select) if select else None)

@@ -12,7 +12,7 @@ from training.classifiers.catalogue import METHODS
 from training.classifiers.problem import Problem
 from training.data.stages import WAKE_OR_SLEEP
 from training.detection.job import DetectionJob
-from training.validation.job import Fit
+from training.validation.job import FittedClassifier
 
 
 @functools.cache
@@ -31,7 +31,9 @@ def small_model(classifier, feature_set="spectrum", name="small"):
     predictor = METHODS[classifier].fit(
         Problem(problem.inputs, problem.classes, problem.subjects, 0, 2400, problem.fits)
     )
-    return Fit(DetectionJob(live_set(feature_set)), WAKE_OR_SLEEP.classes, mean, scale, predictor).to_model(name)
+    return FittedClassifier(
+        DetectionJob(live_set(feature_set)), WAKE_OR_SLEEP.classes, mean, scale, predictor
+    ).to_model(name)
 
 
 def problem(classes=2, rows=900, width=6, seed=0):

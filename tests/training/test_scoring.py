@@ -13,7 +13,7 @@ from training.data.stages import SCHEMES
 from training.detection.scoring import score_detection, trade_off
 from training.detection.trace import DetectionTrace
 from training.staging.scoring import Staged, score_staging
-from training.validation.intervals import rate_interval, share_interval
+from training.validation.confidence_intervals import rate_interval, share_interval
 
 W, S1, S2, REM, UNSCORED = 0, 1, 2, 5, -1
 AT_ONCE = {Sensitivity.NORMAL: AlertRule(0.5, 0.5, 0.5, smoothing_s=0, hold_s=0)}

@@ -31,9 +31,9 @@ from training.detection.sampling.sampler import Sampler
 from training.detection.scoring import score_detection, trade_off, wake_against_stage_one
 from training.detection.thresholds import RANGES, RuleFitter, default_rules, rule_kind
 from training.detection.trace import DetectionTrace, is_out_of_bed
-from training.validation.intervals import Score
-from training.validation.job import Fit, Job, Outcome, Sample, Track
-from training.validation.recipe import Choices
+from training.validation.confidence_intervals import Metrics
+from training.validation.job import FittedClassifier, Job, Outcome, PlotSeries, Sample
+from training.validation.recipe import TrainOptions
 
 CHANCE_AREA = 0.65
 
@@ -61,7 +61,7 @@ class DetectionJob(Job):
         )
 
     @classmethod
-    def chosen(cls, features: FeatureSet, choices: Choices) -> "DetectionJob":
+    def chosen(cls, features: FeatureSet, choices: TrainOptions) -> "DetectionJob":
         live = f"the live set {features.name} tells wake from sleep"
         require(not choices.feature_options, f"{features.name} is a live feature set, and has no settings to change")
         require(not choices.scheme, f"--scheme is for the staging sets night, imbef and psg; {live}")
@@ -102,7 +102,7 @@ class DetectionJob(Job):
         in_bed = {"false_alerts_per_hour_in_bed": self.in_bed_budget} if self.in_bed_budget else {}
         return {"budget": asdict(self.budget) | in_bed}
 
-    def predict(self, fit: Fit, recording: LabelledRecording, wanted: Flags) -> Floats:
+    def predict(self, fit: FittedClassifier, recording: LabelledRecording, wanted: Flags) -> Floats:
         """Wake, sleep, and the sleepiest electrode's sleep. The electrodes are fused as they are live."""
         count, monitored = rows.electrode_counts(recording)
         each = [fit.probabilities(rows.inputs_of(recording, self.features, index), wanted) for index in range(count)]
@@ -119,8 +119,8 @@ class DetectionJob(Job):
         return stages <= (Stage.S1 if (stages == Stage.S1).any() else Stage.SLEEP)
 
     def finish(
-        self, fit: Fit, recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats] | None
-    ) -> tuple[Fit, list[Outcome]]:
+        self, fit: FittedClassifier, recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats] | None
+    ) -> tuple[FittedClassifier, list[Outcome]]:
         if probabilities is None:
             return replace(fit, rules=default_rules(self.features)), []
         if self.target_tpr:
@@ -137,7 +137,7 @@ class DetectionJob(Job):
         return RuleFitter(traces, self.budget, self.in_bed_budget, self.montage)
 
     def outcome(
-        self, recording: LabelledRecording, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool
+        self, recording: LabelledRecording, parts: Sequence[tuple[FittedClassifier, Flags]], in_sequence: bool
     ) -> DetectionTrace:
         sleep, sleepiest = np.full((2, len(recording.stages)), np.nan)
         for fit, own in parts:
@@ -149,7 +149,7 @@ class DetectionJob(Job):
         sole_fit = parts[0][0] if len(parts) == 1 else None
         return DetectionTrace(recording, tested, sleep, rules, sleepiest if several else None, sole_fit)
 
-    def score(self, outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity, *, intervals: bool = True) -> Score:
+    def score(self, outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity, *, intervals: bool = True) -> Metrics:
         return score_detection(outcomes, sensitivity, intervals=intervals)
 
     def more_scores(
@@ -177,7 +177,7 @@ class DetectionJob(Job):
         joined = [(rows.join_clips(clips), fits[clips[0]]) for clips in rows.clip_groups(list(fits))]
         return [self.outcome(own, [(fit, np.ones(len(own.stages), bool))], True) for own, fit in joined]
 
-    def caveats(self, fit: Fit, outcomes: Sequence[DetectionTrace]) -> list[str]:
+    def caveats(self, fit: FittedClassifier, outcomes: Sequence[DetectionTrace]) -> list[str]:
         rule, score = fit.rules[Sensitivity.NORMAL], self.score(outcomes, Sensitivity.NORMAL, intervals=False)
         area, caught, timer = (
             score.figures[name].value for name in ("roc_area", "answered_caught_share", "timer_caught_share")
@@ -199,19 +199,19 @@ class DetectionJob(Job):
     def trade_off(self, outcomes: Sequence[DetectionTrace]) -> dict[str, Floats]:
         return trade_off(outcomes) if outcomes[0].parts else {}
 
-    def track(self, outcome: DetectionTrace, sensitivity: Sensitivity) -> Track:
+    def track(self, outcome: DetectionTrace, sensitivity: Sensitivity) -> PlotSeries:
         scored = {"scored": (STAGE_NAMES[:-1], outcome.recording.timeline)}
         states = outcome.run(sensitivity, answered=False).states if outcome.parts else None
         states = (
             None if states is None else states[round(outcome.recording.step_s) - 1 :: round(outcome.recording.step_s)]
         )
-        return Track(scored, outcome.probabilities, states, outcome.threshold(sensitivity))
+        return PlotSeries(scored, outcome.probabilities, states, outcome.threshold(sensitivity))
 
-    def task(self, fit: Fit) -> DetectionTask:
+    def task(self, fit: FittedClassifier) -> DetectionTask:
         return DetectionTask(self.features, fit.rules or default_rules(self.features))
 
 
-def detector_fit(model: Model) -> Fit:
+def detector_fit(model: Model) -> FittedClassifier:
     task = model.require_detection()
     job = DetectionJob(task.features, montage=model.montage)
-    return Fit(job, job.scheme.classes, model.mean, model.scale, model.classifier, rules=task.rules)
+    return FittedClassifier(job, job.scheme.classes, model.mean, model.scale, model.classifier, rules=task.rules)

@@ -14,9 +14,9 @@ from edge.decision.alert_counting import count_answered, count_unanswered, timer
 from edge.models.operating_points import Sensitivity, log_odds, probability
 from training.data.stages import Stage
 from training.detection.trace import DetectionTrace
-from training.validation.intervals import (
-    Figure,
-    Score,
+from training.validation.confidence_intervals import (
+    Estimate,
+    Metrics,
     block_length_s,
     estimate,
     kappa,
@@ -159,7 +159,7 @@ def _formulas(totals: Floats) -> dict[str, Floats]:
 
 def score_detection(
     outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity = Sensitivity.NORMAL, *, intervals: bool = True
-) -> Score:
+) -> Metrics:
     """The figures of these recordings together."""
     block_s = block_length_s(outcome.recording for outcome in outcomes)
     tallies, delays_s = [], []
@@ -184,9 +184,9 @@ def score_detection(
             figures[f"{events}_per_hour"] = figures[f"{events}_per_hour"].widened(*exact)
     for name in ("answered_median_delay_s", "median_delay_s"):
         caught = [delay for own in delays_s for delay in own.get(name, ()) if delay >= 0]
-        figures[name] = Figure(float(np.median(caught)) if caught else None)
+        figures[name] = Estimate(float(np.median(caught)) if caught else None)
     counts["subjects"] = len({subject for subject, _ in tallies})
-    return Score(figures, counts, totals[:4].reshape(2, 2).astype(int).tolist())
+    return Metrics(figures, counts, totals[:4].reshape(2, 2).astype(int).tolist())
 
 
 def _point(outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity) -> tuple[float, float]:

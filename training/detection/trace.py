@@ -14,7 +14,7 @@ from edge.decision.simulated_driver import PolicyTrace, run_policy
 from edge.models.operating_points import AlertRule, Sensitivity
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
-from training.validation.job import Fit, Outcome
+from training.validation.job import FittedClassifier, Outcome
 
 Rules = Mapping[Sensitivity, AlertRule]
 
@@ -34,7 +34,7 @@ class DetectionTrace(Outcome):
 
     parts: Sequence[tuple[Rules, Flags]] = ()
     sleepiest: Floats | None = None
-    fit: Fit | None = None
+    fit: FittedClassifier | None = None
 
     @classmethod
     def whole(

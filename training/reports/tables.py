@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from edge.base.text import printable
 from edge.models.operating_points import Sensitivity
 from training.staging.statistics import SleepStatistics
+from training.validation.confidence_intervals import Estimate, Metrics
 from training.validation.cross_validation import Results
-from training.validation.intervals import Figure, Score
-from training.validation.trainer import Trained
+from training.validation.trainer import TrainingResult
 
-Column = Callable[[Score], str]
+Column = Callable[[Metrics], str]
 
 WIDTH, LONGEST_NAME = 100, 40
 OUT_OF_BED, JOINED = "out-of-bed wake", "the same, clips joined"
@@ -36,7 +36,7 @@ class Table:
         return "\n".join([printable(self.title), *body])
 
 
-def _show(figure: Figure, factor: float, digits: int) -> str:
+def _show(figure: Estimate, factor: float, digits: int) -> str:
     if figure.value is None:
         return "-"
     value = f"{factor * figure.value:.{digits}f}"
@@ -71,10 +71,10 @@ ANSWERED_COLUMNS: dict[str, Column] = {
     "false alerts/h": _plain("answered_false_alerts_per_hour", 1),
     "delay s": _plain("answered_median_delay_s", 0),
     "clear wake h": lambda score: f"{score.counts['clear_wake_s'] / 3600:.1f}",
-    "a timer catches %": lambda score: _show(Figure(score.figures["timer_caught_share"].value), 100, 0),
-    "no decision %": lambda score: _show(Figure(score.figures["undecided_share"].value), 100, 1),
+    "a timer catches %": lambda score: _show(Estimate(score.figures["timer_caught_share"].value), 100, 0),
+    "no decision %": lambda score: _show(Estimate(score.figures["undecided_share"].value), 100, 1),
     "alerts/h near sleep": lambda score: _show(
-        Figure(score.figures["answered_alerts_near_sleep_per_hour"].value), 1, 1
+        Estimate(score.figures["answered_alerts_near_sleep_per_hour"].value), 1, 1
     ),
 }
 UNANSWERED_COLUMNS: dict[str, Column] = {
@@ -108,12 +108,12 @@ STAGING_COLUMNS: dict[str, Column] = {
 }
 
 
-def _table(title: str, scores: Mapping[str, Score | None], columns: Mapping[str, Column]) -> Table:
+def _table(title: str, scores: Mapping[str, Metrics | None], columns: Mapping[str, Column]) -> Table:
     rows = [[name, *(column(score) for column in columns.values())] for name, score in scores.items() if score]
     return Table(title, ["", *columns], rows)
 
 
-def score_tables(scores: Mapping[str, Score | None], suffix: str = "") -> list[Table]:
+def score_tables(scores: Mapping[str, Metrics | None], suffix: str = "") -> list[Table]:
     """The tables that suit these scores, with a row for each."""
     known = [score for score in scores.values() if score]
     if not known:
@@ -176,7 +176,7 @@ def results_text(everything: Sequence[Results], side_by_side: bool) -> str:
     return "\n\n".join([head, *(table.text() for table in tables), *tail])
 
 
-def training_text(trained: Trained) -> str:
+def training_text(trained: TrainingResult) -> str:
     """What a fit did, and how it validated."""
     parts = [printable(note) for note in trained.notes]
     if trained.protocol:

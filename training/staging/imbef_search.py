@@ -19,9 +19,9 @@ from training.data.labelled_recording import LabelledRecording
 from training.staging.job import StagingJob
 from training.staging.sets.imbef import Imbef
 from training.validation.cross_validation import cross_validate
-from training.validation.folds import Protocol, split
+from training.validation.folds import SplitProtocol, split
 from training.validation.loading import load_recordings
-from training.validation.recipe import Choices, make_recipe
+from training.validation.recipe import TrainOptions, make_recipe
 from training.validation.workers import Progress, in_parallel, quiet
 
 WAVELETS = (
@@ -82,8 +82,8 @@ class Search:
     def __init__(
         self,
         entries: Sequence[ManifestEntry],
-        choices: Choices,
-        protocol: Protocol,
+        choices: TrainOptions,
+        protocol: SplitProtocol,
         folds: int | None,
         cache: Path,
         progress: Progress,

@@ -24,9 +24,9 @@ from training.staging.scoring import Staged, score_staging, scored_epochs
 from training.staging.sets.base import StagingSet
 from training.staging.sets.by_name import staging_set
 from training.staging.smoothing import learn_transitions, likeliest, posteriors, stage_epochs, vote_shares
-from training.validation.intervals import Score
-from training.validation.job import Fit, Job, Sample, Track
-from training.validation.recipe import Choices
+from training.validation.confidence_intervals import Metrics
+from training.validation.job import FittedClassifier, Job, PlotSeries, Sample
+from training.validation.recipe import TrainOptions
 
 MAX_CURVE_ROWS = 500_000
 
@@ -41,7 +41,7 @@ class StagingJob(Job):
         self.default_classifier, self.compared_classifiers = self.features.classifiers[0], self.features.classifiers
 
     @classmethod
-    def chosen(cls, name: str, choices: Choices, first: ManifestEntry) -> "StagingJob":
+    def chosen(cls, name: str, choices: TrainOptions, first: ManifestEntry) -> "StagingJob":
         features = staging_set(name, choices.feature_options)
         for flag in ("target_tpr", "site", "false_alerts", "alarm_percent"):
             require(getattr(choices, flag) is None, f"--{flag.replace('_', '-')} is for the live sets, such as rolling")
@@ -96,19 +96,19 @@ class StagingJob(Job):
         nights = (self.scheme.encode(recording.stages) for recording in recordings)
         return learn_transitions(nights, len(self.scheme.classes)) if self.features.smooths else None
 
-    def predict(self, fit: Fit, recording: LabelledRecording, wanted: Flags) -> Floats:
+    def predict(self, fit: FittedClassifier, recording: LabelledRecording, wanted: Flags) -> Floats:
         return fit.probabilities(recording.arrays["inputs"], wanted)
 
     @property
     def rows_per_epoch(self) -> int:
         return round(self.features.epoch_s / self.features.step_s)
 
-    def stage(self, fit: Fit, probabilities: Floats) -> Integers:
+    def stage(self, fit: FittedClassifier, probabilities: Floats) -> Integers:
         """Each epoch's index among the scheme's classes, or -1; smoothed over the night if the fit has transitions."""
         own = stage_epochs(probabilities[:, fit.columns], self.rows_per_epoch, fit.transitions)
         return np.where(own < 0, -1, fit.columns[own])
 
-    def confidence(self, fit: Fit, probabilities: Floats, epochs: Integers) -> Floats:
+    def confidence(self, fit: FittedClassifier, probabilities: Floats, epochs: Integers) -> Floats:
         """The probability of each epoch's class, or the share of its samples that voted for it; NaN with no class."""
         if self.rows_per_epoch > 1:
             probabilities = vote_shares(likeliest(probabilities), self.rows_per_epoch, probabilities.shape[1])
@@ -116,7 +116,9 @@ class StagingJob(Job):
         shares[:, fit.columns] = posteriors(probabilities[:, fit.columns], fit.transitions)
         return np.where(epochs < 0, np.nan, shares[np.arange(len(epochs)), epochs])
 
-    def outcome(self, recording: LabelledRecording, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> Staged:
+    def outcome(
+        self, recording: LabelledRecording, parts: Sequence[tuple[FittedClassifier, Flags]], in_sequence: bool
+    ) -> Staged:
         p = np.full((len(recording.stages), len(self.scheme.classes)), np.nan)
         for fit, rows in parts:
             p[rows] = self.predict(fit, recording, rows)[rows]
@@ -129,7 +131,7 @@ class StagingJob(Job):
             self.confidence(parts[0][0], p, epochs),
         )
 
-    def score(self, outcomes: Sequence[Staged], sensitivity: Sensitivity, *, intervals: bool = True) -> Score:
+    def score(self, outcomes: Sequence[Staged], sensitivity: Sensitivity, *, intervals: bool = True) -> Metrics:
         return score_staging(outcomes, self.scheme, intervals=intervals)
 
     def more_scores(self, outcomes: Sequence[Staged], sensitivity: Sensitivity, detailed: bool) -> dict[str, Any]:
@@ -142,11 +144,11 @@ class StagingJob(Job):
         rows = rows[:: 1 + len(rows) // MAX_CURVE_ROWS]
         return {name: (truth[rows] == index, p[rows, index]) for index, name in enumerate(self.scheme.classes)}
 
-    def track(self, outcome: Staged, sensitivity: Sensitivity) -> Track:
+    def track(self, outcome: Staged, sensitivity: Sensitivity) -> PlotSeries:
         names = self.scheme.classes
-        return Track({"scored": (names, scored_epochs(outcome, self.scheme)), "staged": (names, outcome.epochs)})
+        return PlotSeries({"scored": (names, scored_epochs(outcome, self.scheme)), "staged": (names, outcome.epochs)})
 
-    def task(self, fit: Fit) -> StagingTask:
+    def task(self, fit: FittedClassifier) -> StagingTask:
         features = {"set": self.name, "settings": asdict(self.features)}
         if fit.projection is not None:
             features["projection"] = fit.projection.astype(np.float32).astype(str).astype(float).tolist()
@@ -154,7 +156,7 @@ class StagingJob(Job):
         return StagingTask(features, self.scheme.name, fit.classes, self.features.epoch_s, transitions)
 
 
-def stager_fit(model: Model) -> tuple[StagingJob, Fit]:
+def stager_fit(model: Model) -> tuple[StagingJob, FittedClassifier]:
     task = model.require_staging()
     try:
         source = CheckedObject(dict(task.features), "features")
@@ -169,4 +171,6 @@ def stager_fit(model: Model) -> tuple[StagingJob, Fit]:
     except InputError as error:
         raise InputError(f"cannot use the model {model.name!r}: {error}") from None
     job = StagingJob(features, scheme)
-    return job, Fit(job, task.classes, model.mean, model.scale, model.classifier, projection, task.transitions)
+    return job, FittedClassifier(
+        job, task.classes, model.mean, model.scale, model.classifier, projection, task.transitions
+    )

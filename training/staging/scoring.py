@@ -8,7 +8,7 @@ import numpy as np
 from edge.base.arrays import Floats, Integers
 from training.data.stages import Scheme
 from training.staging.smoothing import likeliest, vote_shares
-from training.validation.intervals import Figure, Score, block_length_s, estimate, kappa, ratio
+from training.validation.confidence_intervals import Estimate, Metrics, block_length_s, estimate, kappa, ratio
 from training.validation.job import Outcome
 
 CONFIDENT = 0.8
@@ -36,7 +36,7 @@ def _tally(truth: Integers, said: Integers, step_s: float, block_s: float, size:
     return counts.reshape(-1, size * size + 1).astype(np.float64)
 
 
-def _confident_figures(outcomes: Sequence[Staged], scheme: Scheme) -> dict[str, Figure]:
+def _confident_figures(outcomes: Sequence[Staged], scheme: Scheme) -> dict[str, Estimate]:
     """The share of epochs whose confidence is at least CONFIDENT, and the accuracy within and outside those."""
     judged = [(scored_epochs(o, scheme), o.epochs, o.confidence) for o in outcomes if o.confidence is not None]
     if not judged:
@@ -45,10 +45,12 @@ def _confident_figures(outcomes: Sequence[Staged], scheme: Scheme) -> dict[str, 
     known = (truth >= 0) & (said >= 0)
     sure, right = confidence[known] >= CONFIDENT, (truth == said)[known]
     shares = {"confident_share": sure, "confident_accuracy": right[sure], "unsure_accuracy": right[~sure]}
-    return {name: Figure(float(flags.mean()) if len(flags) else None) for name, flags in shares.items()}
+    return {name: Estimate(float(flags.mean()) if len(flags) else None) for name, flags in shares.items()}
 
 
-def score_staging(outcomes: Sequence[Staged], scheme: Scheme, *, by_row: bool = False, intervals: bool = True) -> Score:
+def score_staging(
+    outcomes: Sequence[Staged], scheme: Scheme, *, by_row: bool = False, intervals: bool = True
+) -> Metrics:
     """The figures of epochs, or `by_row` of single samples. Precision, recall and F1 are weighted by class size."""
     size = len(scheme.classes)
 
@@ -84,7 +86,7 @@ def score_staging(outcomes: Sequence[Staged], scheme: Scheme, *, by_row: bool = 
         tallies.append((recording.entry.subject, _tally(truth, said, step_s, block_s, size)))
     figures = estimate(tallies, formulas, intervals)
     confusion = np.sum([blocks.sum(axis=0) for _, blocks in tallies], axis=0)[:-1].reshape(size, size)
-    figures["commonest_class_share"] = Figure(
+    figures["commonest_class_share"] = Estimate(
         float(confusion.sum(axis=1).max() / confusion.sum()) if confusion.any() else None
     )
     if not by_row:
@@ -93,4 +95,4 @@ def score_staging(outcomes: Sequence[Staged], scheme: Scheme, *, by_row: bool = 
         "rows" if by_row else "epochs": int(confusion.sum()),
         "subjects": len({subject for subject, _ in tallies}),
     }
-    return Score(figures, counts, confusion.astype(int).tolist())
+    return Metrics(figures, counts, confusion.astype(int).tolist())

@@ -9,10 +9,10 @@ import numpy as np
 from edge.base.errors import InputError
 from edge.models.operating_points import Sensitivity
 from training.data.labelled_recording import LabelledRecording
+from training.validation.confidence_intervals import Metrics
 from training.validation.fitting import choose_method, fit_within, prepare
-from training.validation.folds import Fold, Protocol
-from training.validation.intervals import Score
-from training.validation.job import Fit, Job, Outcome
+from training.validation.folds import Fold, SplitProtocol
+from training.validation.job import FittedClassifier, Job, Outcome
 from training.validation.loading import check_classes
 from training.validation.recipe import Recipe
 from training.validation.trainer import train
@@ -29,10 +29,10 @@ class Predictions:
     outcomes: Sequence[Outcome]
     sensitivity: Sensitivity = Sensitivity.NORMAL
 
-    def score(self, outcomes: Sequence[Outcome]) -> Score:
+    def score(self, outcomes: Sequence[Outcome]) -> Metrics:
         return self.job.score(outcomes, self.sensitivity)
 
-    def grouped(self, key: Callable[[LabelledRecording], str]) -> dict[str, Score]:
+    def grouped(self, key: Callable[[LabelledRecording], str]) -> dict[str, Metrics]:
         names = dict.fromkeys(key(outcome.recording) for outcome in self.outcomes)
         return {name: self.score([o for o in self.outcomes if key(o.recording) == name]) for name in names if name}
 
@@ -45,13 +45,13 @@ class Results:
     protocol: str
     features: str
     classes: tuple[str, ...]
-    overall: Score
-    datasets: Mapping[str, Score]
-    subjects: Mapping[str, Score]
-    out_of_bed: Score | None = None
-    sensitivities: Mapping[str, Mapping[str, Score | None]] = field(default_factory=dict)
-    samples: Score | None = None
-    joined_clips: Score | None = None
+    overall: Metrics
+    datasets: Mapping[str, Metrics]
+    subjects: Mapping[str, Metrics]
+    out_of_bed: Metrics | None = None
+    sensitivities: Mapping[str, Mapping[str, Metrics | None]] = field(default_factory=dict)
+    samples: Metrics | None = None
+    joined_clips: Metrics | None = None
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -72,7 +72,9 @@ def gather(evaluation: Predictions, *, by_subject: bool = True, sensitivities: b
     )
 
 
-def evaluate_model(fitted: Fit, title: str, recordings: Sequence[LabelledRecording], progress: Progress) -> Predictions:
+def evaluate_model(
+    fitted: FittedClassifier, title: str, recordings: Sequence[LabelledRecording], progress: Progress
+) -> Predictions:
     """Score a finished model. Whether it has seen these people is for the user to know."""
 
     def predict(recording: LabelledRecording) -> Outcome:
@@ -92,7 +94,7 @@ def external_fold(recordings: Sequence[LabelledRecording], external: Sequence[La
     return Fold("the external fit", list(recordings), held_out)
 
 
-def _fit_side_by_side(recordings: Sequence[LabelledRecording], recipes: Sequence[Recipe]) -> list[Fit]:
+def _fit_side_by_side(recordings: Sequence[LabelledRecording], recipes: Sequence[Recipe]) -> list[FittedClassifier]:
     """Classifiers that select the same inputs get the same rows, and votes use their members' fits again.
 
     All keep the threshold of a half, as published comparisons do.
@@ -111,7 +113,7 @@ def cross_validate(
     recordings: Sequence[LabelledRecording],
     recipes: Sequence[Recipe],
     folds: Sequence[Fold],
-    protocol: Protocol,
+    protocol: SplitProtocol,
     progress: Progress,
     *,
     calibrate: bool,
@@ -120,7 +122,7 @@ def cross_validate(
     for fold in folds:
         check_classes(fold.training, recipes[0].job.scheme, f"the training side of {fold.name}")
 
-    def fit_fold(fold: Fold) -> list[Fit]:
+    def fit_fold(fold: Fold) -> list[FittedClassifier]:
         if calibrate:
             return [train(fold.training, recipe, quiet).fitted for recipe in recipes]
         return _fit_side_by_side(fold.training, recipes)
@@ -132,7 +134,7 @@ def cross_validate(
         parts = [
             (own[recipe], fold.held_out[index]) for fold, own in zip(folds, fits, strict=True) if index in fold.held_out
         ]
-        return recipes[recipe].job.outcome(recordings[index], parts, protocol is not Protocol.SHUFFLED)
+        return recipes[recipe].job.outcome(recordings[index], parts, protocol is not SplitProtocol.SHUFFLED)
 
     count = len(recordings)
     outcomes = in_parallel(predict, [(r, i) for r in range(len(recipes)) for i in range(count)], progress, "scoring")

@@ -12,7 +12,7 @@ from training.classifiers.catalogue import Method
 from training.classifiers.problem import Problem
 from training.classifiers.projection import find_projection
 from training.data.labelled_recording import LabelledRecording
-from training.validation.job import Fit
+from training.validation.job import FittedClassifier
 from training.validation.loading import check_classes
 from training.validation.recipe import Recipe
 
@@ -22,7 +22,7 @@ MAX_SHRINK_STEPS = 12
 
 
 @dataclass(frozen=True)
-class Prepared:
+class StandardisedRows:
     """The standardised rows of a fit, and all that was learned on the way to them."""
 
     problem: Problem
@@ -34,7 +34,7 @@ class Prepared:
     transitions: Floats | None
 
 
-def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: int) -> Prepared:
+def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: int) -> StandardisedRows:
     job, choices = recipe.job, recipe.choices
     check_classes(recordings, job.scheme)
     sample = job.draw(recordings, max_rows, np.random.default_rng(choices.seed))
@@ -52,7 +52,7 @@ def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: i
     inputs -= mean
     inputs /= scale
     names = tuple(job.scheme.classes[index] for index in present)
-    return Prepared(
+    return StandardisedRows(
         Problem(inputs, classes, sample.subjects, choices.seed),
         sample.note,
         names,
@@ -63,18 +63,18 @@ def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: i
     )
 
 
-def choose_method(prepared: Prepared, recipe: Recipe) -> Method:
+def choose_method(prepared: StandardisedRows, recipe: Recipe) -> Method:
     """The recipe's method, after its grid search if that was asked for."""
     return recipe.method.tuned(prepared.problem) if recipe.choices.tune else recipe.method
 
 
-def fit(prepared: Prepared, recipe: Recipe, method: Method, max_numbers: int | None = None) -> Fit:
+def fit(prepared: StandardisedRows, recipe: Recipe, method: Method, max_numbers: int | None = None) -> FittedClassifier:
     try:
         predictor = method.fit(replace(prepared.problem, max_numbers=max_numbers))
     except (ValueError, ZeroDivisionError) as error:  # A setting out of range, or too few rows of a class.
         raise InputError(f"{recipe.classifier} cannot be fitted: {str(error).splitlines()[0]}") from None
     scaling = prepared.mean, prepared.scale
-    return Fit(
+    return FittedClassifier(
         recipe.job,
         prepared.classes,
         *scaling,
@@ -84,11 +84,11 @@ def fit(prepared: Prepared, recipe: Recipe, method: Method, max_numbers: int | N
     )
 
 
-def size_bytes(fitted: Fit) -> int:
+def size_bytes(fitted: FittedClassifier) -> int:
     return len(model_text(fitted.to_model(""))) + PROVENANCE_BYTES
 
 
-def fit_within(prepared: Prepared, recipe: Recipe, method: Method) -> Fit:
+def fit_within(prepared: StandardisedRows, recipe: Recipe, method: Method) -> FittedClassifier:
     """Fit, and fit again with fewer numbers until the model file is within the recipe's size."""
     fitted = fit(prepared, recipe, method)
     if recipe.choices.max_kb is None:

@@ -15,7 +15,7 @@ from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 
 
-class Protocol(StrEnum):
+class SplitProtocol(StrEnum):
     SUBJECTS = "subjects"
     DATASETS = "datasets"
     BLOCKS = "blocks"
@@ -31,7 +31,7 @@ class Protocol(StrEnum):
         }[self]
 
 
-DEFAULT_FOLDS = {Protocol.SUBJECTS: 5, Protocol.BLOCKS: 5, Protocol.SHUFFLED: 4}
+DEFAULT_FOLDS = {SplitProtocol.SUBJECTS: 5, SplitProtocol.BLOCKS: 5, SplitProtocol.SHUFFLED: 4}
 BLOCK_EDGE_S = 60  # Blocks end on multiples of this, which both epoch lengths divide.
 
 
@@ -55,7 +55,7 @@ def _by_subject(recordings: Sequence[LabelledRecording], count: int | None, rng:
     for r in recordings:
         kind = (bool((r.stages == Stage.S1).any()), bool((r.stages > Stage.W).any()), r.entry.dataset)
         kinds[r.entry.subject] = max(kind, kinds.get(r.entry.subject, kind))
-    count = count or max(2, min(DEFAULT_FOLDS[Protocol.SUBJECTS], len(kinds)))
+    count = count or max(2, min(DEFAULT_FOLDS[SplitProtocol.SUBJECTS], len(kinds)))
     if len(kinds) < count:
         raise InputError(
             f"too few subjects for the folds: {count} folds need {count} subjects, and the data has {len(kinds)}; "
@@ -110,13 +110,13 @@ def _by_row(
     ]
 
 
-def split(recordings: Sequence[LabelledRecording], protocol: Protocol, count: int | None, seed: int) -> list[Fold]:
+def split(recordings: Sequence[LabelledRecording], protocol: SplitProtocol, count: int | None, seed: int) -> list[Fold]:
     """The same arguments always give the same folds."""
     if count is not None and not 2 <= count <= 1000:
         raise InputError(f"--folds is {count}, and must be 2 to 1000")
     rng = np.random.default_rng(seed)
-    if protocol is Protocol.SUBJECTS:
+    if protocol is SplitProtocol.SUBJECTS:
         return _by_subject(recordings, count, rng)
-    if protocol is Protocol.DATASETS:
+    if protocol is SplitProtocol.DATASETS:
         return _by_dataset(recordings)
-    return _by_row(recordings, count or DEFAULT_FOLDS[protocol], protocol is Protocol.SHUFFLED, rng)
+    return _by_row(recordings, count or DEFAULT_FOLDS[protocol], protocol is SplitProtocol.SHUFFLED, rng)

@@ -17,7 +17,7 @@ from training.classifiers.problem import Predictor, Unstorable, predict
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import Arrays, LabelledRecording
 from training.data.stages import Scheme
-from training.validation.intervals import Score
+from training.validation.confidence_intervals import Metrics
 
 ROWS_AT_ONCE = 20_000
 
@@ -33,7 +33,7 @@ class Sample:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class FittedClassifier:
     """A fitted classifier. `classes` are those of the scheme that the training data had.
 
     `projection` comes before scaling. `transitions` are a stager's, and `rules` a detector's.
@@ -84,7 +84,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Track:
+class PlotSeries:
     """What a report draws of one outcome: hypnograms as class names and indices, and a detector's course."""
 
     hypnograms: Mapping[str, tuple[Sequence[str], Integers]]
@@ -134,7 +134,7 @@ class Job(ABC):
         return None
 
     @abstractmethod
-    def predict(self, fit: Fit, recording: LabelledRecording, wanted: Flags) -> Floats:
+    def predict(self, fit: FittedClassifier, recording: LabelledRecording, wanted: Flags) -> Floats:
         """A column for each class of the scheme."""
 
     def stored_form(self, predictor: Predictor) -> Predictor:
@@ -146,17 +146,19 @@ class Job(ABC):
         return np.ones(len(stages), bool)
 
     def finish(
-        self, fit: Fit, recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats] | None
-    ) -> tuple[Fit, list[Outcome]]:
+        self, fit: FittedClassifier, recordings: Sequence[LabelledRecording], probabilities: Sequence[Floats] | None
+    ) -> tuple[FittedClassifier, list[Outcome]]:
         """Complete a fit from predictions for unseen rows, where there are any, and give their outcomes."""
         return fit, []
 
     @abstractmethod
-    def outcome(self, recording: LabelledRecording, parts: Sequence[tuple[Fit, Flags]], in_sequence: bool) -> Outcome:
+    def outcome(
+        self, recording: LabelledRecording, parts: Sequence[tuple[FittedClassifier, Flags]], in_sequence: bool
+    ) -> Outcome:
         """Each fit predicts its own rows. Unless they are `in_sequence`, there are no alerts and no smoothing."""
 
     @abstractmethod
-    def score(self, outcomes: Sequence[Any], sensitivity: Sensitivity, *, intervals: bool = True) -> Score: ...
+    def score(self, outcomes: Sequence[Any], sensitivity: Sensitivity, *, intervals: bool = True) -> Metrics: ...
 
     @abstractmethod
     def more_scores(self, outcomes: Sequence[Any], sensitivity: Sensitivity, detailed: bool) -> dict[str, Any]:
@@ -166,7 +168,7 @@ class Job(ABC):
     def class_curves(self, outcomes: Sequence[Any]) -> dict[str, tuple[Flags, Floats]]:
         """For each ROC curve, whether each row is of its class, and its probability."""
 
-    def caveats(self, fit: Fit, outcomes: Sequence[Any]) -> list[str]:
+    def caveats(self, fit: FittedClassifier, outcomes: Sequence[Any]) -> list[str]:
         """What the user must be warned of, given a finished fit's validation."""
         return []
 
@@ -175,7 +177,7 @@ class Job(ABC):
         return {}
 
     @abstractmethod
-    def track(self, outcome: Any, sensitivity: Sensitivity) -> Track: ...
+    def track(self, outcome: Any, sensitivity: Sensitivity) -> PlotSeries: ...
 
     @abstractmethod
-    def task(self, fit: Fit) -> DetectionTask | StagingTask: ...
+    def task(self, fit: FittedClassifier) -> DetectionTask | StagingTask: ...

@@ -11,7 +11,7 @@ from training.validation.job import Job
 
 
 @dataclass(frozen=True)
-class Choices:
+class TrainOptions:
     """What the user asked for. None means the default that suits the data and the other choices."""
 
     features: str | None = None
@@ -41,14 +41,14 @@ class Recipe:
     job: Job
     classifier: str
     method: Method
-    choices: Choices
+    choices: TrainOptions
 
     @property
     def title(self) -> str:
         return self.classifier + (f" + {self.choices.selector}" if self.choices.selector else "")
 
 
-def make_recipe(choices: Choices, job: Job) -> Recipe:
+def make_recipe(choices: TrainOptions, job: Job) -> Recipe:
     """Check the choices against each other, and fill in the defaults."""
     name, scheme = choices.classifier or job.default_classifier, job.scheme
     method = find_method(name, job.name)

@@ -18,8 +18,8 @@ from training.classifiers.catalogue import Method
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.validation.fitting import choose_method, fit, fit_within, prepare, size_bytes
-from training.validation.folds import Fold, Protocol, split
-from training.validation.job import Fit, Outcome
+from training.validation.folds import Fold, SplitProtocol, split
+from training.validation.job import FittedClassifier, Outcome
 from training.validation.loading import check_classes
 from training.validation.recipe import Recipe
 from training.validation.workers import Progress, in_parallel
@@ -29,20 +29,20 @@ MAX_VALIDATION_ROWS = 50_000  # Of one recording, if they are single samples.
 
 
 @dataclass(frozen=True)
-class Trained:
+class TrainingResult:
     """`validation` holds predictions for rows that each fit had not seen; `notes` are for the user."""
 
-    fitted: Fit
+    fitted: FittedClassifier
     method: Method
     notes: tuple[str, ...]
-    protocol: Protocol | None = None
+    protocol: SplitProtocol | None = None
     validation: tuple[Outcome, ...] = ()
 
 
 @dataclass(frozen=True)
 class _Attempt:
-    full: Fit
-    compact: Fit
+    full: FittedClassifier
+    compact: FittedClassifier
     method: Method
     note: str | None
 
@@ -54,12 +54,12 @@ def _attempt(recordings: Sequence[LabelledRecording], recipe: Recipe) -> _Attemp
     return _Attempt(*fits, method, prepared.note)
 
 
-def _inner_folds(recordings: Sequence[LabelledRecording], recipe: Recipe) -> tuple[Protocol | None, list[Fold]]:
+def _inner_folds(recordings: Sequence[LabelledRecording], recipe: Recipe) -> tuple[SplitProtocol | None, list[Fold]]:
     """Folds by subject if every training side keeps two classes, else by time, else none."""
-    for protocol in (Protocol.SUBJECTS, Protocol.BLOCKS):
+    for protocol in (SplitProtocol.SUBJECTS, SplitProtocol.BLOCKS):
         try:
             subjects = len({recording.entry.subject for recording in recordings})
-            count = max(2, min(INNER_FOLDS, subjects)) if protocol is Protocol.SUBJECTS else INNER_FOLDS
+            count = max(2, min(INNER_FOLDS, subjects)) if protocol is SplitProtocol.SUBJECTS else INNER_FOLDS
             folds = split(recordings, protocol, count, recipe.choices.seed)
             for fold in folds:
                 check_classes(fold.training, recipe.job.scheme)
@@ -70,7 +70,7 @@ def _inner_folds(recordings: Sequence[LabelledRecording], recipe: Recipe) -> tup
 
 
 def _validate(
-    recordings: Sequence[LabelledRecording], folds: Sequence[Fold], fits: Sequence[Fit], progress: Progress
+    recordings: Sequence[LabelledRecording], folds: Sequence[Fold], fits: Sequence[FittedClassifier], progress: Progress
 ) -> list[Floats]:
     """Each recording's class probabilities, with every row from the fit that did not see it."""
 
@@ -118,7 +118,7 @@ def _notes(final: _Attempt, recipe: Recipe) -> list[str]:
     return notes
 
 
-def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Progress) -> Trained:
+def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Progress) -> TrainingResult:
     """Everything, thresholds included, comes from these recordings alone."""
     check_classes(recordings, recipe.job.scheme)
     choices = recipe.choices
@@ -130,7 +130,7 @@ def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Pro
     if protocol is None:
         if validates:
             notes.append("the data is too short to validate on, so thresholds are defaults and no accuracy is known")
-        return Trained(recipe.job.finish(fitted, recordings, None)[0], final.method, tuple(notes))
+        return TrainingResult(recipe.job.finish(fitted, recordings, None)[0], final.method, tuple(notes))
 
     probabilities = _validate(recordings, folds, [attempt.compact for attempt in inner], progress)
     if choices.max_kb and size_bytes(final.full) > size_bytes(fitted):
@@ -144,11 +144,11 @@ def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Pro
     elif choices.max_kb:
         notes.append(f"the model is within {choices.max_kb:g} kB as it is, at no cost in accuracy")
     fitted, outcomes = recipe.job.finish(fitted, recordings, probabilities)
-    return Trained(fitted, final.method, tuple(notes), protocol if outcomes else None, tuple(outcomes))
+    return TrainingResult(fitted, final.method, tuple(notes), protocol if outcomes else None, tuple(outcomes))
 
 
 def finish_model(
-    name: str, trained: Trained, recordings: Sequence[LabelledRecording], recipe: Recipe, credit: str | None
+    name: str, trained: TrainingResult, recordings: Sequence[LabelledRecording], recipe: Recipe, credit: str | None
 ) -> Model:
     """The model, with an account of where it came from."""
     montages: Counter[Any] = Counter()

@@ -18,26 +18,26 @@ Formulas = Callable[[Floats], Mapping[str, Floats]]
 
 
 @dataclass(frozen=True)
-class Figure:
+class Estimate:
     """A value and its interval. None stands for what the data cannot give."""
 
     value: float | None
     low: float | None = None
     high: float | None = None
 
-    def widened(self, low: float, high: float) -> "Figure":
+    def widened(self, low: float, high: float) -> "Estimate":
         if self.value is None:
             return self
         if self.low is None or self.high is None:
-            return Figure(self.value, low, high)
-        return Figure(self.value, min(low, self.low), max(high, self.high))
+            return Estimate(self.value, low, high)
+        return Estimate(self.value, min(low, self.low), max(high, self.high))
 
 
 @dataclass(frozen=True)
-class Score:
+class Metrics:
     """The figures of one group of recordings, and the counts behind them."""
 
-    figures: Mapping[str, Figure]
+    figures: Mapping[str, Estimate]
     counts: Mapping[str, float]
     confusion: Sequence[Sequence[int]]
 
@@ -78,7 +78,7 @@ def _resample(units: Floats, formulas: Formulas) -> Mapping[str, Floats]:
     return formulas(weights @ units)
 
 
-def estimate(tallies: Sequence[tuple[str, Floats]], formulas: Formulas, intervals: bool) -> dict[str, Figure]:
+def estimate(tallies: Sequence[tuple[str, Floats]], formulas: Formulas, intervals: bool) -> dict[str, Estimate]:
     """Apply formulas to summed counts, and bootstrap their intervals.
 
     Each tally is a subject and a matrix with a row of counts for each block of time. An interval covers both
@@ -90,7 +90,7 @@ def estimate(tallies: Sequence[tuple[str, Floats]], formulas: Formulas, interval
         by_subject[subject] = by_subject.get(subject, 0) + blocks.sum(axis=0)
     subjects = np.array(list(by_subject.values()))
     values = formulas(subjects.sum(axis=0, keepdims=True))
-    figures = {name: Figure(None if math.isnan(value) else float(value)) for name, (value,) in values.items()}
+    figures = {name: Estimate(None if math.isnan(value) else float(value)) for name, (value,) in values.items()}
     if not intervals:
         return figures
     all_blocks = np.concatenate([blocks[blocks.any(axis=1)] for _, blocks in tallies])
@@ -99,4 +99,4 @@ def estimate(tallies: Sequence[tuple[str, Floats]], formulas: Formulas, interval
             if not np.isnan(resampled).all():
                 figures[name] = figures[name].widened(*map(float, np.nanpercentile(resampled, [2.5, 97.5])))
     # Resampling what never varies says nothing of how sure it is.
-    return {name: Figure(figure.value) if figure.low == figure.high else figure for name, figure in figures.items()}
+    return {name: Estimate(figure.value) if figure.low == figure.high else figure for name, figure in figures.items()}

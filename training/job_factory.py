@@ -11,11 +11,11 @@ from training.classifiers.projection import Selector
 from training.data.entry import ManifestEntry
 from training.detection.job import DetectionJob, detector_fit
 from training.staging.job import StagingJob, stager_fit
-from training.validation.job import Fit, Job
-from training.validation.recipe import Choices, Recipe, make_recipe
+from training.validation.job import FittedClassifier, Job
+from training.validation.recipe import Recipe, TrainOptions, make_recipe
 
 
-def _default_set(choices: Choices, entries: Sequence[ManifestEntry]) -> str:
+def _default_set(choices: TrainOptions, entries: Sequence[ManifestEntry]) -> str:
     if choices.scheme:
         return "night"
     if choices.classifier in PAPER_DETECTORS and not any(entry.is_table for entry in entries):
@@ -23,23 +23,23 @@ def _default_set(choices: Choices, entries: Sequence[ManifestEntry]) -> str:
     return "rolling"
 
 
-def choose_job(choices: Choices, entries: Sequence[ManifestEntry]) -> Job:
+def choose_job(choices: TrainOptions, entries: Sequence[ManifestEntry]) -> Job:
     name = choices.features or _default_set(choices, entries)
     if name in LIVE_SETS:
         return DetectionJob.chosen(LIVE_SETS[name], choices)
     return StagingJob.chosen(name, choices, entries[0])
 
 
-def choose_recipe(choices: Choices, entries: Sequence[ManifestEntry]) -> Recipe:
+def choose_recipe(choices: TrainOptions, entries: Sequence[ManifestEntry]) -> Recipe:
     return make_recipe(choices, choose_job(choices, entries))
 
 
-def fit_of(model: Model) -> Fit:
+def fit_of(model: Model) -> FittedClassifier:
     return detector_fit(model) if isinstance(model.task, DetectionTask) else stager_fit(model)[1]
 
 
 def recipes_to_compare(
-    entries: Sequence[ManifestEntry], choices: Choices, names: Sequence[str], selections: bool
+    entries: Sequence[ManifestEntry], choices: TrainOptions, names: Sequence[str], selections: bool
 ) -> list[Recipe]:
     """The named classifiers, or the feature set's usual ones; with `selections`, each way to select inputs."""
     selectors = (None, *Selector) if selections else (choices.selector,)
