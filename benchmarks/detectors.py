@@ -20,7 +20,7 @@ from nodoff import Model
 from training.data.labelled_recording import LabelledRecording
 from training.data.manifest import ReadOptions
 from training.data.stages import Stage
-from training.detection.scoring import score_detection
+from training.detection.detection_metrics import score_detection
 from training.detection.trace import DetectionTrace, is_out_of_bed
 from training.job_factory import choose_recipe
 from training.runs import DataSources

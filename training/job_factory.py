@@ -1,4 +1,4 @@
-"""Tells which of the two jobs some choices or a model stand for. Nothing below this asks."""
+"""Makes the training job, detection or staging, that some options or a model call for."""
 
 from collections.abc import Sequence
 from dataclasses import replace

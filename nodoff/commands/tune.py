@@ -26,12 +26,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from nodoff.library.options import choices_of, data_of
-    from training.staging.imbef_search import Search, Space
+    from training.staging.imbef_search import Search, SearchSpace
     from training.validation.folds import SplitProtocol
     from training.validation.workers import on_cluster
 
     options, protocol = shared.recipe_options(arguments), SplitProtocol(arguments.protocol or SplitProtocol.SUBJECTS)
-    space = Space(**{name: vars(arguments)[name] for name in vars(Space()) if vars(arguments)[name]})
+    space = SearchSpace(**{name: vars(arguments)[name] for name in vars(SearchSpace()) if vars(arguments)[name]})
     entries = data_of(arguments.manifest, options).entries()
     with on_cluster(arguments.cluster):
         best, accuracy = Search(entries, choices_of(options), protocol, arguments.folds, arguments.cache, say).run(

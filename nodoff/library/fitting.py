@@ -11,7 +11,7 @@ from edge.sources.montage import montage_of
 from nodoff.library.options import Options, Sources, choices_of, data_of
 from nodoff.library.talking import PathLike, Progress, teller
 from nodoff.packages import needing
-from training.detection.own_estimator import model_of
+from training.detection.sklearn_import import model_of
 from training.reports.tables import training_text
 from training.runs import train_model
 from training.validation.workers import on_cluster

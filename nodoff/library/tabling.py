@@ -57,6 +57,6 @@ def features(
         table = live_table(source, choice, LIVE_SETS[set], inputs)
     else:
         with needing("training"):
-            from training.staging.sets.by_name import staging_set
+            from training.staging.sets.registry import staging_set
         table = staging_set(set, options or {}).settled(lambda: source).table(source, choice, inputs)
     return Features(table.t, table.columns, table.values, set)

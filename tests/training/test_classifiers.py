@@ -21,7 +21,7 @@ from nodoff.training_arguments import CLASSIFIERS, COMPARE_ONLY
 from tests.support.models import problem, rows_for
 from training.classifiers import networks, swarm, votes
 from training.classifiers.catalogue import METHODS, VOTERS
-from training.classifiers.problem import Problem, predict
+from training.classifiers.training_set import TrainingSet, predict
 
 
 def from_margins(margins):
@@ -145,12 +145,12 @@ def test_a_vote_is_the_majority_of_the_five():
 
 def test_a_weighted_vote_does_not_trust_a_member_that_memorises():
     data = problem()
-    noise = Problem(
+    noise = TrainingSet(
         np.column_stack([data.inputs[:, 0], np.random.default_rng(9).normal(size=900)]), data.classes, data.subjects, 0
     )
 
     def memoriser(part):
-        blind = Problem(part.inputs * [0, 1], part.classes, part.subjects, 0)
+        blind = TrainingSet(part.inputs * [0, 1], part.classes, part.subjects, 0)
         return METHODS["bagged-trees"].fit(blind)
 
     vote = votes.fit_weighted(noise, [memoriser, METHODS["logistic"].fit], swarm.SWARM)
@@ -161,7 +161,7 @@ def test_a_weighted_vote_does_not_trust_a_member_that_memorises():
 def test_a_reduced_set_keeps_most_decisions():
     data = problem()
     full = METHODS["rbf-svm"].fit(data)
-    small = METHODS["rbf-svm"].fit(Problem(data.inputs, data.classes, data.subjects, 0, max_numbers=7 * 50))
+    small = METHODS["rbf-svm"].fit(TrainingSet(data.inputs, data.classes, data.subjects, 0, max_numbers=7 * 50))
     rows = rows_for(full)
     assert len(full.vectors) > 300 and len(small.vectors) == 50
     assert (predict(full, rows).argmax(axis=1) == predict(small, rows).argmax(axis=1)).mean() > 0.95

@@ -10,9 +10,9 @@ from edge.models.operating_points import SEQUENTIAL, AlertRule, Sensitivity
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import SCHEMES
-from training.detection.scoring import score_detection, trade_off
+from training.detection.detection_metrics import score_detection, trade_off
 from training.detection.trace import DetectionTrace
-from training.staging.scoring import Staged, score_staging
+from training.staging.staging_metrics import StagingOutcome, score_staging
 from training.validation.confidence_intervals import rate_interval, share_interval
 
 W, S1, S2, REM, UNSCORED = 0, 1, 2, 5, -1
@@ -155,7 +155,7 @@ def test_a_stagers_figures():
     stages = runs((W, 4), (S2, 4), (REM, 2), (S2, 1), (UNSCORED, 1))
     said = np.array([0, 0, 0, 1, 1, 1, 1, 1, 2, 1, -1, 0])
     score = score_staging(
-        [Staged(recording(stages, step_s=30), stages > -9, np.zeros((12, 3)), epochs=said)], SCHEMES["aasm3"]
+        [StagingOutcome(recording(stages, step_s=30), stages > -9, np.zeros((12, 3)), epochs=said)], SCHEMES["aasm3"]
     )
     assert score.confusion == [[3, 1, 0], [0, 4, 0], [0, 1, 1]]
     expected = {

@@ -12,7 +12,7 @@ from edge.base.arrays import Floats, single
 from edge.models.evaluator import assemble
 from edge.models.shapes import Activation, Kernel, KernelKind
 from training.classifiers.networks import MARGIN_TO_LOGIT
-from training.classifiers.problem import Problem, Settings
+from training.classifiers.training_set import Settings, TrainingSet
 from training.classifiers.tree_arrays import link
 
 SPARE_CANDIDATES = 1000
@@ -51,7 +51,7 @@ def _most_telling(likeness: Floats, scores: Floats, count: int) -> list[int]:
     return chosen or [0]
 
 
-def reduce_set(kernel: Kernel, problem: Problem) -> Kernel:
+def reduce_set(kernel: Kernel, problem: TrainingSet) -> Kernel:
     """Keep the most telling support vectors, and weigh them so that the scores change least on the rows."""
     if problem.max_numbers is None:
         return kernel
@@ -71,11 +71,11 @@ def reduce_set(kernel: Kernel, problem: Problem) -> Kernel:
     return replace(kernel, vectors=candidates[chosen], weights=single(solution[:-1]), bias=single(solution[-1]))
 
 
-def _gamma(problem: Problem, settings: Settings) -> float:
+def _gamma(problem: TrainingSet, settings: Settings) -> float:
     return float(settings["gamma"] or 1 / problem.inputs.shape[1])
 
 
-def _fit_classifying(problem: Problem, settings: Settings, **options: Any) -> Kernel:
+def _fit_classifying(problem: TrainingSet, settings: Settings, **options: Any) -> Kernel:
     """With more than two classes, one machine sets each class against the rest."""
     key = (tuple(settings.items()), repr(options))
     if key not in problem.fits:
@@ -90,20 +90,20 @@ def _fit_classifying(problem: Problem, settings: Settings, **options: Any) -> Ke
     return reduce_set(problem.fits[key], problem)
 
 
-def fit_rbf_svm(problem: Problem, settings: Settings) -> Kernel:
+def fit_rbf_svm(problem: TrainingSet, settings: Settings) -> Kernel:
     return _fit_classifying(problem, settings)
 
 
-def fit_quadratic_svm(problem: Problem, settings: Settings) -> Kernel:
+def fit_quadratic_svm(problem: TrainingSet, settings: Settings) -> Kernel:
     return _fit_classifying(problem, settings, kernel="poly", degree=2, coef0=1)
 
 
-def fit_weighted_svm(problem: Problem, settings: Settings) -> Kernel:
+def fit_weighted_svm(problem: TrainingSet, settings: Settings) -> Kernel:
     weights = {False: settings["wake_weight"], True: settings["sleep_weight"]}
     return _fit_classifying(problem, settings, class_weight=weights)
 
 
-def fit_regression_svm(problem: Problem, settings: Settings) -> Kernel:
+def fit_regression_svm(problem: TrainingSet, settings: Settings) -> Kernel:
     """Regression on the label, standardised as R's e1071 does it; the estimate is clipped to 0 to 1."""
     key = tuple(settings.items())
     if key not in problem.fits:

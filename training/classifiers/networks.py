@@ -14,7 +14,7 @@ from sklearn.svm import LinearSVC
 from edge.base.arrays import Floats, single
 from edge.models.shapes import Activation, Dense, Layer
 from training.classifiers import swarm
-from training.classifiers.problem import Problem, Settings
+from training.classifiers.training_set import Settings, TrainingSet
 from training.classifiers.tree_arrays import link
 
 MARGIN_TO_LOGIT = 2.0  # Puts an SVM's margins at probabilities of 0.12 and 0.88.
@@ -27,20 +27,20 @@ def from_linear(estimator: Any, gain: float = 1.0) -> Dense:
     return Dense((Layer(weights, bias, link(len(bias))),))
 
 
-def fit_logistic(problem: Problem, settings: Settings) -> Dense:
+def fit_logistic(problem: TrainingSet, settings: Settings) -> Dense:
     return from_linear(LogisticRegression(max_iter=2000, **settings).fit(problem.inputs, problem.classes))
 
 
-def fit_lda(problem: Problem, settings: Settings) -> Dense:
+def fit_lda(problem: TrainingSet, settings: Settings) -> Dense:
     return from_linear(LinearDiscriminantAnalysis(solver="lsqr", **settings).fit(problem.inputs, problem.classes))
 
 
-def fit_linear_svm(problem: Problem, settings: Settings) -> Dense:
+def fit_linear_svm(problem: TrainingSet, settings: Settings) -> Dense:
     machine = LinearSVC(dual=False, C=settings["cost"]).fit(problem.inputs, problem.classes)
     return from_linear(machine, MARGIN_TO_LOGIT)
 
 
-def fit_slp(problem: Problem, settings: Settings) -> Dense:
+def fit_slp(problem: TrainingSet, settings: Settings) -> Dense:
     """A single-layer perceptron: the swarm minimises the number of wrong rows."""
     rows = np.column_stack([problem.inputs, np.ones(len(problem.inputs))]).astype(np.float32)
     asleep = problem.classes.astype(bool)
@@ -53,7 +53,7 @@ def fit_slp(problem: Problem, settings: Settings) -> Dense:
     return Dense((Layer(single(best[None, :-1]), single(best[-1:]), Activation.LOGISTIC),))
 
 
-def _narrowed(problem: Problem, widths: Sequence[int]) -> list[int]:
+def _narrowed(problem: TrainingSet, widths: Sequence[int]) -> list[int]:
     """Hidden widths, cut in proportion until the weights fit the problem's budget."""
     for share in np.linspace(1, 0, 200):
         hidden = [max(1, round(share * width)) for width in widths]
@@ -99,7 +99,7 @@ def squared_error_gradient(weights: Floats, widths: Sequence[int], inputs: Any, 
     return np.concatenate(gradients, dtype=np.float64)
 
 
-def fit_mlp(problem: Problem, settings: Settings) -> Dense:
+def fit_mlp(problem: TrainingSet, settings: Settings) -> Dense:
     """Pasieczna and Korczak's perceptron: logistic units, squared error, resilient backpropagation."""
     widths = [problem.inputs.shape[1], *_narrowed(problem, [settings["hidden1"], settings["hidden2"]]), 1]
     rng = np.random.default_rng(problem.seed)
@@ -123,7 +123,7 @@ def from_networks(networks: Sequence[Any]) -> Dense:
     return Dense((hidden, Layer(single(weights), single(bias), link(len(bias)))))
 
 
-def _fit_member(problem: Problem, settings: Settings, units: int, member: int) -> Any:
+def _fit_member(problem: TrainingSet, settings: Settings, units: int, member: int) -> Any:
     """One network, with its weights averaged over the last third of training, which evens out their jitter."""
     random = np.random.RandomState([problem.seed, member])
     network = MLPClassifier(
@@ -147,7 +147,7 @@ def _fit_member(problem: Problem, settings: Settings, units: int, member: int) -
     return network
 
 
-def fit_network(problem: Problem, settings: Settings) -> Dense:
+def fit_network(problem: TrainingSet, settings: Settings) -> Dense:
     """A few small, strongly regularised networks, averaged."""
     (units,) = _narrowed(problem, [settings["members"] * settings["hidden"]])
     members = min(settings["members"], units)

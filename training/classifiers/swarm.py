@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from edge.base.arrays import Floats
-from training.classifiers.problem import Settings
+from training.classifiers.training_set import Settings
 
 SWARM = {"particles": 60, "iterations": 400, "inertia": 1.0, "own_pull": 0.4, "global_pull": 0.7}
 START_POSITION, START_VELOCITY = 10.0, 5.0

@@ -15,10 +15,10 @@ from sklearn.tree import DecisionTreeClassifier
 from edge.base.errors import InputError
 from edge.models.shapes import MAX_TREE_DEPTH, Trees
 from training.classifiers import tree_arrays
-from training.classifiers.problem import Problem, Settings
+from training.classifiers.training_set import Settings, TrainingSet
 
 
-def _within_budget(problem: Problem, settings: Settings, trees_per_round: int = 1) -> dict[str, Any]:
+def _within_budget(problem: TrainingSet, settings: Settings, trees_per_round: int = 1) -> dict[str, Any]:
     """The settings with fewer or smaller trees, if the problem limits the size."""
     fitted = dict(settings) | {"random_state": problem.seed}
     fitted["max_depth"] = min(settings.get("max_depth") or MAX_TREE_DEPTH, MAX_TREE_DEPTH)
@@ -33,30 +33,30 @@ def _within_budget(problem: Problem, settings: Settings, trees_per_round: int = 
     return fitted | {"max_leaf_nodes": max(2, min(leaves, int(total / rounds)))}
 
 
-def fit_tree(problem: Problem, settings: Settings) -> Trees:
+def fit_tree(problem: TrainingSet, settings: Settings) -> Trees:
     tree = DecisionTreeClassifier(**_within_budget(problem, settings)).fit(problem.inputs, problem.classes)
     return tree_arrays.mean_of_trees([tree], np.ones(1))
 
 
-def _fit_ensemble(kind: Any, problem: Problem, settings: Settings) -> Trees:
+def _fit_ensemble(kind: Any, problem: TrainingSet, settings: Settings) -> Trees:
     forest = kind(**_within_budget(problem, settings)).fit(problem.inputs, problem.classes)
     return tree_arrays.mean_of_trees(forest.estimators_, np.ones(len(forest.estimators_)))
 
 
-def fit_forest(problem: Problem, settings: Settings) -> Trees:
+def fit_forest(problem: TrainingSet, settings: Settings) -> Trees:
     return _fit_ensemble(RandomForestClassifier, problem, settings)
 
 
-def fit_extra_trees(problem: Problem, settings: Settings) -> Trees:
+def fit_extra_trees(problem: TrainingSet, settings: Settings) -> Trees:
     return _fit_ensemble(ExtraTreesClassifier, problem, settings)
 
 
-def fit_boosted(problem: Problem, settings: Settings) -> Trees:
+def fit_boosted(problem: TrainingSet, settings: Settings) -> Trees:
     booster = GradientBoostingClassifier(init="zero", **_within_budget(problem, settings, problem.outputs))
     return tree_arrays.from_gradient_boosting(booster.fit(problem.inputs, problem.classes))
 
 
-def fit_xgboost(problem: Problem, settings: Settings) -> Trees:
+def fit_xgboost(problem: TrainingSet, settings: Settings) -> Trees:
     try:
         from xgboost import XGBClassifier
     except (ValueError, OSError):  # Its own error for a library that it cannot load is a ValueError.
@@ -72,14 +72,14 @@ def fit_xgboost(problem: Problem, settings: Settings) -> Trees:
     return tree_arrays.from_xgboost(booster.fit(problem.inputs, problem.classes))
 
 
-def fit_adaboost(problem: Problem, settings: Settings) -> Trees:
+def fit_adaboost(problem: TrainingSet, settings: Settings) -> Trees:
     fitted = _within_budget(problem, settings)
     rounds = fitted.pop("n_estimators")
     booster = AdaBoostClassifier(DecisionTreeClassifier(**fitted), n_estimators=rounds, random_state=problem.seed)
     return tree_arrays.from_adaboost(booster.fit(problem.inputs, problem.classes))
 
 
-def fit_rusboost(problem: Problem, settings: Settings) -> Trees:
+def fit_rusboost(problem: TrainingSet, settings: Settings) -> Trees:
     """RUSBoost (Seiffert et al. 2010): AdaBoost.M2, with every class cut to the rarest one's size each round."""
     fitted = _within_budget(problem, settings)
     rounds, rate = fitted.pop("n_estimators"), fitted.pop("learning_rate")

@@ -8,20 +8,20 @@ import numpy as np
 from edge.base.arrays import Flags, Floats, Integers, single
 from edge.models.shapes import Member, Vote
 from training.classifiers import swarm
-from training.classifiers.problem import Predictor, Problem, Settings, predict
+from training.classifiers.training_set import Predictor, Settings, TrainingSet, predict
 
-Fit = Callable[[Problem], Predictor]
+Fitter = Callable[[TrainingSet], Predictor]
 HELD_OUT_SHARE = 0.25
 MAX_HELD_OUT_ROWS = 8000
 
 
-def _members(problem: Problem, fits: Sequence[Fit]) -> tuple[Member, ...]:
+def _members(problem: TrainingSet, fits: Sequence[Fitter]) -> tuple[Member, ...]:
     if problem.max_numbers is not None:  # The first member, the perceptron, takes next to nothing.
         problem = replace(problem, max_numbers=problem.max_numbers // (len(fits) - 1))
     return tuple(member for fit in fits if isinstance(member := fit(problem), Member))
 
 
-def fit_majority(problem: Problem, fits: Sequence[Fit]) -> Vote:
+def fit_majority(problem: TrainingSet, fits: Sequence[Fitter]) -> Vote:
     return Vote(_members(problem, fits), single(np.full(len(fits), 1 / len(fits))))
 
 
@@ -40,7 +40,7 @@ def best_weights(says: Flags, classes: Integers, settings: Settings, seed: int) 
     return shares(swarm.minimise(errors, says.shape[1], settings, seed))
 
 
-def fit_weighted(problem: Problem, fits: Sequence[Fit], settings: Settings) -> Vote:
+def fit_weighted(problem: TrainingSet, fits: Sequence[Fitter], settings: Settings) -> Vote:
     """The weights come from subjects held out of a first fit; the members are then fitted to all rows."""
     if "held out" not in problem.fits:
         held_out = problem.held_out(HELD_OUT_SHARE)

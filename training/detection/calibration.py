@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from edge.base.arrays import Floats, single
 from edge.base.errors import InputError
 from edge.models.shapes import Activation, Dense, Kernel, Trees
-from training.classifiers.problem import Predictor
+from training.classifiers.training_set import Predictor
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 

@@ -19,16 +19,16 @@ from edge.models.shapes import Dense, Trees
 from edge.models.tasks import DetectionTask
 from edge.sources.montage import Montage
 from training.classifiers.catalogue import PAPER_DETECTORS
-from training.classifiers.problem import Predictor
+from training.classifiers.training_set import Predictor
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import Arrays, LabelledRecording
 from training.data.stages import STAGE_NAMES, WAKE_OR_SLEEP, Stage
 from training.detection import rows
 from training.detection.calibration import shift_for_tpr, shifted, shifted_probabilities
+from training.detection.detection_metrics import score_detection, trade_off, wake_against_stage_one
 from training.detection.sampling.crown_rows import CrownRows
 from training.detection.sampling.onset_rows import OnsetRows
 from training.detection.sampling.sampler import Sampler
-from training.detection.scoring import score_detection, trade_off, wake_against_stage_one
 from training.detection.thresholds import RANGES, RuleFitter, default_rules, rule_kind
 from training.detection.trace import DetectionTrace, is_out_of_bed
 from training.validation.confidence_intervals import Metrics

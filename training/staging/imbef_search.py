@@ -31,7 +31,7 @@ WAVELETS = (
 
 
 @dataclass(frozen=True)
-class Space:
+class SearchSpace:
     """The candidates; the defaults are those of Shen et al. (2020)."""
 
     classifiers: Sequence[str] = Imbef.classifiers
@@ -41,7 +41,7 @@ class Space:
 
 
 @dataclass(frozen=True)
-class Trial:
+class Candidate:
     """One candidate. Until the last step, energies are left out."""
 
     classifier: str
@@ -126,7 +126,7 @@ class Search:
             np.save(file, values)
         return values
 
-    def _with_inputs(self, recording: LabelledRecording, trial: Trial) -> LabelledRecording:
+    def _with_inputs(self, recording: LabelledRecording, trial: Candidate) -> LabelledRecording:
         f, entry = trial.features, recording.entry
         inputs = self._part(entry, f, f.models, "models", f.model_wavelet, f.model_level, f.order, f.horizon)
         if trial.with_energies:
@@ -134,7 +134,7 @@ class Search:
             inputs = f.inputs(np.hstack([energies, inputs])).astype(np.float64)
         return replace(recording, arrays={"inputs": np.where(recording.usable[:, None], inputs, np.nan)})
 
-    def accuracy(self, trial: Trial) -> float:
+    def accuracy(self, trial: Candidate) -> float:
         key = _digest([_identity(entry) for entry in self._entries], self._choices, self._protocol, self._folds, trial)
         path = self._cache / f"score-{key}.json"
         try:
@@ -151,7 +151,7 @@ class Search:
         self._progress(f"  {trial}: {100 * accuracy:.2f} %{source}")
         return accuracy
 
-    def run(self, space: Space) -> tuple[Trial, float]:
+    def run(self, space: SearchSpace) -> tuple[Candidate, float]:
         """The best classifier, then the models' wavelet and order, then the energies' wavelet and level."""
         start = self._start
         models = [
@@ -166,12 +166,12 @@ class Search:
         ]
 
         self._progress("step 1 of 3: the classifier")
-        best = max((Trial(name, start) for name in space.classifiers), key=self.accuracy)
+        best = max((Candidate(name, start) for name in space.classifiers), key=self.accuracy)
         self._progress("step 2 of 3: the state-space models' wavelet and order")
         best = max((replace(best, features=features) for features in models), key=self.accuracy)
         self._progress("step 3 of 3: the energies' wavelet and level")
         chosen = (replace(f, model_wavelet=best.features.model_wavelet, order=best.features.order) for f in energies)
         scores = {
-            trial: self.accuracy(trial) for trial in (Trial(best.classifier, features, True) for features in chosen)
+            trial: self.accuracy(trial) for trial in (Candidate(best.classifier, features, True) for features in chosen)
         }
         return max(scores.items(), key=lambda item: item[1])

@@ -1,4 +1,4 @@
-"""Whole-night staging, as the shared code meets it."""
+"""The training job for whole-night staging."""
 
 import warnings
 from collections.abc import Sequence
@@ -20,10 +20,10 @@ from training.data.entry import ManifestEntry
 from training.data.feature_tables import read_table
 from training.data.labelled_recording import Arrays, LabelledRecording, clock_of, stages_of_rows
 from training.data.stages import STAGE_NAMES, Scheme, Stage, find_scheme
-from training.staging.scoring import Staged, score_staging, scored_epochs
 from training.staging.sets.base import StagingSet
-from training.staging.sets.by_name import staging_set
+from training.staging.sets.registry import staging_set
 from training.staging.smoothing import learn_transitions, likeliest, posteriors, stage_epochs, vote_shares
+from training.staging.staging_metrics import StagingOutcome, score_staging, scored_epochs
 from training.validation.confidence_intervals import Metrics
 from training.validation.job import FittedClassifier, Job, PlotSeries, Sample
 from training.validation.recipe import TrainOptions
@@ -118,12 +118,12 @@ class StagingJob(Job):
 
     def outcome(
         self, recording: LabelledRecording, parts: Sequence[tuple[FittedClassifier, Flags]], in_sequence: bool
-    ) -> Staged:
+    ) -> StagingOutcome:
         p = np.full((len(recording.stages), len(self.scheme.classes)), np.nan)
         for fit, rows in parts:
             p[rows] = self.predict(fit, recording, rows)[rows]
         epochs = self.stage(parts[0][0], p) if len(parts) == 1 else stage_epochs(p, self.rows_per_epoch, None)
-        return Staged(
+        return StagingOutcome(
             recording,
             np.logical_or.reduce([rows for _, rows in parts]),
             p,
@@ -131,20 +131,22 @@ class StagingJob(Job):
             self.confidence(parts[0][0], p, epochs),
         )
 
-    def score(self, outcomes: Sequence[Staged], sensitivity: Sensitivity, *, intervals: bool = True) -> Metrics:
+    def score(self, outcomes: Sequence[StagingOutcome], sensitivity: Sensitivity, *, intervals: bool = True) -> Metrics:
         return score_staging(outcomes, self.scheme, intervals=intervals)
 
-    def more_scores(self, outcomes: Sequence[Staged], sensitivity: Sensitivity, detailed: bool) -> dict[str, Any]:
+    def more_scores(
+        self, outcomes: Sequence[StagingOutcome], sensitivity: Sensitivity, detailed: bool
+    ) -> dict[str, Any]:
         return {"samples": score_staging(outcomes, self.scheme, by_row=True)} if self.rows_per_epoch > 1 else {}
 
-    def class_curves(self, outcomes: Sequence[Staged]) -> dict[str, tuple[Flags, Floats]]:
+    def class_curves(self, outcomes: Sequence[StagingOutcome]) -> dict[str, tuple[Flags, Floats]]:
         truth = np.concatenate([self.scheme.encode(outcome.recording.stages) for outcome in outcomes])
         p = np.concatenate([outcome.probabilities for outcome in outcomes])
         rows = np.flatnonzero((truth >= 0) & ~np.isnan(p[:, 0]))
         rows = rows[:: 1 + len(rows) // MAX_CURVE_ROWS]
         return {name: (truth[rows] == index, p[rows, index]) for index, name in enumerate(self.scheme.classes)}
 
-    def track(self, outcome: Staged, sensitivity: Sensitivity) -> PlotSeries:
+    def track(self, outcome: StagingOutcome, sensitivity: Sensitivity) -> PlotSeries:
         names = self.scheme.classes
         return PlotSeries({"scored": (names, scored_epochs(outcome, self.scheme)), "staged": (names, outcome.epochs)})
 

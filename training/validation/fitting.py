@@ -8,9 +8,9 @@ import numpy as np
 from edge.base.arrays import Floats, single
 from edge.base.errors import InputError
 from edge.models.schema import MAX_MODEL_MB, model_text
-from training.classifiers.catalogue import Method
-from training.classifiers.problem import Problem
+from training.classifiers.catalogue import ClassifierSpec
 from training.classifiers.projection import find_projection
+from training.classifiers.training_set import TrainingSet
 from training.data.labelled_recording import LabelledRecording
 from training.validation.job import FittedClassifier
 from training.validation.loading import check_classes
@@ -25,7 +25,7 @@ MAX_SHRINK_STEPS = 12
 class StandardisedRows:
     """The standardised rows of a fit, and all that was learned on the way to them."""
 
-    problem: Problem
+    problem: TrainingSet
     note: str | None
     classes: tuple[str, ...]
     mean: Floats
@@ -53,7 +53,7 @@ def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: i
     inputs /= scale
     names = tuple(job.scheme.classes[index] for index in present)
     return StandardisedRows(
-        Problem(inputs, classes, sample.subjects, choices.seed),
+        TrainingSet(inputs, classes, sample.subjects, choices.seed),
         sample.note,
         names,
         mean,
@@ -63,12 +63,14 @@ def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: i
     )
 
 
-def choose_method(prepared: StandardisedRows, recipe: Recipe) -> Method:
+def choose_method(prepared: StandardisedRows, recipe: Recipe) -> ClassifierSpec:
     """The recipe's method, after its grid search if that was asked for."""
     return recipe.method.tuned(prepared.problem) if recipe.choices.tune else recipe.method
 
 
-def fit(prepared: StandardisedRows, recipe: Recipe, method: Method, max_numbers: int | None = None) -> FittedClassifier:
+def fit(
+    prepared: StandardisedRows, recipe: Recipe, method: ClassifierSpec, max_numbers: int | None = None
+) -> FittedClassifier:
     try:
         predictor = method.fit(replace(prepared.problem, max_numbers=max_numbers))
     except (ValueError, ZeroDivisionError) as error:  # A setting out of range, or too few rows of a class.
@@ -88,7 +90,7 @@ def size_bytes(fitted: FittedClassifier) -> int:
     return len(model_text(fitted.to_model(""))) + PROVENANCE_BYTES
 
 
-def fit_within(prepared: StandardisedRows, recipe: Recipe, method: Method) -> FittedClassifier:
+def fit_within(prepared: StandardisedRows, recipe: Recipe, method: ClassifierSpec) -> FittedClassifier:
     """Fit, and fit again with fewer numbers until the model file is within the recipe's size."""
     fitted = fit(prepared, recipe, method)
     if recipe.choices.max_kb is None:

@@ -1,4 +1,4 @@
-"""The one interface through which shared code meets live detection and staging, and what passes through it."""
+"""The interface that detection and staging both implement, so that they can share fitting and validation."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from edge.models.model import Model
 from edge.models.operating_points import AlertRule, Sensitivity
 from edge.models.tasks import DetectionTask, StagingTask
 from edge.sources.montage import Montage
-from training.classifiers.problem import Predictor, Unstorable, predict
+from training.classifiers.training_set import Predictor, Unstorable, predict
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import Arrays, LabelledRecording
 from training.data.stages import Scheme

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from edge.base.errors import InputError, require
-from training.classifiers.catalogue import Method, find_method
+from training.classifiers.catalogue import ClassifierSpec, find_method
 from training.classifiers.projection import Selector
 from training.classifiers.settings import with_options
 from training.validation.job import Job
@@ -40,7 +40,7 @@ class Recipe:
 
     job: Job
     classifier: str
-    method: Method
+    method: ClassifierSpec
     choices: TrainOptions
 
     @property

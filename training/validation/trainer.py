@@ -14,7 +14,7 @@ from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
 from edge.models.schema import model_text
 from edge.sources.montage import montage_of
-from training.classifiers.catalogue import Method
+from training.classifiers.catalogue import ClassifierSpec
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.validation.fitting import choose_method, fit, fit_within, prepare, size_bytes
@@ -33,7 +33,7 @@ class TrainingResult:
     """`validation` holds predictions for rows that each fit had not seen; `notes` are for the user."""
 
     fitted: FittedClassifier
-    method: Method
+    method: ClassifierSpec
     notes: tuple[str, ...]
     protocol: SplitProtocol | None = None
     validation: tuple[Outcome, ...] = ()
@@ -43,7 +43,7 @@ class TrainingResult:
 class _Attempt:
     full: FittedClassifier
     compact: FittedClassifier
-    method: Method
+    method: ClassifierSpec
     note: str | None
 
 

@@ -45,7 +45,7 @@ def _with_context(table: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Night(StagingSet):
+class NightSet(StagingSet):
     name: ClassVar[str] = "night"
     classifiers = ("network", "xgboost", "forest", "lda")
     reads_tables, smooths, shortest_h = True, True, 3

@@ -9,11 +9,11 @@ from edge.features.sets import LIVE_SETS
 from training.classifiers.settings import with_options
 from training.staging.sets.base import StagingSet
 from training.staging.sets.imbef import Imbef
-from training.staging.sets.night import Night
+from training.staging.sets.night import NightSet
 from training.staging.sets.psg import Psg, PsgEpoch
 
 STAGING_SETS: dict[str, type[StagingSet]] = {
-    "night": Night,
+    "night": NightSet,
     "imbef": Imbef,
     "psg": Psg,
     "psg-epoch": PsgEpoch,

@@ -15,14 +15,14 @@ CONFIDENT = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Staged(Outcome):
+class StagingOutcome(Outcome):
     """`probabilities` has a column for each class, and `epochs` a class for each epoch, or -1."""
 
     epochs: Integers
     confidence: Floats | None = None
 
 
-def scored_epochs(outcome: Staged, scheme: Scheme) -> Integers:
+def scored_epochs(outcome: StagingOutcome, scheme: Scheme) -> Integers:
     """The scorer's class for each epoch, or -1."""
     rows = scheme.encode(outcome.recording.stages)
     return likeliest(vote_shares(rows, len(rows) // len(outcome.epochs), len(scheme.classes)))
@@ -36,7 +36,7 @@ def _tally(truth: Integers, said: Integers, step_s: float, block_s: float, size:
     return counts.reshape(-1, size * size + 1).astype(np.float64)
 
 
-def _confident_figures(outcomes: Sequence[Staged], scheme: Scheme) -> dict[str, Estimate]:
+def _confident_figures(outcomes: Sequence[StagingOutcome], scheme: Scheme) -> dict[str, Estimate]:
     """The share of epochs whose confidence is at least CONFIDENT, and the accuracy within and outside those."""
     judged = [(scored_epochs(o, scheme), o.epochs, o.confidence) for o in outcomes if o.confidence is not None]
     if not judged:
@@ -49,7 +49,7 @@ def _confident_figures(outcomes: Sequence[Staged], scheme: Scheme) -> dict[str, 
 
 
 def score_staging(
-    outcomes: Sequence[Staged], scheme: Scheme, *, by_row: bool = False, intervals: bool = True
+    outcomes: Sequence[StagingOutcome], scheme: Scheme, *, by_row: bool = False, intervals: bool = True
 ) -> Metrics:
     """The figures of epochs, or `by_row` of single samples. Precision, recall and F1 are weighted by class size."""
     size = len(scheme.classes)

@@ -14,7 +14,7 @@ Settings: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class TrainingSet:
     """Standardised rows in random order. Classes count from 0, and all of them occur.
 
     With `max_numbers`, a classifier stores about that many numbers at most. `fits` keeps results that other
@@ -36,19 +36,19 @@ class Problem:
     def outputs(self) -> int:
         return self.class_count if self.class_count > 2 else 1
 
-    def subset(self, rows: Flags | Integers) -> "Problem":
+    def subset(self, rows: Flags | Integers) -> "TrainingSet":
         return replace(
             self, inputs=self.inputs[rows], classes=self.classes[rows], subjects=self.subjects[rows], fits={}
         )
 
-    def first(self, count: int) -> "Problem":
+    def first(self, count: int) -> "TrainingSet":
         """About `count` rows, with a few of any class that they would lack. The same object on every call."""
         if count >= len(self.classes):
             return self
         if ("first", count) not in self.fits:
             rare = [np.flatnonzero(self.classes == label)[:3] for label in range(self.class_count)]
             self.fits["first", count] = self.subset(np.union1d(np.arange(count), np.concatenate(rare)))
-        first: Problem = self.fits["first", count]
+        first: TrainingSet = self.fits["first", count]
         return replace(first, max_numbers=self.max_numbers)
 
     def held_out(self, share: float) -> Flags:
