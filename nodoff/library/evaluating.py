@@ -15,7 +15,7 @@ from nodoff.library.options import Options, Sources, choices_of, data_of
 from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller
 from nodoff.packages import needing
 from training.job_factory import choose_recipe, recipes_to_compare
-from training.reports.tables import results_text
+from training.reports.result_tables import results_text
 from training.runs import ValidationPlan, model_of_trials, score_model, validate_recipes
 from training.validation.confidence_intervals import Estimate
 from training.validation.cross_validation import Predictions, Results, gather

@@ -12,7 +12,7 @@ from nodoff.library.options import Options, Sources, choices_of, data_of
 from nodoff.library.talking import PathLike, Progress, teller
 from nodoff.packages import needing
 from training.detection.sklearn_import import model_of
-from training.reports.tables import training_text
+from training.reports.result_tables import training_text
 from training.runs import train_model
 from training.validation.workers import on_cluster
 

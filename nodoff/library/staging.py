@@ -16,7 +16,7 @@ from edge.sources.selection import ChannelOptions
 from nodoff.library.hypnograms import as_hypnogram, for_report
 from nodoff.library.reading import names, read
 from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller
-from training.reports.tables import statistics_table
+from training.reports.result_tables import statistics_table
 from training.staging.staged_night import StagedNight, stage_recording, write_hypnogram
 from training.staging.statistics import SleepStatistics, sleep_statistics
 

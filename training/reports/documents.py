@@ -14,13 +14,19 @@ from edge.sources.selection import ChannelOptions
 from training.data.feature_tables import COLUMNS, read_table
 from training.data.hypnograms.stage_runs import StageRuns
 from training.detection.verdict import Verdict, judge_run
-from training.reports import curves, openings, page
+from training.reports import curves, page, summaries
 from training.reports.drawing import COLUMNS as PICTURE_COLUMNS
 from training.reports.drawing import draw_timeline
+from training.reports.result_tables import (
+    ResultTable,
+    comparison_tables,
+    evaluation_tables,
+    score_tables,
+    statistics_table,
+)
 from training.reports.spectrogram import Spectrogram
-from training.reports.tables import Table, comparison_tables, evaluation_tables, score_tables, statistics_table
 from training.reports.timeline import Timeline, file_spectrogram, night_timeline, run_timeline
-from training.reports.viewer import Happening, viewer
+from training.reports.viewer import TimelineEvent, viewer
 from training.staging.staged_night import StagedNight
 from training.staging.statistics import sleep_statistics
 from training.validation.cross_validation import Predictions, Results
@@ -68,9 +74,9 @@ def evaluation_report(
 ) -> str:
     """One evaluation in full, or several side by side with the recordings of the best."""
     first = everything[0]
-    best = max(range(len(everything)), key=lambda index: openings.merit(everything[index]))
+    best = max(range(len(everything)), key=lambda index: summaries.merit(everything[index]))
     setup = f"Feature set {first.features}; {first.protocol}. {INTERVALS}"
-    parts = [page.opening(openings.of_results(everything, everything[best]), setup, warnings)]
+    parts = [page.opening(summaries.of_results(everything, everything[best]), setup, warnings)]
     parts.append(page.picture(curves.curves(evaluations), "Onsets against false alerts, ROC and precision-recall"))
     parts += map(page.table, comparison_tables(everything) if len(everything) > 1 else evaluation_tables(first)[:-1])
     parts.append(page.heading("Confusion"))
@@ -82,7 +88,7 @@ def evaluation_report(
     return page.page("nodoff comparison" if len(everything) > 1 else f"nodoff evaluation: {first.title}", parts)
 
 
-def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) -> list[Happening]:
+def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) -> list[TimelineEvent]:
     false_s = set(verdict.false_alerts_s if verdict else ())
     words = {
         **{EventKind.CLEAR: "the alarm ended", EventKind.RECOVER: "the signal returned"},
@@ -92,13 +98,13 @@ def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) 
     for event in run.changes():
         if event.kind is EventKind.ALERT:
             text = "false alert" if event.t in false_s else "alert"
-            happenings.append(Happening(event.t, text + MARK_WORDS[marks.get(event.t)]))
+            happenings.append(TimelineEvent(event.t, text + MARK_WORDS[marks.get(event.t)]))
         elif event.kind is EventKind.FAULT:
-            happenings.append(Happening(event.t, f"no signal ({event.reason})", notable=False))
+            happenings.append(TimelineEvent(event.t, f"no signal ({event.reason})", notable=False))
         else:
             text = f"sensitivity {event.sensitivity}" if event.sensitivity else words[event.kind]
-            happenings.append(Happening(event.t, text if event.delay_s is None else event.detail, notable=False))
-    happenings += [Happening(*onset) for onset in (verdict.onsets() if verdict else ())]
+            happenings.append(TimelineEvent(event.t, text if event.delay_s is None else event.detail, notable=False))
+    happenings += [TimelineEvent(*onset) for onset in (verdict.onsets() if verdict else ())]
     return sorted(happenings, key=lambda own: (own.time_s, not own.notable))
 
 
@@ -107,11 +113,13 @@ def detection_report(
 ) -> str:
     """The timeline of one run of the detector, with what it caught and missed by a scorer's stages if there are any."""
     timeline, verdict = run_timeline(run, hypnogram), judge_run(run, hypnogram) if hypnogram else None
-    parts = [page.opening(openings.of_run(run, marks) + (f" {verdict.sentence()}" if verdict else ""), setup, warnings)]
+    parts = [
+        page.opening(summaries.of_run(run, marks) + (f" {verdict.sentence()}" if verdict else ""), setup, warnings)
+    ]
     parts.append(viewer(timeline, _happenings(run, verdict, marks), (run.recording, run.selection)))
     if verdict and (outcomes := verdict.outcomes()):
         rows = [[clock(time_s), what] for time_s, what in outcomes]
-        parts.append(page.table(Table("Against the hypnogram", ["from the start", "outcome"], rows)))
+        parts.append(page.table(ResultTable("Against the hypnogram", ["from the start", "outcome"], rows)))
     return page.page(f"nodoff detection: {timeline.title}", parts)
 
 
@@ -124,7 +132,7 @@ def night_report(
     expert: StageRuns | None,
 ) -> str:
     timeline = night_timeline(night, recording, choice, expert)
-    story = openings.of_night(night) + (f" {openings.of_agreement(night, expert)}" if expert else "")
+    story = summaries.of_night(night) + (f" {summaries.of_agreement(night, expert)}" if expert else "")
     table = page.table(statistics_table(sleep_statistics(night)))
     return page.page(
         f"nodoff staging: {timeline.title}", [page.opening(story, setup, warnings), viewer(timeline), table]

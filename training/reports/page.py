@@ -8,7 +8,7 @@ from html import escape
 from matplotlib.figure import Figure
 from PIL import Image
 
-from training.reports.tables import Table
+from training.reports.result_tables import ResultTable
 
 STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; margin: 2em auto; padding: 0 1em;
@@ -46,7 +46,7 @@ def opening(story: str, setup: str, warnings: Iterable[str]) -> str:
     return f'<p class="lead">{escape(story)}</p>{cautions}<p class="setup">{escape(setup[:1].upper() + setup[1:])}</p>'
 
 
-def table(content: Table) -> str:
+def table(content: ResultTable) -> str:
     head = "".join(f"<th>{escape(cell)}</th>" for cell in content.headings)
     rows = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in content.rows)
     caption = f"<caption>{escape(content.title)}</caption>"

@@ -26,7 +26,7 @@ HINT = "Drag across the chart to zoom, or scroll with Ctrl held. Click it to go 
 
 
 @dataclass(frozen=True)
-class Happening:
+class TimelineEvent:
     """`notable` ones get a marker on the chart, and an excerpt of the EEG."""
 
     time_s: float
@@ -45,7 +45,7 @@ def _excerpt(traces: Floats) -> dict[str, Any]:
     return {"half": half or 1, "traces": [_bytes(trace, -half or -1, half or 1) for trace in traces]}
 
 
-def _eeg(recording: Recording, selection: Selection, happenings: Sequence[Happening]) -> dict[str, Any]:
+def _eeg(recording: Recording, selection: Selection, happenings: Sequence[TimelineEvent]) -> dict[str, Any]:
     times_s = list(dict.fromkeys(own.time_s for own in happenings if own.notable))[:MAX_EXCERPTS]
     traces = spectrogram.excerpts(recording, selection, times_s)
     return {
@@ -78,8 +78,8 @@ def _chart(timeline: Timeline) -> dict[str, Any]:
     }
 
 
-def _listing(timeline: Timeline, happenings: Sequence[Happening]) -> str:
-    def row(own: Happening) -> str:
+def _listing(timeline: Timeline, happenings: Sequence[TimelineEvent]) -> str:
+    def row(own: TimelineEvent) -> str:
         of_day = clock((Moment.at(timeline.start).seconds + own.time_s) % 86400) if timeline.start else ""
         time = f'<button data-t="{own.time_s}">{clock(own.time_s)}</button>'
         return f"<tr><td>{time}</td><td>{of_day}</td><td>{escape(own.text)}</td></tr>"
@@ -92,7 +92,7 @@ def _listing(timeline: Timeline, happenings: Sequence[Happening]) -> str:
 
 
 def viewer(
-    timeline: Timeline, happenings: Sequence[Happening] = (), source: tuple[Recording, Selection] | None = None
+    timeline: Timeline, happenings: Sequence[TimelineEvent] = (), source: tuple[Recording, Selection] | None = None
 ) -> str:
     content = _chart(timeline) | {"eeg": source and _eeg(*source, happenings)}
     data = json.dumps(content, separators=(",", ":")).replace("<", r"\u003c")

@@ -18,7 +18,7 @@ OUT_OF_BED, JOINED = "out-of-bed wake", "the same, clips joined"
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -108,12 +108,12 @@ STAGING_COLUMNS: dict[str, Column] = {
 }
 
 
-def _table(title: str, scores: Mapping[str, Metrics | None], columns: Mapping[str, Column]) -> Table:
+def _table(title: str, scores: Mapping[str, Metrics | None], columns: Mapping[str, Column]) -> ResultTable:
     rows = [[name, *(column(score) for column in columns.values())] for name, score in scores.items() if score]
-    return Table(title, ["", *columns], rows)
+    return ResultTable(title, ["", *columns], rows)
 
 
-def score_tables(scores: Mapping[str, Metrics | None], suffix: str = "") -> list[Table]:
+def score_tables(scores: Mapping[str, Metrics | None], suffix: str = "") -> list[ResultTable]:
     """The tables that suit these scores, with a row for each."""
     known = [score for score in scores.values() if score]
     if not known:
@@ -132,7 +132,7 @@ def score_tables(scores: Mapping[str, Metrics | None], suffix: str = "") -> list
     ]
 
 
-def _sensitivity_table(results: Results) -> Table:
+def _sensitivity_table(results: Results) -> ResultTable:
     scores = {
         f"{level}, {OUT_OF_BED if group == 'out_of_bed' else 'all'}": score
         for level, groups in results.sensitivities.items()
@@ -141,7 +141,7 @@ def _sensitivity_table(results: Results) -> Table:
     return _table("Answered alerts at each sensitivity", scores, dict(list(ANSWERED_COLUMNS.items())[:4]))
 
 
-def evaluation_tables(results: Results) -> list[Table]:
+def evaluation_tables(results: Results) -> list[ResultTable]:
     """All but the figures of single subjects."""
     groups = {**(results.datasets if len(results.datasets) > 1 else {}), OUT_OF_BED: results.out_of_bed}
     tables = score_tables(groups | {JOINED: results.joined_clips, "all": results.overall}) + score_tables(
@@ -152,11 +152,11 @@ def evaluation_tables(results: Results) -> list[Table]:
     rows = [[name, *map(str, row)] for name, row in zip(results.classes, results.overall.confusion, strict=True)]
     return [
         *tables,
-        Table("Confusion: scored (rows) against predicted (columns)", ["", *results.classes], rows),
+        ResultTable("Confusion: scored (rows) against predicted (columns)", ["", *results.classes], rows),
     ]
 
 
-def comparison_tables(everything: Sequence[Results]) -> list[Table]:
+def comparison_tables(everything: Sequence[Results]) -> list[ResultTable]:
     """A row for each classifier: over all the data, then in each data set that has stage 1."""
     tables = score_tables({results.title: results.overall for results in everything})
     tables += score_tables({results.title: results.samples for results in everything})
@@ -193,7 +193,7 @@ def training_text(trained: TrainingResult) -> str:
     return "\n".join(parts)
 
 
-def statistics_table(statistics: SleepStatistics) -> Table:
+def statistics_table(statistics: SleepStatistics) -> ResultTable:
     def minutes(value: float | None) -> str:
         return "-" if value is None else f"{value:.1f} min"
 
@@ -212,4 +212,4 @@ def statistics_table(statistics: SleepStatistics) -> Table:
         *([f"Time in {name}", minutes(value) + share(name, value)] for name, value in statistics.stage_min.items()),
         ["Mean confidence", "-" if statistics.confidence is None else f"{statistics.confidence:.2f}"],
     ]
-    return Table("Sleep statistics", ["measure", "value"], rows)
+    return ResultTable("Sleep statistics", ["measure", "value"], rows)
