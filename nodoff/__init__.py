@@ -14,15 +14,15 @@ if TYPE_CHECKING:
     from edge.models.model import Model
     from edge.models.storage import load_model
     from edge.sources.recording import Recording
-    from nodoff.library.adapting import Adaptation, adapt
-    from nodoff.library.detecting import Detection, detect
-    from nodoff.library.evaluating import Evaluation, compare, evaluate
-    from nodoff.library.exporting import Export, export
-    from nodoff.library.fitting import from_sklearn, train
-    from nodoff.library.hypnograms import Scoring, read_hypnogram
-    from nodoff.library.reading import read
-    from nodoff.library.staging import Night, stage
-    from nodoff.library.tabling import Features, features
+    from nodoff.library.adapt import Adaptation, adapt
+    from nodoff.library.detect import Detection, detect
+    from nodoff.library.evaluate import Evaluation, compare, evaluate
+    from nodoff.library.export import Export, export
+    from nodoff.library.features import Features, features
+    from nodoff.library.read import read
+    from nodoff.library.read_hypnogram import Hypnogram, Scoring, read_hypnogram
+    from nodoff.library.stage import Night, stage
+    from nodoff.library.train import from_sklearn, train
 
 __version__ = "0.2.0"
 __all__ = [
@@ -36,6 +36,7 @@ __all__ = [
     "EventKind",
     "Export",
     "Features",
+    "Hypnogram",
     "InputError",
     "InputWarning",
     "Model",
@@ -66,26 +67,26 @@ _HOMES = {
     "edge.models.model": ("Model",),
     "edge.models.storage": ("load_model",),
     "edge.sources.recording": ("Recording",),
-    "nodoff.library.reading": ("read",),
-    "nodoff.library.adapting": ("Adaptation", "adapt"),
-    "nodoff.library.detecting": ("Detection", "detect"),
-    "nodoff.library.tabling": ("Features", "features"),
-    "nodoff.library.exporting": ("Export", "export"),
-    "nodoff.library.hypnograms": ("Scoring", "read_hypnogram"),
-    "nodoff.library.staging": ("Night", "stage"),
-    "nodoff.library.fitting": ("from_sklearn", "train"),
-    "nodoff.library.evaluating": ("Evaluation", "compare", "evaluate"),
+    "nodoff.library.read": ("read",),
+    "nodoff.library.adapt": ("Adaptation", "adapt"),
+    "nodoff.library.detect": ("Detection", "detect"),
+    "nodoff.library.features": ("Features", "features"),
+    "nodoff.library.export": ("Export", "export"),
+    "nodoff.library.read_hypnogram": ("Hypnogram", "Scoring", "read_hypnogram"),
+    "nodoff.library.stage": ("Night", "stage"),
+    "nodoff.library.train": ("from_sklearn", "train"),
+    "nodoff.library.evaluate": ("Evaluation", "compare", "evaluate"),
 }
-_NEED_TRAINING = ("hypnograms", "staging", "fitting", "evaluating")
+_NEED_TRAINING = (".read_hypnogram", ".stage", ".train", ".evaluate")
 
 
 def __getattr__(name: str) -> object:
     home = next((home for home, names in _HOMES.items() if name in names), None)
     if home is None:
         raise AttributeError(f"module 'nodoff' has no attribute {name!r}")
-    from nodoff.packages import needing
+    from nodoff.packages import require_extra
 
-    with needing("edge", *(["training"] if home.endswith(_NEED_TRAINING) else [])):
+    with require_extra("edge", *(["training"] if home.endswith(_NEED_TRAINING) else [])):
         globals()[name] = getattr(importlib.import_module(home), name)
     return globals()[name]
 

@@ -146,7 +146,7 @@ def recording_of(arguments: argparse.Namespace) -> "Path | nodoff.Recording":
     )
 
 
-def hypnogram_of(arguments: argparse.Namespace, path: Path) -> "nodoff.Scoring | None":
+def hypnogram_of(arguments: argparse.Namespace, path: Path) -> "nodoff.Hypnogram | None":
     if arguments.hypnogram is None:
         return None
     recording = nodoff.read(path, arguments.rate_hz, stream=arguments.stream)

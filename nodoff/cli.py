@@ -16,7 +16,7 @@ from edge.base.compile_progress import reporting_compilation
 from edge.base.errors import InputError, InputWarning, is_closed_pipe, naming_flags
 from nodoff import __version__
 from nodoff.arguments import say
-from nodoff.packages import needing
+from nodoff.packages import require_extra
 from nodoff.wildcards import expand_wildcards
 
 COMMANDS = (
@@ -53,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    with needing(), reporting_compilation(say):
+    with require_extra(), reporting_compilation(say):
         expand_wildcards(arguments)
         code: int = arguments.run(arguments) or 0
     sys.stdout.flush()

@@ -33,7 +33,7 @@ def _require_own(*names: str) -> None:
 
 
 @contextmanager
-def needing(*packages: str) -> Iterator[None]:
+def require_extra(*packages: str) -> Iterator[None]:
     """For a block that imports these packages of ours, and perhaps an extra's."""
     _require_own(*packages)
     try:

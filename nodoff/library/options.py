@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
 from edge.base.errors import InputError, require
-from nodoff.library.talking import PathLike
+from nodoff.library.progress import PathLike
 from training.classifiers.projection import Selector
 from training.data.manifest import ReadOptions
 from training.runs import DataSources
@@ -16,7 +16,7 @@ from training.validation.recipe import TrainOptions
 Sources: TypeAlias = PathLike | Sequence[PathLike]
 
 
-class Options(TypedDict, total=False):
+class TrainKeywords(TypedDict, total=False):
     """Each is the command's flag of the same name. `options` and `feature_options` map settings to values."""
 
     channel: str | None
@@ -43,18 +43,18 @@ class Options(TypedDict, total=False):
 
 
 def _taken(kind: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-    if unknown := options.keys() - Options.__annotations__.keys():
+    if unknown := options.keys() - TrainKeywords.__annotations__.keys():
         raise TypeError(f"unknown option {min(unknown)!r}; choose from {', '.join(Options.__annotations__)}")
     return {field.name: options[field.name] for field in fields(kind) if options.get(field.name) is not None}
 
 
-def data_of(sources: Sources, options: Options) -> DataSources:
+def data_of(sources: Sources, options: TrainKeywords) -> DataSources:
     paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     require(paths, "no manifest, folder or table is given")
     return DataSources(tuple(map(Path, paths)), ReadOptions(**_taken(ReadOptions, options)))
 
 
-def choices_of(options: Options) -> TrainOptions:
+def choices_of(options: TrainKeywords) -> TrainOptions:
     select = options.get("select")
     if select and select not in tuple(Selector):
         raise InputError(f"unknown select {select!r}; choose from {', '.join(Selector)}")

@@ -25,16 +25,17 @@ from edge.outputs.trial_files import MANIFEST_NAME, TRIAL_DATASET, is_manifest
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions, Selection
-from nodoff.library.reading import each_recording, names, read
-from nodoff.library.talking import PathLike, Progress, Shown, teller, warn
-from nodoff.packages import needing
+from nodoff.library.progress import PathLike, Progress, progress_callback, warn
+from nodoff.library.read import each_recording, names, read
+from nodoff.library.results import ReprMixin
+from nodoff.packages import require_extra
 
 if TYPE_CHECKING:
     from training.data.entry import ManifestEntry
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Adaptation(Shown):
+class Adaptation(ReprMixin):
     """A personal `model`, and for each sensitivity what changed."""
 
     model: Model
@@ -76,7 +77,7 @@ def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording,
     )
     entries = {}
     if manifest:
-        with needing("training"):
+        with require_extra("training"):
             from training.data.manifest import ReadOptions, list_entries
         entries = {entry.recording.resolve(): entry for entry in list_entries(manifest, ReadOptions())}
     if path == manifest:
@@ -124,7 +125,7 @@ def adapt(
     found = [source for one in each_recording(recordings) for source in _sources(one, sample_rate)]
     sources = list({own.path.resolve() if own.path else id(own): (own, entry) for own, entry in found}.values())
     require(sources, "no recording is given")
-    given, tell = load_detection_model(model), teller(progress)
+    given, tell = load_detection_model(model), progress_callback(progress)
     montage, selections = given.montage if given else None, []
     for source, entry in sources:
         wanted = names(channel) or (entry.channel if entry else None)

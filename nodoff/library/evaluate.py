@@ -11,9 +11,10 @@ from edge.base.files import check_output, write_text
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
 from edge.models.storage import load_model
-from nodoff.library.options import Options, Sources, choices_of, data_of
-from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller
-from nodoff.packages import needing
+from nodoff.library.options import Sources, TrainKeywords, choices_of, data_of
+from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback
+from nodoff.library.results import ReprMixin, data_frame
+from nodoff.packages import require_extra
 from training.job_factory import choose_recipe, recipes_to_compare
 from training.reports.result_tables import results_text
 from training.runs import ValidationPlan, model_of_trials, score_model, validate_recipes
@@ -26,7 +27,7 @@ _OF_READING = {"channel", "labels", "codes", "scorer", "seed"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(Shown, Mapping[str, float | None]):
+class Evaluation(ReprMixin, Mapping[str, float | None]):
     """The figures of one model or recipe, or of several side by side. `evaluation["roc_area"]` is the first's."""
 
     _predictions: Sequence[Predictions]
@@ -93,10 +94,12 @@ class Evaluation(Shown, Mapping[str, float | None]):
 
         entries = [outcome.recording.entry for outcome in self._predictions[0].outcomes]
         check_output(Path(path), *(entry.hypnogram or entry.recording for entry in entries))
-        write_text(Path(path), evaluation_report(self._predictions, self.results, self.warnings, teller(progress)))
+        write_text(
+            Path(path), evaluation_report(self._predictions, self.results, self.warnings, progress_callback(progress))
+        )
 
 
-def _plan(protocol: str | None, folds: int | None, external: Sources | None, options: Options) -> ValidationPlan:
+def _plan(protocol: str | None, folds: int | None, external: Sources | None, options: TrainKeywords) -> ValidationPlan:
     require(protocol in (None, *SplitProtocol), f"unknown protocol {protocol!r}; choose from {', '.join(Protocol)}")
     return ValidationPlan(
         SplitProtocol(protocol or SplitProtocol.SUBJECTS),
@@ -120,14 +123,14 @@ def evaluate(
     sensitivity: str = "normal",
     cluster: str | None = None,
     progress: Progress = False,
-    **options: Unpack[Options],
+    **options: Unpack[TrainKeywords],
 ) -> Evaluation:
     """Score a model, or without one, cross-validate the whole of `train` with these options.
 
     `protocol` splits the folds by "subjects", "datasets", "blocks" or "shuffled" windows.
     """
-    level, tell = _at(sensitivity), teller(progress)
-    with keeping_warnings() as caveats, needing(), on_cluster(cluster):
+    level, tell = _at(sensitivity), progress_callback(progress)
+    with collect_warnings() as caveats, require_extra(), on_cluster(cluster):
         entries = data_of(data, options).entries()
         given = {**options, "protocol": protocol, "folds": folds, "external": external}
         given["augment"] = given.get("augment") is False
@@ -155,12 +158,12 @@ def compare(
     sensitivity: str = "normal",
     cluster: str | None = None,
     progress: Progress = False,
-    **options: Unpack[Options],
+    **options: Unpack[TrainKeywords],
 ) -> Evaluation:
     """Cross-validate several classifiers on the same folds and rows, each with a threshold of a half."""
     level, plan = _at(sensitivity), _plan(protocol, folds, external, options)
-    with keeping_warnings() as caveats, needing(), on_cluster(cluster):
+    with collect_warnings() as caveats, require_extra(), on_cluster(cluster):
         entries = data_of(data, options).entries()
         recipes = recipes_to_compare(entries, choices_of(options), classifiers, selections)
-        everything = validate_recipes(entries, recipes, plan, teller(progress), calibrate=False)
+        everything = validate_recipes(entries, recipes, plan, progress_callback(progress), calibrate=False)
     return Evaluation([replace(predictions, sensitivity=level) for predictions in everything], True, caveats)

@@ -13,16 +13,17 @@ from edge.models.model import Model
 from edge.models.storage import load_model
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
-from nodoff.library.hypnograms import as_hypnogram, for_report
-from nodoff.library.reading import names, read
-from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller
+from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback
+from nodoff.library.read import names, read
+from nodoff.library.read_hypnogram import as_hypnogram, for_report
+from nodoff.library.results import ReprMixin, data_frame
 from training.reports.result_tables import statistics_table
 from training.staging.staged_night import StagedNight, stage_recording, write_hypnogram
 from training.staging.statistics import SleepStatistics, sleep_statistics
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Night(Shown):
+class Night(ReprMixin):
     """A staged recording."""
 
     _night: StagedNight
@@ -90,12 +91,12 @@ def stage(
     progress: Progress = False,
 ) -> Night:
     """Stage a whole night, from anything that `read` takes."""
-    with keeping_warnings() as caveats:
+    with collect_warnings() as caveats:
         source = read(recording, sample_rate, channels=channels)
         stager = model if isinstance(model, Model) else load_model(model)
         choice = ChannelOptions(names(channel), montage=stager.montage, rate_hz=sample_rate, most=1)
-        compile_extraction(teller(progress))
+        compile_extraction(progress_callback(progress))
         night = stage_recording(source, choice, stager)
     setup = f"channel {night.channel}, model {stager.name}, {len(night.epochs)} epochs of {night.epoch_s} s"
-    teller(progress)(setup)
+    progress_callback(progress)(setup)
     return Night(night, source, choice, setup, caveats)

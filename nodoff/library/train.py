@@ -8,9 +8,9 @@ from edge.base.errors import require
 from edge.features.sets import live_set
 from edge.models.model import Model
 from edge.sources.montage import montage_of
-from nodoff.library.options import Options, Sources, choices_of, data_of
-from nodoff.library.talking import PathLike, Progress, teller
-from nodoff.packages import needing
+from nodoff.library.options import Sources, TrainKeywords, choices_of, data_of
+from nodoff.library.progress import PathLike, Progress, progress_callback
+from nodoff.packages import require_extra
 from training.detection.sklearn_import import model_of
 from training.reports.result_tables import training_text
 from training.runs import train_model
@@ -32,7 +32,7 @@ def train(
     credit: str | None = None,
     cluster: str | None = None,
     progress: Progress = False,
-    **options: Unpack[Options],
+    **options: Unpack[TrainKeywords],
 ) -> TrainedModel:
     """Fit a model to one or more manifests, folders or tables, and save it if there is an `output`.
 
@@ -41,9 +41,9 @@ def train(
     """
     path = None if output is None else Path(output)
     entries, choices = data_of(data, options).entries(path), choices_of(options)
-    with needing(), on_cluster(cluster):
+    with require_extra(), on_cluster(cluster):
         model, trained = train_model(
-            entries, choices, name or (path.stem if path else "model"), credit, teller(progress)
+            entries, choices, name or (path.stem if path else "model"), credit, progress_callback(progress)
         )
     if path:
         model.save(path)

@@ -10,13 +10,14 @@ from edge.features.extraction import compile_extraction
 from edge.features.feature_table import FeatureTable, live_table
 from edge.features.sets import LIVE_SETS
 from edge.sources.selection import ChannelOptions
-from nodoff.library.reading import names, read
-from nodoff.library.talking import PathLike, Progress, Shown, data_frame, teller
-from nodoff.packages import needing
+from nodoff.library.progress import PathLike, Progress, progress_callback
+from nodoff.library.read import names, read
+from nodoff.library.results import ReprMixin, data_frame
+from nodoff.packages import require_extra
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Features(Shown, FeatureTable):
+class Features(ReprMixin, FeatureTable):
     """A row of `values` for each time in `t`, under `columns`."""
 
     name: str
@@ -51,12 +52,12 @@ def features(
     source = read(recording, sample_rate, channels=channels)
     choice = ChannelOptions(names(channel), unit=unit, rate_hz=sample_rate, most=1)
     if set in (*LIVE_SETS, "night"):
-        compile_extraction(teller(progress))
+        compile_extraction(progress_callback(progress))
     if set in LIVE_SETS:
         require(not options, f"{set} is a live feature set, and has no settings to change")
         table = live_table(source, choice, LIVE_SETS[set], inputs)
     else:
-        with needing("training"):
+        with require_extra("training"):
             from training.staging.sets.registry import staging_set
         table = staging_set(set, options or {}).settled(lambda: source).table(source, choice, inputs)
     return Features(table.t, table.columns, table.values, set)

@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from edge.base.files import check_output
 from edge.base.text import clock
 from edge.sources.recording import Recording
-from nodoff.library.reading import read
-from nodoff.library.talking import PathLike, Shown, data_frame, keeping_warnings, warn
-from nodoff.packages import needing
+from nodoff.library.progress import PathLike, collect_warnings, warn
+from nodoff.library.read import read
+from nodoff.library.results import ReprMixin, data_frame
+from nodoff.packages import require_extra
 from training.data.hypnograms import formats
 from training.data.hypnograms.in_memory import take_hypnogram
 from training.data.hypnograms.marks import misfit
@@ -25,7 +26,7 @@ from training.data.stages import STAGE_NAMES
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scoring(Shown):
+class Hypnogram(ReprMixin):
     """A scorer's stages, as W, S1 to S4 and REM. AASM's N1 to N3 are S1 to S3, and unscored time is "?"."""
 
     hypnogram: StageRuns
@@ -53,35 +54,38 @@ class Scoring(Shown):
         for stage, length_s in zip(runs.stages.tolist(), (runs.ends_s - runs.onsets_s).tolist(), strict=True):
             totals[stage] += round(length_s)
         parts = ", ".join(f"{STAGE_NAMES[stage]} {clock(totals[stage])}" for stage in sorted(totals))
-        return f"Scoring until {clock(runs.ends_s[-1])}: {parts}"
+        return f"Hypnogram until {clock(runs.ends_s[-1])}: {parts}"
+
+
+Scoring = Hypnogram  # Its name in 0.2.0.
 
 
 def read_hypnogram(
     path: Any, recording: Any = None, *, codes: str | None = None, epoch_s: float | None = None
-) -> Scoring:
+) -> Hypnogram:
     """Read a hypnogram of any supported form.
 
     `recording` gives the start that clock times count from, and the end of a last stage. `codes` names the scheme of
     bare numbers, and `epoch_s` is the time of one label where the file does not say.
     """
     span = None if recording is None else Span.of(read(recording))
-    with needing(), keeping_warnings() as caveats:
+    with require_extra(), collect_warnings() as caveats:
         if isinstance(path, str | os.PathLike):
             hypnogram = formats.read_hypnogram(Path(path), codes, epoch_s, span)
         else:
             hypnogram = take_hypnogram(path, codes, epoch_s, span)
-    return Scoring(hypnogram, caveats, span is not None)
+    return Hypnogram(hypnogram, caveats, span is not None)
 
 
-def _fitted(given: Any, recording: Recording) -> Scoring:
-    if not isinstance(given, Scoring):
+def _fitted(given: Any, recording: Recording) -> Hypnogram:
+    if not isinstance(given, Hypnogram):
         return read_hypnogram(given, recording)
     runs = given.hypnogram
     if given._checked or not (problem := misfit(runs, Span.of(recording), runs.ends_s[-1], runs.ends_s[-1])):
         return given
-    with keeping_warnings() as caveats:
+    with collect_warnings() as caveats:
         warn(f"the hypnogram: {problem}")
-    return Scoring(runs, [*given.warnings, *caveats], True)
+    return Hypnogram(runs, [*given.warnings, *caveats], True)
 
 
 def as_hypnogram(given: Any, recording: Recording) -> StageRuns | None:

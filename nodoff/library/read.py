@@ -8,7 +8,7 @@ from typing import Any
 from edge.sources.mne_raw import is_raw
 from edge.sources.readers import open_recording
 from edge.sources.recording import Recording
-from nodoff.packages import needing
+from nodoff.packages import require_extra
 
 
 def read(
@@ -23,7 +23,7 @@ def read(
 
     `channels` labels an array's columns, and `unit` is theirs, such as "uV". Files are read when they are used.
     """
-    with needing():
+    with require_extra():
         return open_recording(source, sample_rate, channels, unit, stream)
 
 

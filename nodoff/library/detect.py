@@ -21,16 +21,17 @@ from edge.outputs.annotations import alert_annotations
 from edge.outputs.marks import marks_of_alerts, read_marks
 from edge.outputs.summary import Summary
 from edge.sources.selection import ChannelOptions
-from nodoff.library.reading import names, read
-from nodoff.library.talking import PathLike, Progress, Shown, data_frame, keeping_warnings, teller, warn
-from nodoff.packages import needing
+from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback, warn
+from nodoff.library.read import names, read
+from nodoff.library.results import ReprMixin, data_frame
+from nodoff.packages import require_extra
 
 if TYPE_CHECKING:
     from training.detection.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Detection(Shown):
+class Detection(ReprMixin):
     """What the detector made of a recording. `t`, `p` and `states` have an entry for each second."""
 
     _run: Run
@@ -93,15 +94,15 @@ class Detection(Shown):
 
     def to_annotations(self) -> Any:
         """The alerts as `mne.Annotations`."""
-        with needing():
+        with require_extra():
             import mne
         rows = alert_annotations(Summary.of_run(self._run, self.marks))
         return mne.Annotations(*([row[column] for row in rows] for column in range(3)))
 
     def score(self, hypnogram: Any) -> "Verdict":
         """What was caught, missed and false, by a hypnogram or its path."""
-        with needing("training"):
-            from nodoff.library.hypnograms import as_hypnogram
+        with require_extra("training"):
+            from nodoff.library.read_hypnogram import as_hypnogram
             from training.detection.verdict import judge_run
         scoring = as_hypnogram(hypnogram, self._run.recording)
         if scoring is None:
@@ -110,16 +111,16 @@ class Detection(Shown):
 
     def plot(self, hypnogram: Any = None) -> Any:
         """A Matplotlib figure of the timeline, with a scorer's stages if they are given."""
-        with needing("training"):
-            from nodoff.library.hypnograms import as_hypnogram
+        with require_extra("training"):
+            from nodoff.library.read_hypnogram import as_hypnogram
             from training.reports.drawing import draw_timeline
             from training.reports.timeline import run_timeline
         return draw_timeline(run_timeline(self._run, as_hypnogram(hypnogram, self._run.recording)))
 
     def report(self, path: PathLike, hypnogram: Any = None) -> None:
         """Write one HTML file that works offline. With a hypnogram, it says what was caught, missed and false."""
-        with needing("training"):
-            from nodoff.library.hypnograms import for_report
+        with require_extra("training"):
+            from nodoff.library.read_hypnogram import for_report
             from training.reports.documents import detection_report
         scoring, caveats = for_report(path, hypnogram, self._run.recording)
         write_text(Path(path), detection_report(self._run, self.setup, [*self.warnings, *caveats], scoring, self.marks))
@@ -143,7 +144,7 @@ def detect(
     `channel` names the electrodes to use, and `sites` says where they are. `sample_rate` and `unit` give or correct
     the recording's own, and `channels` labels an array's columns.
     """
-    with keeping_warnings() as caveats:
+    with collect_warnings() as caveats:
         source = read(recording, sample_rate, channels=channels, stream=stream)
         log = read_drive_log(source)
         given = load_detection_model(model) or recorded_model(source, log)
@@ -151,9 +152,9 @@ def detect(
             ChannelOptions(names(channel), names(sites), unit, given.montage if given else None, sample_rate)
         )
         detector, setup = start_detector(
-            selection, given, sensitivity or log.sensitivity or "normal", teller(progress), warn
+            selection, given, sensitivity or log.sensitivity or "normal", progress_callback(progress), warn
         )
-        compile_detector(teller(progress))
+        compile_detector(progress_callback(progress))
         run = run_detector(source, detector, log.answers_and_breaks if sensitivity else log.actions)
         if problem := unit_warning(run.contacts):
             warn(problem)
