@@ -35,7 +35,8 @@ def pack_trees(trees: Trees) -> PackedTrees | None:
         and len(trees.roots) <= MOST_TREES
     ):
         return None
-    level, levels = trees.roots[:, None], []
+    level = trees.roots[:, None]
+    levels: list[Integers] = []
     while (level >= 0).any():
         if len(levels) == DEEPEST:
             return None

@@ -13,6 +13,7 @@ from typing import BinaryIO, TextIO
 from edge.base.errors import InputError
 from edge.base.signal_files import holds_signals
 
+MANIFEST_NAME = "recordings.csv"  # The list of a folder's recordings.
 _MARKS = (
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")),
     *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),

@@ -65,7 +65,7 @@ class ScoredSeconds:
     def warned_ahead(self, warnings: Flags) -> Integers:
         """The onsets after five minutes of wake that had a warning in the first four of those."""
         onsets = self.onsets_after_long_wake
-        return onsets[np.array([warnings[t - LONG_WAKE_S : t - AHEAD_S].any() for t in onsets], bool)]
+        return np.array([t for t in onsets if warnings[t - LONG_WAKE_S : t - AHEAD_S].any()], np.int64)
 
 
 class BehaviouralSeconds(ScoredSeconds):

@@ -20,19 +20,19 @@ def thread_count() -> int:
 
 def decide_in_threads(detector: Detector, blocks: Iterable[Floats], threads: int) -> Iterator[Floats]:
     """What `detector.decide` would give for the blocks. Afterwards it has its contacts and status, and is spent."""
-    pipeline, electrodes, *constants = detector.kernel_arguments
+    pipeline, electrodes, taps, code, data = detector.kernel_arguments
     conditioning, deciding = pipeline.copy(), electrodes.copy()
     conditioning["stages"], pipeline["stages"] = FIRST_STAGE, SECOND_STAGE
 
     def first_stage(index: int, rows: Floats) -> Floats:
         handovers = np.empty(HANDOVER * detector.most_windows(len(rows)))
-        count = advance(conditioning, electrodes[index : index + 1], *constants, rows, handovers)
+        count = advance(conditioning, electrodes[index : index + 1], taps, code, data, rows, handovers)
         return handovers[:count].reshape(-1, HANDOVER)
 
     def second_stage(handovers: list[Floats]) -> Floats:
         rows = handovers[0] if len(handovers) == 1 else np.hstack(handovers)
         results = np.empty(2 * len(rows))
-        return results[: advance(pipeline, deciding, *constants, rows, results)]
+        return results[: advance(pipeline, deciding, taps, code, data, rows, results)]
 
     running: list[Future[Floats]] = []
     with ThreadPoolExecutor(min(len(electrodes), threads)) as pool:

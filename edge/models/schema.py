@@ -32,7 +32,7 @@ FORMAT = "nodoff-model"
 VERSION = 3
 MAX_MODEL_MB = 64
 
-Enumeration = TypeVar("Choice", bound=StrEnum)
+Enumeration = TypeVar("Enumeration", bound=StrEnum)
 
 
 class ModelFields(Protocol):
@@ -94,7 +94,7 @@ class CheckedObject:
     def child(self, key: str) -> "CheckedObject":
         return CheckedObject(self._get(key, (dict,), "an object"), self._prefix + key)
 
-    def children(self, key: str) -> list["Fields"]:
+    def children(self, key: str) -> list["CheckedObject"]:
         return [
             CheckedObject(item, f"{self._prefix}{key}[{i}]") for i, item in enumerate(self._get(key, (list,), "a list"))
         ]

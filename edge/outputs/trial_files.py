@@ -8,10 +8,9 @@ from pathlib import Path
 
 from edge.base.arrays import Integers
 from edge.base.errors import InputError, require
-from edge.base.files import open_text, read_limited, replacing, text_encoding, write_text
+from edge.base.files import MANIFEST_NAME, open_text, read_limited, replacing, text_encoding, write_text
 from edge.decision.alert_counting import SLEEP, UNSCORED, WAKE
 
-MANIFEST_NAME = "recordings.csv"
 TRIAL_DATASET = "behavioural-trial"  # No expert has scored these labels.
 COLUMNS = ("recording", "hypnogram", "subject", "dataset")
 STAGE_NAMES = {WAKE: "W", SLEEP: "sleep", UNSCORED: "?"}

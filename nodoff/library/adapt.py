@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from edge.base.errors import require
+from edge.base.files import MANIFEST_NAME
 from edge.base.text import counted
 from edge.decision.adaptation import LEAST_WAKE_MIN, Change, adapt_model, hours
 from edge.decision.alert_counting import BehaviouralSeconds, ScoredSeconds
@@ -21,7 +22,7 @@ from edge.models.operating_points import Sensitivity
 from edge.models.storage import bundled_names, load_model
 from edge.outputs.drive_review import find_drives
 from edge.outputs.marks import read_marks
-from edge.outputs.trial_files import MANIFEST_NAME, TRIAL_DATASET, is_manifest
+from edge.outputs.trial_files import TRIAL_DATASET, is_manifest
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions, Selection
@@ -66,7 +67,7 @@ class Adaptation(ReprMixin):
         return "\n".join(lines)
 
 
-def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording, "Entry | None"]]:
+def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording, "ManifestEntry | None"]]:
     """The recordings that one argument stands for, each with its row if a manifest lists it."""
     path = Path(given) if isinstance(given, str | os.PathLike) else None
     if path is None:
@@ -96,7 +97,7 @@ def _record(recording: Recording, entry: "ManifestEntry | None", selection: Sele
 
         hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, Span.of(recording))
         kind = BehaviouralSeconds if entry.dataset == TRIAL_DATASET else ScoredSeconds
-        return WearerRecord.scored_as(p, kind(hypnogram.at(np.arange(len(p)) + 0.5)))
+        return WearerRecord.scored_as(p, kind(hypnogram.at(np.arange(0.5, len(p), dtype=np.float64))))
     notes = recording.annotations() if "nodoff" in recording.origin else ()
     alerts_s = [note.onset_s for note in notes if note.text == EventKind.ALERT]
     return drive_record(p, model.require_detection().rule("normal"), alerts_s, read_marks(recording))

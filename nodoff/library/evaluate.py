@@ -100,7 +100,9 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
 
 
 def _plan(protocol: str | None, folds: int | None, external: Sources | None, options: TrainKeywords) -> ValidationPlan:
-    require(protocol in (None, *SplitProtocol), f"unknown protocol {protocol!r}; choose from {', '.join(Protocol)}")
+    require(
+        protocol in (None, *SplitProtocol), f"unknown protocol {protocol!r}; choose from {', '.join(SplitProtocol)}"
+    )
     return ValidationPlan(
         SplitProtocol(protocol or SplitProtocol.SUBJECTS),
         folds,

@@ -44,7 +44,7 @@ class TrainKeywords(TypedDict, total=False):
 
 def _taken(kind: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     if unknown := options.keys() - TrainKeywords.__annotations__.keys():
-        raise TypeError(f"unknown option {min(unknown)!r}; choose from {', '.join(Options.__annotations__)}")
+        raise TypeError(f"unknown option {min(unknown)!r}; choose from {', '.join(TrainKeywords.__annotations__)}")
     return {field.name: options[field.name] for field in fields(kind) if options.get(field.name) is not None}
 
 

@@ -23,7 +23,7 @@ pytestmark = needs.compiler
 
 @pytest.fixture
 def tree(tmp_path):
-    save_model(small_model("tree"), tmp_path / "tree.json")
+    small_model("tree").save(tmp_path / "tree.json")
     return tmp_path / "tree.json"
 
 
@@ -135,7 +135,7 @@ def test_arduinos_own_builder_finds_the_library_and_builds_both_sketches(tree, t
 
 def test_text_from_a_model_cannot_escape_a_comment(tmp_path, unmeasured):
     hostile = 'x */\n#error escaped\n"\\\n??/ /* \x00\u2028'
-    save_model(replace(small_model("tree"), name=hostile, provenance={"credit": hostile}), tmp_path / "m.json")
+    replace(small_model("tree"), name=hostile, provenance={"credit": hostile}).save(tmp_path / "m.json")
     assert "agrees with Python" in succeed("export", tmp_path / "m.json", "--rate", 100, "-o", tmp_path / "out").out
     assert not any("#error escaped" in path.read_text() for path in (tmp_path / "out").rglob("*") if path.is_file())
 

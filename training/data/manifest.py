@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from edge.base.errors import InputError
-from edge.base.files import open_input
+from edge.base.files import MANIFEST_NAME, open_input
 from edge.base.text import folded
-from edge.outputs.trial_files import MANIFEST_NAME
 from edge.sources.files.edf_header import is_edf
 from training.data.entry import ManifestEntry
 from training.data.feature_tables import is_table

@@ -55,8 +55,8 @@ class TableFile(Recording):
         self.format, self._unit_s = layout.format, fitting_unit_s(self._stamps, self._rate_hz)
         self.channels = [replace(channel, rate_hz=self._rate_hz) for channel in layout.channels]
         if self._unit_s and UNIX_TIMES[0] < (first_s := self._stamps[0] * self._unit_s) < 10 * UNIX_TIMES[0]:
-            rows = (split(line, layout.delimiter)[layout.time :] for line in head[layout.first_line :])
-            written = ":" in next((cells[0] for cells in rows if cells and cells[0][:1].isdigit()), "")
+            tails = (split(line, layout.delimiter)[layout.time :] for line in head[layout.first_line :])
+            written = ":" in next((cells[0] for cells in tails if cells and cells[0][:1].isdigit()), "")
             self.start = datetime.fromtimestamp(first_s, UTC if written else None).replace(tzinfo=None)
 
     def _timestamps_rate(self) -> float | None:
