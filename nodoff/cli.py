@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import importlib
 import io
 import os
 import signal
@@ -14,42 +13,12 @@ from typing import NoReturn
 
 from edge.base.compile_progress import reporting_compilation
 from edge.base.errors import InputError, InputWarning, is_closed_pipe, naming_flags
-from nodoff import __version__
 from nodoff.arguments import say
 from nodoff.packages import require_extra
+from nodoff.parser import build_parser
 from nodoff.wildcards import expand_wildcards
 
-COMMANDS = (
-    *("demo", "streams", "trial", "monitor", "review", "adapt", "replay", "info", "detect", "stage", "features"),
-    *("simulate", "fetch", "train", "evaluate", "compare", "tune", "export", "doctor"),
-)
 BAD_INPUT, INTERRUPTED = 2, 130
-
-
-def build_parser() -> argparse.ArgumentParser:
-    """Each command's module gives its help, with an example, as its docstring."""
-    parser = argparse.ArgumentParser(
-        prog="nodoff",
-        description="Warns a driver who is falling asleep, from their EEG. "
-        "A research aid, not a certified safety or medical device.",
-        epilog="example: nodoff demo",
-    )
-    parser.add_argument("--version", action="version", version=f"nodoff {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        module = importlib.import_module(f"nodoff.commands.{name}")
-        description, _, examples = (module.__doc__ or "").partition("\nexample")
-        command = commands.add_parser(
-            name,
-            help=description.split("\n")[0],
-            description=description,
-            epilog=f"example{examples}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,  # An abbreviation that works today could be broken by tomorrow's flag.
-        )
-        module.configure(command)
-        command.set_defaults(run=module.run)
-    return parser
 
 
 def _run(arguments: argparse.Namespace) -> int:

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from nodoff.cli import COMMANDS, build_parser
+from nodoff.parser import COMMANDS, build_parser
 from tests.support.commands import succeed
 from tests.support.needs import ROOT
 from tests.support.signals import falling_asleep

@@ -13,7 +13,7 @@ import nodoff
 from edge.sources.selection import ChannelOptions
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.stream_selection import wait_for_stream
-from nodoff.cli import COMMANDS
+from nodoff.parser import COMMANDS
 from tests.support import needs
 from tests.support.commands import NODOFF, PATIENCE_S, Running, environment, monitoring, refusal, succeed
 from tests.support.senders import Sender
@@ -171,7 +171,7 @@ def test_help_shows_an_example(command):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys; from nodoff.cli import build_parser; build_parser().format_help(); print(*sys.modules)"
+    script = "import sys; from nodoff.parser import build_parser; build_parser().format_help(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], env=environment(), text=True).split()
     assert "nodoff.commands.train" in loaded and not {"numpy", "numba", "rich", "pylsl"} & set(loaded)
 

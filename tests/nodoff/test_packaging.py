@@ -12,7 +12,7 @@ import zipfile
 import pytest
 
 from edge.base.compiling import cache_folder
-from nodoff.cli import build_parser
+from nodoff.parser import build_parser
 from tests.support import needs
 from tests.support.firmware import shell
 
