@@ -66,14 +66,32 @@ def for_caller(message: object) -> object:
 
 
 class InputError(ValueError):
-    """Input that nodoff cannot use. The message names the cause and the valid choices."""
+    """Input that nodoff cannot use. The message names the cause and the valid choices.
+
+    Examples
+    --------
+    >>> try:
+    ...     nodoff.Detector(256, sensitivity="loud")
+    ... except nodoff.InputError as error:
+    ...     print(error)
+    unknown sensitivity 'loud'...
+    """
 
     def __init__(self, *message: object) -> None:
         super().__init__(*map(for_caller, message))
 
 
 class InputWarning(UserWarning):
-    """Input that nodoff can use, with a caveat that the user should hear."""
+    """Input that nodoff can use, with a caveat that the user should hear.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = nodoff.read_hypnogram(["W"] * 500, "data/simulated-1-nap.edf")
+    >>> caught[0].category is nodoff.InputWarning
+    True
+    """
 
     def __init__(self, *message: object) -> None:
         super().__init__(*map(for_caller, message))

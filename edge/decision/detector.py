@@ -32,7 +32,26 @@ BATCH_WINDOWS = 256
 
 @dataclass(frozen=True)
 class Contact:
-    """One electrode now. `reason` is None while it is good; `rms` is its last second's, in µV if the unit is known."""
+    """How one electrode is doing, as `Detector.contacts` returns it.
+
+    Attributes
+    ----------
+    label : str
+        The electrode.
+    reason : str or None
+        What is wrong with it, or None while it is good.
+    rms : float
+        Its last second's amplitude, in µV if the unit is known.
+    good_s : int
+        Its seconds of good signal so far.
+    spare : bool
+        Whether it is used only while the others are bad.
+
+    Examples
+    --------
+    >>> nodoff.Detector(256, channels=["AF7", "AF8"]).contacts()[0].label
+    'AF7'
+    """
 
     label: str
     reason: str | None
@@ -48,12 +67,30 @@ def _select_labels(labels: Sequence[str], rate_hz: float, choice: ChannelOptions
 
 
 class Detector:
-    """Decides once a second whether the wearer of some EEG electrodes is falling asleep.
+    """Decides once a second whether a wearer is falling asleep. Use each detector from one thread.
 
-    `channels` labels the columns that `push` will get, and the detector joins up to four suitable ones. Without it
-    there is one channel. `model` is a loaded model, a path or a bundled name; by default the labels pick it, and
-    with no labels it is `central`. Any gain will do, but given the `unit`, such as "uV" or "V", amplitudes that EEG
-    cannot have are faults. NaN marks a missing sample. Use each detector from one thread.
+    Parameters
+    ----------
+    sample_rate : float
+        In Hz, from 100 up.
+    model : Model, path or bundled name, optional
+        By default the labels choose it, and with no labels it is "central".
+    sensitivity : {"low", "normal", "high"}
+        A higher one catches more onsets, and raises more false alerts.
+    channels : sequence of str, optional
+        A label for each column that `push` will get. Up to four suitable ones are joined. By default there is one.
+    unit : str, optional
+        Such as "uV" or "V". Any gain will do, but with a unit, amplitudes that EEG cannot have are faults.
+
+    Raises
+    ------
+    InputError
+        If the rate, the model or the sensitivity cannot be used, or no label is of EEG.
+
+    Examples
+    --------
+    >>> nodoff.Detector(256, channels=["AF7", "AF8"], unit="uV")
+    <Detector frontal at normal sensitivity: AF7, AF8 at 256 Hz>
     """
 
     def __init__(
@@ -111,7 +148,25 @@ class Detector:
     def push(self, samples: ArrayLike) -> list[Event]:
         """Take any number of samples, and return the events that they complete.
 
-        They are a 1-D array for one channel, and otherwise rows with a column for each of `channels`.
+        Parameters
+        ----------
+        samples : array
+            A 1-D array for one channel, or else rows with a column for each of `channels`. NaN is a missing sample.
+
+        Returns
+        -------
+        list of Event
+            A `window` for each second completed, and an event for each change.
+
+        Raises
+        ------
+        InputError
+            If the shape does not fit the channels.
+
+        Examples
+        --------
+        >>> nodoff.Detector(256).push(np.zeros(256))[0].kind.value
+        'window'
         """
         rows = np.asarray(samples, np.float64)
         if rows.ndim == 1 and (self._width == 1 or not len(rows)):
@@ -224,6 +279,7 @@ class Detector:
         return results[: advance(*self.kernel_arguments, rows, results)]
 
     def most_windows(self, sample_count: int) -> int:
+        """Return the most windows that this many samples can complete."""
         return sample_count // self._least_in_second + 2
 
     def samples_to_decision(self) -> int:

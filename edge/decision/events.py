@@ -8,7 +8,13 @@ from edge.base.text import clock
 
 
 class State(StrEnum):
-    """The detector's view of its wearer. Kernels and the C runtime number these in this order."""
+    """The detector's view of its wearer. Kernels and the C runtime number these in this order.
+
+    Examples
+    --------
+    >>> [state.value for state in nodoff.State]
+    ['warming_up', 'awake', 'drowsy', 'asleep', 'no_signal']
+    """
 
     WARMING_UP = "warming_up"
     AWAKE = "awake"
@@ -22,6 +28,11 @@ class EventKind(StrEnum):
 
     `break`, `resume` and `sensitivity` come only after the driver has asked for a break or another sensitivity.
     `cue` comes only in `nodoff trial`, each time that the light shows.
+
+    Examples
+    --------
+    >>> nodoff.EventKind.ALERT == "alert"
+    True
     """
 
     WINDOW = "window"

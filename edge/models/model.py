@@ -19,7 +19,28 @@ from edge.sources.montage import Montage
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """The classifier sees (inputs - mean) / scale. `provenance` is free-form and changes no result."""
+    """A detector or a stager. Get one from `load_model`, `train`, `adapt` or `from_sklearn`.
+
+    Attributes
+    ----------
+    name : str
+        What messages call it.
+    task : DetectionTask or StagingTask
+        Its feature set, and its alert rules or its classes.
+    mean, scale : numpy.ndarray
+        The classifier sees (inputs - mean) / scale.
+    classifier : Classifier
+        Trees, a network, an SVM or a vote, as plain arrays.
+    montage : Montage or None
+        The electrodes that it is meant for.
+    provenance : mapping
+        Notes on how it was made, which change no result.
+
+    Examples
+    --------
+    >>> nodoff.load_model("frontal")
+    <Model frontal: xgboost, detects sleep from trend, for frontal channels>
+    """
 
     name: str
     task: DetectionTask | StagingTask
@@ -54,7 +75,22 @@ class Model:
         return f"<Model {self.name}: {fitted}, {job}, for {self.montage or 'any'} channels>"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model's file, whole or not at all."""
+        """Write the model's file, whole or not at all.
+
+        Parameters
+        ----------
+        path : path
+            The JSON file to write.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or would be over 64 MB.
+
+        Examples
+        --------
+        >>> nodoff.load_model("frontal").save("copy.json")
+        """
         text = model_text(self)
         if len(text) > MAX_MODEL_MB * 1_000_000:
             raise InputError(f"it takes {len(text) / 1e6:.0f} MB, over the limit of {MAX_MODEL_MB}; use --max-kb")
@@ -62,9 +98,11 @@ class Model:
 
     @cached_property
     def program(self) -> Program:
+        """The classifier as the compiled evaluator runs it."""
         return assemble(self.classifier, self.mean, self.scale)
 
     def require_detection(self) -> DetectionTask:
+        """Return the task of a live detector, or raise InputError."""
         if not isinstance(self.task, DetectionTask):
             raise InputError(
                 f"the model {self.name!r} stages whole nights: use it with `nodoff stage`. "
@@ -73,6 +111,7 @@ class Model:
         return self.task
 
     def require_staging(self) -> StagingTask:
+        """Return the task of a stager, or raise InputError."""
         if not isinstance(self.task, StagingTask):
             raise InputError(f"the model {self.name!r} detects sleep onset: use it with `nodoff detect`")
         return self.task

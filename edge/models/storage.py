@@ -31,7 +31,28 @@ def _nesting(text: str) -> int:
 
 
 def load_model(source: str | os.PathLike[str] = "central") -> Model:
-    """Load and check a model file, or a bundled model by name. Loading runs nothing from the file."""
+    """Load and check a model of any release. Loading runs nothing from the file.
+
+    Parameters
+    ----------
+    source : path or str
+        A model file, or "central", "frontal" or "stager".
+
+    Returns
+    -------
+    Model
+        The model.
+
+    Raises
+    ------
+    InputError
+        If there is no such file, or it is not a valid model.
+
+    Examples
+    --------
+    >>> nodoff.load_model("central").name
+    'central'
+    """
     path = Path(source)
     if isinstance(source, str) and source in bundled_names():
         path = BUNDLED_FOLDER / f"{source}.json"

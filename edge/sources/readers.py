@@ -76,7 +76,7 @@ def open_recording(
 ) -> Recording:
     """A path, an MNE Raw, an array or a data frame with its rate, or a pair of those two."""
     if isinstance(source, Recording | str | os.PathLike) or is_raw(source):
-        require(labels is None, "channels labels an array's columns; to choose among a recording's, give channel")
+        require(labels is None, "channel_names labels an array's columns; to choose among a recording's, give channel")
         if isinstance(source, str | os.PathLike):
             return open_file(Path(source), rate_hz, stream)
         return source if isinstance(source, Recording) else RawRecording(source)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from edge.base.text import clock
 from edge.base.timing import WINDOW_S, check_rate
 from edge.sources.channels import Channel
 from edge.sources.selection import ChannelOptions, Selection, select
+
+if TYPE_CHECKING:
+    import pandas
 
 FALSE_ALERT = "false_alert"  # The annotation with which a wearer marks an alarm as false.
 
@@ -25,9 +28,28 @@ class Annotation(NamedTuple):
 
 
 class Recording(ABC):
-    """Signals over time, read in pieces so that memory does not grow with their length. Gaps come out as NaN.
+    """Signals over time, as `read` returns them.
 
-    `name` is what messages call it. `format` also tells the headset's maker, where it can.
+    They are read in pieces, so that memory does not grow with their length. Lost time comes out as NaN.
+
+    Attributes
+    ----------
+    name : str
+        What messages call it.
+    format : str
+        The file's format, and the headset's maker where that is known.
+    channels : sequence of Channel
+        Each one's label, unit and rate.
+    path : pathlib.Path or None
+        The file.
+    start : datetime.datetime or None
+        When it began, if the file says.
+
+    Examples
+    --------
+    >>> recording = nodoff.read("data/simulated-1-nap.edf")
+    >>> recording.to_frame().shape[1] == 1 + len(recording.labels)
+    True
     """
 
     name: str
@@ -41,9 +63,10 @@ class Recording(ABC):
     @property
     @abstractmethod
     def duration_s(self) -> float:
-        """For a table, finding this takes a pass through the file."""
+        """Its length in seconds. For a table, finding this takes a pass through the file."""
 
     def lasts(self, seconds: float) -> bool:
+        """Return whether it is at least this long, reading no more than that takes."""
         return self.duration_s >= seconds
 
     @abstractmethod
@@ -55,10 +78,12 @@ class Recording(ABC):
         return True
 
     def annotations(self) -> Iterator[Annotation]:
+        """Yield the notes that the file holds."""
         return iter(())
 
     @property
     def labels(self) -> list[str]:
+        """Each channel's label."""
         return [channel.label for channel in self.channels]
 
     @property
@@ -95,9 +120,10 @@ class Recording(ABC):
         return (rows[:, 0] for rows in self.rows(selection))
 
     def signals_at(self, rate_hz: float) -> list[int]:
+        """Return the indices of the channels that have this rate."""
         return [i for i, channel in enumerate(self.channels) if channel.rate_hz == rate_hz and self.is_signal(i)]
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "pandas.DataFrame":
         """A pandas table of `t` and the channels that have the highest rate, in their own units."""
         import pandas
 
