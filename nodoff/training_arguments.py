@@ -5,19 +5,16 @@ from __future__ import annotations
 import argparse
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from edge.base.files import check_output
 from nodoff.arguments import add_feature_options, add_sensitivity, count, parse_options, picked, positive, say
+from nodoff.library.choices import ClassifierName, CompareOnlyName
 
 if TYPE_CHECKING:
     from nodoff import Evaluation
 
-CLASSIFIERS = (
-    "network, tree, forest, extra-trees, bagged-trees, boosted, xgboost, adaboost, rusboost, logistic, lda, "
-    "linear-svm, rbf-svm, quadratic-svm, slp, mlp, svm-regression, svm-weighted, vote, weighted-vote"
-)
-COMPARE_ONLY = "qda, naive-bayes, knn"
+CLASSIFIERS, COMPARE_ONLY = ", ".join(get_args(ClassifierName)), ", ".join(get_args(CompareOnlyName))
 
 
 def add_data(parser: argparse.ArgumentParser) -> None:
@@ -102,7 +99,7 @@ def add_results(parser: argparse.ArgumentParser) -> None:
 
 
 def recipe_options(arguments: argparse.Namespace) -> Any:
-    """The library's `Options`, from the flags that this command has."""
+    """The library's `TrainKeywords`, from the flags that this command has."""
     names = ("channel", "labels", "codes", "scorer", "features", "classifier", "scheme", "seed", "tune", "max_rows")
     given = vars(arguments)
     return picked(

@@ -7,12 +7,14 @@ examples:
 
 import argparse
 from pathlib import Path
+from typing import get_args
 
 import nodoff
 from edge.base.files import check_output
 from nodoff.arguments import add_channel, add_feature_options, add_file, add_rate, parse_options, recording_of, say
+from nodoff.library.choices import FeatureSetName
 
-SETS = ("rolling", "trend", "spectrum", "bands", "epoch", "night", "imbef", "psg", "psg-epoch")
+SETS = get_args(FeatureSetName)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

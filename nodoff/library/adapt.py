@@ -37,7 +37,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Adaptation(ReprMixin):
-    """A personal `model`, and for each sensitivity what changed."""
+    """What `adapt` made.
+
+    Attributes
+    ----------
+    model : Model
+        The personal model.
+    hours : float
+        How much wake it learned from.
+    changes : mapping
+        For each sensitivity, the rule, the false alerts and the dozes caught, before and after.
+    unmarked_alerts : int
+        How many alerts were left out because nobody had marked them.
+
+    Examples
+    --------
+    >>> nodoff.adapt("data/simulated-1-drive.edf").model.name
+    'personal'
+    """
 
     model: Model
     hours: float
@@ -122,7 +139,45 @@ def adapt(
     sample_rate: float | None = None,
     progress: Progress = False,
 ) -> Adaptation:
-    """Fit the thresholds to one wearer's drives and trials."""
+    """Fit a model's thresholds to one wearer's drives and trials.
+
+    Trials and alerts marked true give dozes to catch. The rest of a drive counts as wake, except for the minutes
+    around an alert that is not marked false.
+
+    Parameters
+    ----------
+    recordings : one recording or any sequence of them
+        Anything that `read` takes, a folder of drives, or the folder of `nodoff trial`.
+    model : Model, path or bundled name, optional
+        The model to start from. By default, the latest drive's own, or the bundled one that suits the sites.
+    name : str
+        The new model's name.
+    channel : str or sequence of str, optional
+        The electrodes to use. By default, all that suit.
+    sites : str or sequence of str, optional
+        Where the electrodes are, such as "Fp1", if their labels do not say.
+    unit : str, optional
+        "uV", "mV", "V" or "unknown", where the stated unit is absent or wrong.
+    sample_rate : float, optional
+        In Hz. An array needs it; for a file it replaces an absent or wrong rate.
+    progress : bool or callable
+        Print progress to standard error, or pass each line to this function.
+
+    Returns
+    -------
+    Adaptation
+        The personal model, and what changed.
+
+    Raises
+    ------
+    InputError
+        If there is too little to learn from, or the recordings are of several people or kinds of headset.
+
+    Examples
+    --------
+    >>> adaptation = nodoff.adapt("data/simulated-1-drive.edf", name="mine")
+    >>> adaptation.model.save("mine.json")
+    """
     found = [source for one in each_recording(recordings) for source in _sources(one, sample_rate)]
     sources = list({own.path.resolve() if own.path else id(own): (own, entry) for own, entry in found}.values())
     require(sources, "no recording is given")

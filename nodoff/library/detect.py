@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
@@ -27,12 +28,30 @@ from nodoff.library.results import ReprMixin, data_frame
 from nodoff.packages import require_extra
 
 if TYPE_CHECKING:
+    import mne
+    import pandas
+    from matplotlib.figure import Figure
+
     from training.detection.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Detection(ReprMixin):
-    """What the detector made of a recording. `t`, `p` and `states` have an entry for each second."""
+    """What `detect` made of a recording.
+
+    Attributes
+    ----------
+    setup : str
+        The electrodes, model and sensitivity that were used.
+    warnings : sequence of str
+        Caveats about the input.
+
+    Examples
+    --------
+    >>> result = nodoff.detect("data/simulated-1-nap.edf")
+    >>> result.t[:2].tolist(), result.states[:1].tolist()
+    ([1.0, 2.0], ['warming_up'])
+    """
 
     _run: Run
     setup: str
@@ -40,14 +59,17 @@ class Detection(ReprMixin):
 
     @property
     def model(self) -> Model:
+        """The model that decided."""
         return self._run.model
 
     @property
     def channels(self) -> list[str]:
+        """The labels of the electrodes that were used."""
         return [electrode.label for electrode in self._run.selection.electrodes]
 
     @property
     def t(self) -> Floats:
+        """The end of each window, in seconds. There is one window for each second."""
         return np.arange(1.0, len(self._run.packed) + 1)
 
     @property
@@ -56,16 +78,17 @@ class Detection(ReprMixin):
         return self._run.p
 
     @property
-    def states(self) -> Any:
+    def states(self) -> NDArray[np.str_]:
+        """Each window's state, as text."""
         return np.array([state.value for state in State])[self._run.states]
 
     def iter_events(self) -> Iterator[Event]:
-        """`events`, without keeping them."""
+        """Yield `events` one at a time, to save memory."""
         return self._run.events()
 
     @cached_property
     def events(self) -> list[Event]:
-        """All that `Detector.push` would have given."""
+        """Every event that `Detector.push` would have given."""
         return list(self._run.events())
 
     @property
@@ -75,6 +98,7 @@ class Detection(ReprMixin):
 
     @property
     def alerts(self) -> list[Event]:
+        """The `alert` events."""
         return [event for event in self.changes if event.kind is EventKind.ALERT]
 
     @cached_property
@@ -83,24 +107,46 @@ class Detection(ReprMixin):
         return marks_of_alerts(read_marks(self._run.recording), [alert.t for alert in self.alerts])
 
     def summary(self) -> str:
+        """Return the time in each state, the alerts and their answers, as text."""
         return Summary.of_run(self._run, self.marks).text()
 
     def __str__(self) -> str:
         return f"Detection of {self._run.recording.name}: {self.setup}\n{self.summary()}"
 
-    def to_frame(self) -> Any:
-        """A pandas table of t, state, p and alarm."""
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a pandas table of t, state, p and alarm."""
         return data_frame({"t": self.t, "state": self.states, "p": self.p, "alarm": self._run.alarms})
 
-    def to_annotations(self) -> Any:
-        """The alerts as `mne.Annotations`."""
+    def to_annotations(self) -> "mne.Annotations":
+        """Return the alerts as `mne.Annotations`."""
         with require_extra():
             import mne
         rows = alert_annotations(Summary.of_run(self._run, self.marks))
         return mne.Annotations(*([row[column] for row in rows] for column in range(3)))
 
     def score(self, hypnogram: Any) -> "Verdict":
-        """What was caught, missed and false, by a hypnogram or its path."""
+        """Say which sleep onsets were caught or missed, and which alerts were false.
+
+        Parameters
+        ----------
+        hypnogram : path, Hypnogram, mne.Annotations, yasa.Hypnogram or list of labels
+            A scorer's stages.
+
+        Returns
+        -------
+        Verdict
+            `delays_s` has each onset's delay or None, and `false_alerts_s` the false alerts' times.
+
+        Raises
+        ------
+        InputError
+            If the hypnogram cannot be read.
+
+        Examples
+        --------
+        >>> print(nodoff.detect("data/simulated-1-nap.edf").score("data/simulated-1-nap.csv"))
+        Against the hypnogram: 1 of 1 sleep onsets caught...
+        """
         with require_extra("training"):
             from nodoff.library.read_hypnogram import as_hypnogram
             from training.detection.verdict import judge_run
@@ -109,8 +155,28 @@ class Detection(ReprMixin):
             raise InputError("score needs a hypnogram")
         return judge_run(self._run, scoring)
 
-    def plot(self, hypnogram: Any = None) -> Any:
-        """A Matplotlib figure of the timeline, with a scorer's stages if they are given."""
+    def plot(self, hypnogram: Any = None) -> "Figure":
+        """Draw the timeline.
+
+        Parameters
+        ----------
+        hypnogram : path, Hypnogram, mne.Annotations, yasa.Hypnogram or list of labels, optional
+            A scorer's stages, to compare with.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The probability, the alerts and the spectrogram.
+
+        Raises
+        ------
+        InputError
+            If the hypnogram cannot be read.
+
+        Examples
+        --------
+        >>> nodoff.detect("data/simulated-1-nap.edf").plot().savefig("nap.png")
+        """
         with require_extra("training"):
             from nodoff.library.read_hypnogram import as_hypnogram
             from training.reports.drawing import draw_timeline
@@ -118,7 +184,24 @@ class Detection(ReprMixin):
         return draw_timeline(run_timeline(self._run, as_hypnogram(hypnogram, self._run.recording)))
 
     def report(self, path: PathLike, hypnogram: Any = None) -> None:
-        """Write one HTML file that works offline. With a hypnogram, it says what was caught, missed and false."""
+        """Write the timeline and the summary as one HTML file that works offline.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        hypnogram : path, Hypnogram, mne.Annotations, yasa.Hypnogram or list of labels, optional
+            A scorer's stages, to compare with.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or would replace an input.
+
+        Examples
+        --------
+        >>> nodoff.detect("data/simulated-1-nap.edf").report("nap.html")
+        """
         with require_extra("training"):
             from nodoff.library.read_hypnogram import for_report
             from training.reports.documents import detection_report
@@ -133,19 +216,60 @@ def detect(
     channel: str | int | Sequence[str | int] | None = None,
     sensitivity: SensitivityName | None = None,
     sample_rate: float | None = None,
-    channels: Sequence[str] | None = None,
+    channel_names: Sequence[str] | None = None,
     sites: str | Sequence[str] | None = None,
     unit: str | None = None,
     stream: str | None = None,
     progress: Progress = False,
+    channels: Sequence[str] | None = None,
 ) -> Detection:
-    """Run the detector over anything that `read` takes, choosing electrodes and model as the command does.
+    """Run the detector over a recording, at full speed.
 
-    `channel` names the electrodes to use, and `sites` says where they are. `sample_rate` and `unit` give or correct
-    the recording's own, and `channels` labels an array's columns.
+    A recorded drive is repeated with its own model, sensitivity, answers and breaks.
+
+    Parameters
+    ----------
+    recording : path, Recording, mne.io.Raw or array
+        Anything that `read` takes.
+    model : Model, path or bundled name, optional
+        By default, "central" or "frontal", whichever suits the electrodes.
+    channel : str, int or a sequence of them, optional
+        Up to four electrodes, each a label, an index or a derivation such as "Fpz-Cz". By default, all that suit.
+    sensitivity : {"low", "normal", "high"}, optional
+        By default, a recorded drive's own, or else "normal".
+    sample_rate : float, optional
+        In Hz. An array needs it; for a file it replaces an absent or wrong rate.
+    channel_names : sequence of str, optional
+        A label for each of an array's columns.
+    sites : str or sequence of str, optional
+        Where the electrodes are, such as "Fp1", if their labels do not say.
+    unit : str, optional
+        "uV", "mV", "V" or "unknown", where the stated unit is absent or wrong.
+    stream : str, optional
+        In an XDF file with several EEG streams, the name of the one to take.
+    progress : bool or callable
+        Print progress to standard error, or pass each line to this function.
+    channels : sequence of str, optional
+        The older name of `channel_names`.
+
+    Returns
+    -------
+    Detection
+        Each second's decision, and the alerts.
+
+    Raises
+    ------
+    InputError
+        If the recording or the model cannot be used, or no channel is EEG.
+
+    Examples
+    --------
+    >>> result = nodoff.detect("data/simulated-1-nap.edf")
+    >>> result.model.name, result.alerts[0].state.value
+    ('central', 'asleep')
     """
     with collect_warnings() as caveats:
-        source = read(recording, sample_rate, channels=channels, stream=stream)
+        source = read(recording, sample_rate, channel_names=channel_names, channels=channels, stream=stream)
         log = read_drive_log(source)
         given = load_detection_model(model) or recorded_model(source, log)
         selection = source.select(

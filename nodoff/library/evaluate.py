@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from edge.base.errors import InputError, require
 from edge.base.files import check_output, write_text
 from edge.models.model import Model
-from edge.models.operating_points import Sensitivity
+from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.models.storage import load_model
+from nodoff.library.choices import ClassifierName, CompareOnlyName, ProtocolName
 from nodoff.library.options import Sources, TrainKeywords, choices_of, data_of
 from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback
 from nodoff.library.results import ReprMixin, data_frame
@@ -23,12 +24,29 @@ from training.validation.cross_validation import Predictions, Results, gather
 from training.validation.folds import SplitProtocol
 from training.validation.workers import on_cluster
 
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.figure import Figure
+
 _OF_READING = {"channel", "labels", "codes", "scorer", "seed"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation(ReprMixin, Mapping[str, float | None]):
-    """The figures of one model or recipe, or of several side by side. `evaluation["roc_area"]` is the first's."""
+    """What `evaluate` or `compare` measured.
+
+    It maps each figure's name to its value, for the first model. A wrong name raises KeyError.
+
+    Attributes
+    ----------
+    warnings : sequence of str
+        Caveats about the data.
+
+    Examples
+    --------
+    >>> "roc_area" in nodoff.evaluate("data/recordings.csv", "central")
+    True
+    """
 
     _predictions: Sequence[Predictions]
     _side_by_side: bool
@@ -45,6 +63,7 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
 
     @property
     def figures(self) -> Mapping[str, Estimate]:
+        """The first model's figures, each with its interval."""
         return self._brief[0].overall.figures
 
     def __getitem__(self, name: str) -> float | None:
@@ -67,7 +86,7 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
         """What the command's --json prints."""
         return {own.title: own.to_json() for own in self.results} if self._side_by_side else self.results[0].to_json()
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with a row for each model and group of recordings, and a column for each figure."""
         rows = [
             {"model": own.title, "group": group, **{name: figure.value for name, figure in score.figures.items()}}
@@ -82,14 +101,31 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
         ]
         return data_frame({name: [row[name] for row in rows] for name in rows[0]})
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """A Matplotlib figure of the curves."""
         from training.reports.curves import curves
 
         return curves(self._predictions)
 
     def report(self, path: PathLike, *, progress: Progress = False) -> None:
-        """Write one HTML file that works offline."""
+        """Write the tables and curves as one HTML file that works offline.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        progress : bool or callable
+            Print progress to standard error, or pass each line to this function.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or would replace an input.
+
+        Examples
+        --------
+        >>> nodoff.evaluate("data/recordings.csv", "central").report("central.html")
+        """
         from training.reports.documents import evaluation_report
 
         entries = [outcome.recording.entry for outcome in self._predictions[0].outcomes]
@@ -119,17 +155,52 @@ def evaluate(
     data: Sources,
     model: Model | PathLike | None = None,
     *,
-    protocol: str | None = None,
+    protocol: ProtocolName | None = None,
     folds: int | None = None,
     external: Sources | None = None,
-    sensitivity: str = "normal",
+    sensitivity: SensitivityName = "normal",
     cluster: str | None = None,
     progress: Progress = False,
     **options: Unpack[TrainKeywords],
 ) -> Evaluation:
-    """Score a model, or without one, cross-validate the whole of `train` with these options.
+    """Score a model on scored recordings, or cross-validate the whole of `train`.
 
-    `protocol` splits the folds by "subjects", "datasets", "blocks" or "shuffled" windows.
+    Parameters
+    ----------
+    data : path or sequence of paths
+        Manifests, folders of a known data set, or feature tables.
+    model : Model, path or bundled name, optional
+        A finished model to score. Without one, each fold fits a model and sets its thresholds.
+    protocol : {"subjects", "datasets", "blocks", "shuffled"}, optional
+        How the folds are split. Only "subjects", the default, and "datasets" test on unseen people.
+    folds : int, optional
+        The number of folds. By default, 5.
+    external : path or sequence of paths, optional
+        More data, to score with a fit to all of `data`.
+    sensitivity : {"low", "normal", "high"}
+        The operating point of the headline figures.
+    cluster : str, optional
+        The address of a Dask scheduler whose workers do the fitting.
+    progress : bool or callable
+        Print progress to standard error, or pass each line to this function.
+    **options
+        The options of `train` that say how to read the data and how to fit.
+
+    Returns
+    -------
+    Evaluation
+        The figures, with their intervals.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read, or an option of fitting is given with a `model`.
+
+    Examples
+    --------
+    >>> evaluation = nodoff.evaluate("data/recordings.csv", "central")
+    >>> evaluation["roc_area"] > 0.9
+    True
     """
     level, tell = _at(sensitivity), progress_callback(progress)
     with collect_warnings() as caveats, require_extra(), on_cluster(cluster):
@@ -151,18 +222,58 @@ def evaluate(
 
 def compare(
     data: Sources,
-    classifiers: Sequence[str] = (),
+    classifiers: Sequence[ClassifierName | CompareOnlyName] = (),
     *,
     selections: bool = False,
-    protocol: str | None = None,
+    protocol: ProtocolName | None = None,
     folds: int | None = None,
     external: Sources | None = None,
-    sensitivity: str = "normal",
+    sensitivity: SensitivityName = "normal",
     cluster: str | None = None,
     progress: Progress = False,
     **options: Unpack[TrainKeywords],
 ) -> Evaluation:
-    """Cross-validate several classifiers on the same folds and rows, each with a threshold of a half."""
+    """Cross-validate several classifiers on the same folds and rows.
+
+    Parameters
+    ----------
+    data : path or sequence of paths
+        Manifests, folders of a known data set, or feature tables.
+    classifiers : sequence of str
+        Their names. By default, those that suit the feature set.
+    selections : bool
+        Also try each with every way to select inputs.
+    protocol : {"subjects", "datasets", "blocks", "shuffled"}, optional
+        How the folds are split. Only "subjects", the default, and "datasets" test on unseen people.
+    folds : int, optional
+        The number of folds. By default, 5.
+    external : path or sequence of paths, optional
+        More data, to score with a fit to all of `data`.
+    sensitivity : {"low", "normal", "high"}
+        The operating point of the headline figures.
+    cluster : str, optional
+        The address of a Dask scheduler whose workers do the fitting.
+    progress : bool or callable
+        Print progress to standard error, or pass each line to this function.
+    **options
+        The options of `train` that say how to read the data and how to fit.
+
+    Returns
+    -------
+    Evaluation
+        Their figures, side by side.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read, or a classifier is unknown.
+
+    Examples
+    --------
+    >>> table = nodoff.compare("data/recordings.csv", ["tree", "lda"], folds=2, augment=False).to_frame()
+    >>> table["model"].unique().tolist()
+    ['tree', 'lda']
+    """
     level, plan = _at(sensitivity), _plan(protocol, folds, external, options)
     with collect_warnings() as caveats, require_extra(), on_cluster(cluster):
         entries = data_of(data, options).entries()

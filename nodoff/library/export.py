@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edge.models.model import Model
+from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
+from nodoff.library.choices import TargetName
 from nodoff.library.progress import PathLike, Progress, progress_callback
 from nodoff.library.results import ReprMixin
 from nodoff.packages import require_extra
@@ -13,7 +15,20 @@ from nodoff.packages import require_extra
 
 @dataclass(frozen=True, repr=False)
 class Export(ReprMixin):
-    """Where an export is, and lines on its size, its load and how it was checked."""
+    """What `export` wrote.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        Where the files are.
+    lines : sequence of str
+        Its size, its load on a processor, and how it was checked.
+
+    Examples
+    --------
+    >>> nodoff.export("frontal", "classifier", language="python").folder.is_dir()
+    True
+    """
 
     folder: Path
     lines: Sequence[str]
@@ -27,16 +42,55 @@ def export(
     folder: PathLike,
     sample_rate: float | None = None,
     *,
-    target: str = "c",
+    target: TargetName = "c",
     prefix: str = "nodoff",
-    sensitivity: str = "normal",
+    sensitivity: SensitivityName = "normal",
     max_flash: int | None = None,
     max_ram: int | None = None,
     tables: bool = False,
     language: str | None = None,
     progress: Progress = False,
 ) -> Export:
-    """Write the whole detector as C for `target` "c" or "arduino", or the classifier alone in a `language`."""
+    """Write a detector as dependency-free C, and check it against Python.
+
+    Parameters
+    ----------
+    model : Model, path or bundled name
+        A live model.
+    folder : path
+        Where to write.
+    sample_rate : float, optional
+        The device's rate, a whole number from 100 to 1000 Hz. Only a `language` does without it.
+    target : {"c", "arduino"}
+        A C project or an Arduino library.
+    prefix : str
+        The start of every C name and file, so that two detectors can share a program.
+    sensitivity : {"low", "normal", "high"}
+        The operating point that the firmware starts with.
+    max_flash, max_ram : int, optional
+        Refuse a model that needs more bytes than this.
+    tables : bool
+        Hold the classifier in constant tables, which are smaller than m2cgen's unrolled code.
+    language : str, optional
+        Write the classifier alone in one of m2cgen's languages, such as "python", "javascript" or "rust".
+    progress : bool or callable
+        Print progress to standard error, or pass each line to this function.
+
+    Returns
+    -------
+    Export
+        The folder, the size and the result of the check.
+
+    Raises
+    ------
+    InputError
+        If the model does not fit the limits, or an argument is not one of its choices.
+
+    Examples
+    --------
+    >>> nodoff.export("frontal", "firmware", 256, tables=True).folder.name
+    'firmware'
+    """
     with require_extra("firmware_export"):
         from firmware_export.export import write_export
         from firmware_export.request import Request

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
 from edge.base.errors import InputError, require
+from nodoff.library.choices import ClassifierName, FeatureSetName, SchemeName, SelectorName, SiteName, StandardName
 from nodoff.library.progress import PathLike
 from training.classifiers.projection import Selector
 from training.data.manifest import ReadOptions
@@ -17,28 +18,28 @@ Sources: TypeAlias = PathLike | Sequence[PathLike]
 
 
 class TrainKeywords(TypedDict, total=False):
-    """Each is the command's flag of the same name. `options` and `feature_options` map settings to values."""
+    """The options of `nodoff.train`, whose docstring explains each."""
 
     channel: str | None
-    labels: str | None
+    labels: StandardName | None
     codes: str | None
     scorer: int
-    features: str | None
-    classifier: str | None
-    options: Mapping[str, Any]
-    feature_options: Mapping[str, Any]
-    scheme: str | None
+    features: FeatureSetName | None
+    classifier: ClassifierName | None
+    options: Mapping[str, Any] | None
+    feature_options: Mapping[str, Any] | None
+    scheme: SchemeName | None
     seed: int
     tune: bool
     augment: bool
     max_rows: int | None
     max_kb: float | None
     target_tpr: float | None
-    site: str | None
+    site: SiteName | None
     false_alerts: float | None
     false_alerts_in_bed: float | None
     alarm_percent: float | None
-    select: str | None
+    select: SelectorName | None
     keep: int | None
 
 

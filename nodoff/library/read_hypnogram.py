@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from edge.base.files import check_output
 from edge.base.text import clock
@@ -24,26 +24,61 @@ from training.data.hypnograms.stage_runs import StageRuns
 from training.data.hypnograms.times import Span
 from training.data.stages import STAGE_NAMES
 
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.figure import Figure
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hypnogram(ReprMixin):
-    """A scorer's stages, as W, S1 to S4 and REM. AASM's N1 to N3 are S1 to S3, and unscored time is "?"."""
+    """A scorer's stages: W, S1 to S4 and REM. AASM's N1 to N3 are S1 to S3, and unscored time is "?".
+
+    `Scoring` is another name for this class.
+
+    Attributes
+    ----------
+    warnings : sequence of str
+        Caveats about the file.
+
+    Examples
+    --------
+    >>> nodoff.read_hypnogram(["W", "W", "N1"]).to_frame()["stage"].tolist()[-1]
+    'S1'
+    """
 
     hypnogram: StageRuns
     warnings: Sequence[str] = ()
     _checked: bool = False  # Against a recording's length.
 
-    def at(self, times_s: ArrayLike) -> Any:
-        """The stage at each time, in seconds from the recording's start."""
-        return np.array(STAGE_NAMES)[self.hypnogram.at(np.asarray(times_s, np.float64))]
+    def at(self, times_s: ArrayLike) -> NDArray[np.str_]:
+        """Look up the stage at each time.
 
-    def to_frame(self) -> Any:
+        Parameters
+        ----------
+        times_s : array of float
+            Seconds from the recording's start.
+
+        Returns
+        -------
+        numpy.ndarray of str
+            The stages.
+
+        Examples
+        --------
+        >>> nodoff.read_hypnogram(["W", "N2"]).at([10, 40, 70]).tolist()
+        ['W', 'S2', '?']
+        """
+        stages: NDArray[np.str_] = np.array(STAGE_NAMES)[self.hypnogram.at(np.asarray(times_s, np.float64))]
+        return stages
+
+    def to_frame(self) -> "pandas.DataFrame":
         """A pandas table of onset, duration and stage, with a row for each scored stretch."""
         runs = self.hypnogram
         stages = np.array(STAGE_NAMES)[runs.stages]
         return data_frame({"onset": runs.onsets_s, "duration": runs.ends_s - runs.onsets_s, "stage": stages})
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
+        """Return a Matplotlib figure of the stages."""
         from training.reports.drawing import draw_timeline
         from training.reports.timeline import scoring_timeline
 
@@ -63,10 +98,33 @@ Scoring = Hypnogram  # Its name in 0.2.0.
 def read_hypnogram(
     path: Any, recording: Any = None, *, codes: str | None = None, epoch_s: float | None = None
 ) -> Hypnogram:
-    """Read a hypnogram of any supported form.
+    """Read a scorer's stages from a file, or take them from memory.
 
-    `recording` gives the start that clock times count from, and the end of a last stage. `codes` names the scheme of
-    bare numbers, and `epoch_s` is the time of one label where the file does not say.
+    Parameters
+    ----------
+    path : path, mne.Annotations, yasa.Hypnogram or list of labels
+        A hypnogram in any supported form.
+    recording : anything that `read` takes, optional
+        Gives the start that clock times count from, and the length to check the hypnogram against.
+    codes : str, optional
+        What bare numbers mean, such as "yasa" or "nsrr".
+    epoch_s : float, optional
+        The seconds that one label covers, where the file does not say. By default, 30.
+
+    Returns
+    -------
+    Hypnogram
+        The stages over time.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a label or a code is unknown.
+
+    Examples
+    --------
+    >>> nodoff.read_hypnogram(["W", "W", "N1", "N2"])
+    Hypnogram until 0:02:00: W 0:01:00, S1 0:00:30, S2 0:00:30
     """
     span = None if recording is None else Span.of(read(recording))
     with require_extra(), collect_warnings() as caveats:
