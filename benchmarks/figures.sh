@@ -22,7 +22,7 @@ printf 'recording,hypnogram,subject\n%s.edf,%s.stages.csv,3\n' "$data"/dreams/ex
 
 detectors() { python -m benchmarks.detectors "$data"; }
 
-dreams() { run evaluate "$data/external.csv" --model central; }
+headsets() { run evaluate "$data/headsets.csv" --model frontal; }
 
 stager() {
     run evaluate "$data/sleep-edf-features" --features night
@@ -33,7 +33,6 @@ stager() {
 classifiers() {
     run compare "$data/train.csv"
     run compare "$data/train.csv" --shuffled
-    run compare "$data/train.csv" --features rolling
 }
 
 imbef() {
@@ -58,5 +57,5 @@ psg() {
     done
 }
 
-(($#)) || set -- detectors dreams stager classifiers imbef psg
+(($#)) || set -- detectors headsets stager classifiers imbef psg
 for part; do "$part"; done
