@@ -22,6 +22,7 @@ MEASURING_CODE = (
     "edge/[bfs]*/**/*.py",
     "training/data/*.py",
     "training/staging/**/*.py",
+    "training/detection/artefacts.py",
     "training/detection/rows.py",
     "training/detection/table_bands.py",
 )

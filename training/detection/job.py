@@ -55,10 +55,9 @@ class DetectionJob(Job):
         self.name, self.columns, self.scheme = self.features.name, self.features.columns, WAKE_OR_SLEEP
         self.confusion_classes, self.needs_validation = ("W", "S1"), True
         self.default_classifier, self.compared_classifiers = "network", PAPER_DETECTORS
-        at_crown = self.augments and self.montage is Montage.CENTRAL
-        self._sampler = Sampler(
-            CrownRows(self.features) if at_crown else OnsetRows(self.features, self.augments, self.montage), self.seed
-        )
+        self._at_crown = self.augments and self.montage is Montage.CENTRAL
+        usual = OnsetRows(self.features, self.augments, self.montage)
+        self._sampler = Sampler(CrownRows(self.features) if self._at_crown else usual, self.seed)
 
     @classmethod
     def chosen(cls, features: FeatureSet, choices: TrainOptions) -> "DetectionJob":
@@ -83,10 +82,10 @@ class DetectionJob(Job):
 
     @property
     def settings(self) -> object:
-        return self.features.number, self.montage
+        return self.features.number, self.montage, self._at_crown
 
     def measure(self, entry: ManifestEntry) -> Arrays:
-        return rows.measure(entry, self.features, self.montage)
+        return rows.measure(entry, self.features, self.montage, self._at_crown)
 
     def label(self, entry: ManifestEntry, arrays: Arrays) -> LabelledRecording:
         return rows.label(entry, arrays, self.features)

@@ -18,6 +18,7 @@ from training.data.entry import ManifestEntry
 from training.data.feature_tables import TABLE_STEP_S, read_table
 from training.data.labelled_recording import Arrays, LabelledRecording, clock_of, stages_of_rows
 from training.data.stages import Stage
+from training.detection.artefacts import disturb
 from training.detection.table_bands import as_bands
 from training.detection.trace import is_out_of_bed
 
@@ -43,7 +44,7 @@ def _measure_table(entry: ManifestEntry, features: FeatureSet) -> Arrays:
     }
 
 
-def measure(entry: ManifestEntry, features: FeatureSet, montage: Montage | None) -> Arrays:
+def measure(entry: ManifestEntry, features: FeatureSet, montage: Montage | None, with_artefacts: bool) -> Arrays:
     if entry.is_table:
         return _measure_table(entry, features)
     file = open_file(entry.recording, entry.rate_hz)
@@ -53,6 +54,9 @@ def measure(entry: ManifestEntry, features: FeatureSet, montage: Montage | None)
     for index, electrode in enumerate(selection.electrodes):
         blocks = file.blocks(replace(selection, electrodes=(electrode,)))
         arrays = {**arrays, **_pack(extract(blocks, selection.rate_hz, features, selection.in_microvolts), index)}
+    if with_artefacts:
+        disturbed = extract(disturb(file.blocks(selection), selection.rate_hz), selection.rate_hz, features)
+        arrays = {**arrays, "disturbed": disturbed.features}
     return arrays
 
 

@@ -22,7 +22,8 @@ HIGHEST_OFF = 0.55  # Above this, an alarm would stop too often in sleep.
 
 # The sequential rules that are tried: the evidence needed, then the rest, each answer's backoff and its cap.
 RISES, ANSWERS = (3.0, 5.0, 8.0), ((15.0, 0.5, 1.0), (12.0, 0.5, 1.0), (12.0, 1.0, 3.0))
-FALLS = (12.0, 8.0)  # The evidence of waking that ends an alarm, if the usual would leave some of the budget unused.
+# The evidence of waking that ends an alarm is the most that the budget allows, since a waking driver can answer it.
+FALLS = (32.0, 24.0, 16.0, 12.0, 8.0)
 LEAST_ONSETS = 10  # With fewer, the usual rule is kept.
 LATEST_RETURN_S = 22  # Of the alarm, at the median, after a sleeper has answered it.
 

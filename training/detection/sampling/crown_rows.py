@@ -1,7 +1,8 @@
 """The recipe for a network at the crown, where nearly all raw sleep comes from one laboratory.
 
 Its rows are mostly segments whose context starts afresh in wake, as it does on a drive. Without the made-up stage 1 it
-misses textbook onsets, without the cuts it is slow, and without the hard wake it misses other laboratories' onsets.
+misses textbook onsets, without the cuts it is slow, without the artefacts it takes blinks for sleep, and without the
+hard wake and the random amplifiers it does worse in other laboratories.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from training.data.feature_tables import TABLE_STEP_S
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.detection.rows import electrode_counts, inputs_of
+from training.detection.sampling.amplifiers import recolour
 from training.detection.sampling.made_up_stage_one import made_up_onsets
 from training.detection.sampling.row_groups import TRANSITION_S, RowGroup
 from training.detection.trace import is_out_of_bed
@@ -135,3 +137,6 @@ class CrownRows:
         for table in (recording for recording in own if recording.entry.is_table):
             for segment in _table_segments(table, self.features, rng):
                 yield from _groups(segment)
+
+    def vary(self, inputs: Floats, rng: np.random.Generator) -> None:
+        recolour(inputs, self.features, rng)

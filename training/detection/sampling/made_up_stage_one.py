@@ -93,13 +93,15 @@ def _tensed(wake: Floats, rng: np.random.Generator) -> Floats:
     return np.column_stack([np.log10(10 ** wake[:, :BAND_COUNT] + 10**muscle), wake[:, BAND_COUNT:]])
 
 
-def _rows(recording: LabelledRecording, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """One electrode's features in wake, and in deep sleep."""
+def _rows(recording: LabelledRecording, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
+    """One electrode's features in wake, without and with artefacts, and in deep sleep."""
     electrode = rng.integers(electrode_counts(recording)[1])
     windows = windows_of(recording, int(electrode))
     good = (windows.faults == GOOD) & (windows.marks == STEADY) & ~np.isnan(windows.features[:, 0])
     wake, deep = (good & (recording.stages == stage) for stage in (Stage.W, Stage.S3))
-    return windows.features[wake], windows.features[deep]
+    clean = windows.features[wake]
+    disturbed = recording.arrays["disturbed"][wake] if electrode == 0 else clean
+    return clean, np.where(np.isnan(disturbed), clean, disturbed), windows.features[deep]
 
 
 def _wake_then_sleep(own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
@@ -108,16 +110,19 @@ def _wake_then_sleep(own: Sequence[LabelledRecording], rng: np.random.Generator)
     pool = [item for item in pool if len(item[0]) >= 30]
     long = any(len(item[0]) > LONG_WAKE_S for item in pool)
     for _ in range((SEGMENTS_PER_LONG_SUBJECT if long else SEGMENTS_PER_SHORT_SUBJECT) if pool else 0):
-        wake, deep, recording = pool[rng.integers(len(pool))]
+        wake, disturbed, deep, recording = pool[rng.integers(len(pool))]
         # Hours of wake with no sleep are daytime, with too much muscle for stage 1 to be made from them.
         daytime = len(wake) > 6 * LONG_WAKE_S and (recording.timeline == Stage.W).all()
         if not long:  # Short recordings, such as eyes open and eyes closed, are strung together at random.
-            wake = np.concatenate([pool[index][0] for index in rng.integers(len(pool), size=8)])
+            parts = [pool[index] for index in rng.integers(len(pool), size=8)]
+            wake, disturbed = (np.concatenate([part[kind] for part in parts]) for kind in (0, 1))
         length = int(rng.uniform(60, 500))
         start = rng.integers(max(1, len(wake) - length))
         before = wake[start : start + length]
-        change = rng.integers(len(before))
-        yield before, before[:0]
+        blinking, change = before.copy(), rng.integers(len(before))
+        part = slice(change, None) if rng.random() < 0.7 else slice(change)
+        blinking[part] = disturbed[start : start + length][part]
+        yield blinking, before[:0]
         if rng.random() < TENSE_SHARE:
             tense = before.copy()
             tense[:change] = _tensed(before[:change], rng)
@@ -126,7 +131,7 @@ def _wake_then_sleep(own: Sequence[LabelledRecording], rng: np.random.Generator)
             before = _tensed(before, rng)
         if not daytime:
             nearby = wake[max(0, start - 300) : start + length + 300]
-            yield before, _stage_one(nearby, deep, rng)
+            yield blinking if rng.random() < 0.2 else before, _stage_one(nearby, deep, rng)
 
 
 def _drift(wake: Floats, sleep: Floats, rng: np.random.Generator) -> Floats:

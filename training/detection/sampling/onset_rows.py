@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from edge.base.arrays import Flags, Rows
+from edge.base.arrays import Flags, Floats, Rows
 from edge.decision.alert_counting import ONSET_S, ScoredSeconds
 from edge.features.sets import FeatureSet
 from edge.sources.montage import Montage, same_kind_of_site
@@ -83,3 +83,6 @@ class OnsetRows:
                 if self.augments and not recording.entry.is_table:
                     copies = changed_wake(windows, kinds[RowKind.CLEAR_WAKE], self.features, rng)
                     yield from ((self._group(RowKind.CHANGED_WAKE, recording), rows) for rows in copies)
+
+    def vary(self, inputs: Floats, rng: np.random.Generator) -> None:
+        """They are fitted as they are."""

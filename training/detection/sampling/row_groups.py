@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from edge.base.arrays import Rows
+from edge.base.arrays import Floats, Rows
 from training.data.labelled_recording import LabelledRecording
 
 TRANSITION_S = 3  # Left out after an onset: the running means need this long to see the change.
@@ -32,3 +32,6 @@ class RowRecipe(Protocol):
 
     def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
         """From the recordings of one subject."""
+
+    def vary(self, inputs: Floats, rng: np.random.Generator) -> None:
+        """Change the rows that were drawn, in place."""

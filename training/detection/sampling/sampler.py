@@ -91,5 +91,6 @@ class Sampler:
         note = f"subsampled {count:,} rows, half of them sleep, from {available:,} scored windows"
         note += ", with made-up onsets" * any(part.group.made_up for part in parts)
         inputs = np.concatenate(drawn)[order].astype(np.float64)
+        self._recipe.vary(inputs, rng)
         sample = Sample(inputs, asleep.astype(np.int8).repeat(counts)[order], subjects.repeat(counts)[order], note)
         return with_hard_wake(sample, count, rng) if redraws else sample
