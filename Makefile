@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # The folder of scored recordings; docs/training.md says what it holds.
 DATA ?= ../shared/data
 
-.PHONY: demo test lint bench figures models pictures
+.PHONY: demo test lint docs bench figures models pictures
 
 demo: $(VENV)/.runtime
 	$(BIN)/nodoff demo
@@ -17,6 +17,9 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks --data $(DATA) $(ARGS)
