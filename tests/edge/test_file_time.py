@@ -1,6 +1,6 @@
 """Every format keeps time alike, and no table is refused for what nobody asked of it."""
 
-from datetime import UTC, timedelta
+from datetime import UTC, datetime, timedelta
 
 import hdf5storage
 import mne
@@ -165,3 +165,21 @@ def test_a_wrong_unit_is_named():
     with pytest.warns(InputWarning, match="too large for EEG throughout.*unit="):
         nodoff.detect(raw_of(X))
     assert nodoff.detect(raw_of(X), unit="uV").states[-1] == "awake"
+
+
+@pytest.mark.parametrize(
+    ("date", "day"),
+    [
+        ("14/03/2026", 14),
+        ("3/14/2026", 14),
+        ("04.03.2026", 4),
+        ("2026/03/04", 4),
+        ("4 Mar 2026", 4),
+        ("04/03/2026", None),
+    ],
+)
+def test_a_date_that_has_one_reading_gives_the_start_and_a_total_is_no_sample(date, day, tmp_path):
+    rows = [f"{date} 22:05:{index / 100:06.3f},{index % 7}.5" for index in range(600)]
+    (tmp_path / "a.csv").write_text("\n".join(["timestamp,Cz", *rows, "Total,2095\n"]))
+    recording = nodoff.read(tmp_path / "a.csv")
+    assert (recording.start, recording.duration_s) == (day and datetime(2026, 3, day, 22, 5), 6)

@@ -16,7 +16,7 @@ from edge.base.errors import InputError, require
 from edge.base.files import open_text
 from edge.base.timing import MIN_RATE_HZ
 from edge.sources.files.file_clock import EMPTY, GapFiller, StampedClock
-from edge.sources.files.table_cells import number_or_nan, split
+from edge.sources.files.table_cells import number_or_nan, split, written_moment
 from edge.sources.files.table_layout import UNIX_TIMES, find_layout
 from edge.sources.files.timestamps import fitting_unit_s, rounded_rate
 from edge.sources.headsets import identify
@@ -24,6 +24,7 @@ from edge.sources.recording import Recording
 
 BLOCK_CHARACTERS = 1 << 21
 MISSING_CELLS = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
+FOOTERS = ("total", "totals", "sum", "mean", "average")  # Rows that a spreadsheet adds below the samples.
 MILLISECONDS = r"(?<![a-z])ms\b|milli"
 STATED_UNITS_S = {
     MILLISECONDS: 1e-3,
@@ -54,10 +55,12 @@ class TableFile(Recording):
             raise InputError(f"cannot read {path}: {error}") from None
         self.format, self._unit_s = layout.format, fitting_unit_s(self._stamps, self._rate_hz)
         self.channels = [replace(channel, rate_hz=self._rate_hz) for channel in layout.channels]
-        if self._unit_s and UNIX_TIMES[0] < (first_s := self._stamps[0] * self._unit_s) < 10 * UNIX_TIMES[0]:
+        if self._unit_s:
             tails = (split(line, layout.delimiter)[layout.time :] for line in head[layout.first_line :])
-            written = ":" in next((cells[0] for cells in tails if cells and cells[0][:1].isdigit()), "")
-            self.start = datetime.fromtimestamp(first_s, UTC if written else None).replace(tzinfo=None)
+            first = next((cells[0] for cells in tails if cells and not math.isnan(number_or_nan(cells[0]))), "")
+            self.start = written_moment(first)
+            if UNIX_TIMES[0] < (first_s := self._stamps[0] * self._unit_s) < 10 * UNIX_TIMES[0]:
+                self.start = datetime.fromtimestamp(first_s, UTC if ":" in first else None).replace(tzinfo=None)
 
     def _timestamps_rate(self) -> float | None:
         """Whole numbers that count the rows are no clock, unless their heading says milliseconds."""
@@ -105,7 +108,7 @@ class TableFile(Recording):
         layout = self._layout
         values = [cells[column] for column in layout.columns if column < len(cells)]
         if any(not math.isnan(number_or_nan(cell)) for cell in values):
-            return not line.startswith(("#", "%"))
+            return not line.startswith(("#", "%")) and cells[0].casefold().rstrip(":") not in FOOTERS
         words = [cell for cell in cells if cell.casefold() not in MISSING_CELLS and math.isnan(number_or_nan(cell))]
         return not words and (any(values) or (any(cells) and layout.time is not None and "Mind" not in layout.format))
 

@@ -4,6 +4,8 @@ import csv
 import functools
 import math
 import re
+from contextlib import suppress
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -11,6 +13,17 @@ _TIME = re.compile(
     r"(?:(?P<iso>\d{4}-\d\d-\d\d)[ T]|[\w./-]+,? +|\w+ \w+,? \d+,? )?(\d{1,3}):(\d\d):(\d\d)(?:[.,:](\d+))?"
     r"\s?(?P<half>[AP]M)?\s?(?:Z|UTC|[+-]\d\d:?\d\d)?",
     re.IGNORECASE | re.ASCII,
+)
+DATE_FORMS = (
+    "%Y/%m/%d",
+    "%d.%m.%Y",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d-%m-%Y",
+    "%d %b %Y",
+    "%d-%b-%Y",
+    "%b %d %Y",
+    "%d %B %Y",
 )
 
 
@@ -48,3 +61,14 @@ def number_or_nan(cell: str) -> float:
         return number(cell)
     except ValueError:
         return math.nan
+
+
+def written_moment(cell: str) -> datetime | None:
+    """A date and time whose date is not ISO, unless that can be read in two ways."""
+    if not (time := _TIME.fullmatch(cell.replace("\u202f", " "))):
+        return None
+    days = set()
+    for form in DATE_FORMS:
+        with suppress(ValueError):
+            days.add(datetime.strptime(cell[: time.start(2)].replace(",", "").strip(), form))
+    return days.pop() + timedelta(seconds=number(cell)) if len(days) == 1 else None
