@@ -18,7 +18,7 @@ NOTCH_HZ = 2.0
 MAX_DRIFT_HZ = 2.0
 LISTEN_S = 0.25  # Short enough to hear hum that has drifted that far.
 HARMONIC_S = 12.0  # The learning slows until this age, when it averages over half of it.
-BATCH_S = 0.064  # The harmonics change slowly, so they are corrected only this often.
+BATCH_S = 0.032  # The harmonics are corrected this often. At twice this, the error can make noise look like EEG.
 LOWEST_HZ = 1.5  # A harmonic that is folded nearer to 0 Hz hardly shows in the steps, and is learned more slowly.
 HIGHEST_EEG_HZ, SPOILING_RATIO = 40.0, 0.3
 # Following starts when hum has twice the EEG's power, and ends when it has stayed under a tenth of it.
