@@ -77,7 +77,9 @@ class AlertRule:
     def at(self, on: float) -> "AlertRule":
         """The same kind of rule with another threshold. A sequential one asks the same of waking, where it can."""
         if self.rise:
-            off, drowsy = min(max(self.off, WAKING), highest_off(on)), min(self.drowsy, on)
+            was_pushed_down = self.off > highest_off(self.on) - 0.001
+            off = min(max(self.off, WAKING) if was_pushed_down else self.off, highest_off(on))
+            drowsy = min(self.drowsy, on)
         else:
             off, drowsy = max(on - HYSTERESIS, on / 2), DROWSY_SHARE * on
         return replace(self, on=round(on, 3), off=round(off, 3), drowsy=round(drowsy, 3))

@@ -10,7 +10,7 @@ from edge.base.arrays import Flags
 from edge.decision.alert_counting import ONSET_S, count_answered
 from edge.decision.budgets import Cost, lowest_threshold
 from edge.features.sets import FeatureSet
-from edge.models.operating_points import HELD, SEQUENTIAL, AlertRule, Sensitivity, highest_off
+from edge.models.operating_points import HELD, SEQUENTIAL, WAKING, AlertRule, Sensitivity, highest_off
 from edge.sources.montage import Montage, same_kind_of_site
 from training.detection.trace import DetectionTrace, is_out_of_bed
 
@@ -22,8 +22,8 @@ HIGHEST_OFF = 0.55  # Above this, an alarm would stop too often in sleep.
 
 # The sequential rules that are tried: the evidence needed, then the rest, each answer's backoff and its cap.
 RISES, ANSWERS = (3.0, 5.0, 8.0), ((15.0, 0.5, 1.0), (12.0, 0.5, 1.0), (12.0, 1.0, 3.0))
-# The evidence of waking that ends an alarm is the most that the budget allows, since a waking driver can answer it.
-FALLS = (32.0, 24.0, 16.0, 12.0, 8.0)
+# What ends an alarm, as `off` and `fall`: the first that the budget allows, since a driver who wakes can answer it.
+ENDINGS = ((0.17, 24.0), (WAKING, 32.0), (WAKING, 16.0), (WAKING, 8.0))
 LEAST_ONSETS = 10  # With fewer, the usual rule is kept.
 LATEST_RETURN_S = 22  # Of the alarm, at the median, after a sleeper has answered it.
 
@@ -113,7 +113,8 @@ class RuleFitter:
 
         if not rule.rise:  # Such a rule has only the one threshold.
             return rule.at(lowest_threshold(lambda on: will_do(rule.at(on)), rule.on, RANGES[level][1]))
-        if holding := next((own for fall in FALLS if will_do(own := replace(rule, fall=fall))), None):
+        endings = (replace(rule, off=min(off, rule.off), fall=fall) for off, fall in ENDINGS)
+        if holding := next(filter(will_do, endings), None):
             return holding
         highest = max(min(highest_off(rule.on), HIGHEST_OFF), rule.off)
         return replace(
