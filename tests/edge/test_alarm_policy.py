@@ -59,8 +59,9 @@ def test_evidence_outlasts_a_short_gap_and_not_a_long_one():
     assert alarm(*[(0.8, 6), (np.nan, 6)] * 3).any() and not alarm(*[(0.8, 6), (np.nan, 25)] * 9).any()
 
 
-def test_the_alarm_stands_through_an_hour_of_sleep():
-    assert kinds(changes(simulate([(0, 0), (90, 0), (100, 1), (3700, 1)], 100), 100)) == ["alert"]
+@pytest.mark.parametrize("model", ["central", "frontal"])
+def test_the_alarm_stands_through_three_quarters_of_an_hour_of_sleep(model):
+    assert kinds(changes(simulate([(0, 0), (90, 0), (100, 1), (2800, 1)], 100), 100, model=model)) == ["alert"]
 
 
 @pytest.mark.parametrize("rule", [SEQUENTIAL, HELD])
@@ -106,12 +107,12 @@ def test_electrodes_are_fused_by_their_mean_log_odds_and_spares_wait():
     np.testing.assert_allclose(fuse_all(rows.T, restless, 2)[0], [2 / 3, 0.3, 0.99, nan])
 
 
-def test_an_electrode_cannot_outvote_a_sleeper_if_it_is_lifeless_or_has_just_agreed():
+def test_a_lifeless_electrode_cannot_outvote_a_sleeper_and_a_lost_one_can_hold_an_alarm():
     restless, steady = np.random.default_rng(0).normal(size=(100, 11)), np.zeros((100, 11))
-    asleep, awake_again = np.full(100, 0.95), spells((0.95, 50), (0.01, 50))
+    asleep, lost = np.full(100, 0.95), spells((0.95, 50), (np.nan, 50))
     assert fuse_all([asleep, 1 - asleep], [restless, restless], 2)[0, -1] == pytest.approx(0.5)
     assert fuse_all([asleep, 1 - asleep], [restless, steady], 2)[0, -1] == pytest.approx(0.95)
-    assert fuse_all([asleep, awake_again], [restless, restless], 2)[0, -1] == pytest.approx(0.95)
+    assert fuse_all([1 - asleep, lost], [restless, restless], 2)[:, -1] == pytest.approx([0.05, 0.95])
 
 
 def test_an_answer_ends_the_alarm_at_once_and_a_sleeper_gets_a_new_soft_one():

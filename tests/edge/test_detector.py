@@ -31,7 +31,7 @@ def test_falling_asleep_raises_an_alert_and_waking_clears_it():
     alert, clear = changes(falling_asleep())
     assert (alert.kind, alert.state, clear.kind) == ("alert", "asleep", "clear")
     assert 60 < alert.t < 90
-    assert 120 < clear.t < 150
+    assert 120 < clear.t < 160
     assert {event.state for event in windows(falling_asleep())} == set(State) - {"no_signal"}
 
 

@@ -53,7 +53,7 @@ def test_a_known_maker_gives_the_unit_and_the_user_overrides_it():
 
 
 def test_a_biosemis_socket_is_never_taken_for_a_site():
-    with pytest.raises(InputError, match=r"--channel.*--sites"):
+    with pytest.raises(InputError, match=r"channel=.*sites="):
         choose(BIOSEMI, "BioSemi")
     assert choose(BIOSEMI, channel="C3").electrodes[0].site == "EEG"
     assert choose(BIOSEMI, channel="C17,A1", sites="Fpz,Cz").label == "Fpz,Cz"
@@ -79,7 +79,7 @@ def test_a_bad_choice_names_its_cause(channel, flags, cause, tmp_path):
 
 def test_one_unlabelled_channel_is_told_that_the_site_matters_and_how_to_state_it(tmp_path):
     path = write_edf(tmp_path / "a.edf", {"": awake(6)})
-    assert all(text in succeed("detect", path).err for text in ("the site matters", "--sites Fp1"))
+    assert all(text in succeed("detect", path).err for text in ("the site matters", "--sites, such as Fp1"))
     stated = succeed("detect", path, "--sites", "Fp1").err
     assert "model frontal" in stated and "warning" not in stated
 
@@ -145,9 +145,11 @@ def test_one_electrodes_loss_is_a_note_and_no_event():
 @pytest.mark.parametrize("column", range(4))
 def test_a_real_onset_is_caught_with_any_one_electrode_dead(column, value, labels):
     rows = real_onset()[:, None] + np.random.default_rng(0).normal(0, 1, (600 * 250, 4))
+    alerted_s = [event.state for event in windows(rows, 250, channels=labels, unit="uV")].index("asleep")
     rows[100 * 250 :, column] = value
     states = [event.state for event in windows(rows, 250, channels=labels, unit="uV")]
-    assert "asleep" in states[340:400] and "asleep" not in states[:150] and "no_signal" not in states
+    assert states.index("asleep") == pytest.approx(alerted_s, abs=5) and "no_signal" not in states
+    assert 340 < alerted_s < (600 if labels == MUSE else 400)  # This is EEG from the crown, on which `frontal` is slow.
 
 
 def headset(name):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from edge.models.schema import from_document, model_text, to_document
 from edge.models.storage import BUNDLED_FOLDER
-from nodoff import Detector, InputError, load_model
+from nodoff import Detector, InputError, Model, load_model
 from tests.support.models import small_model
 from tests.support.signals import awake
 
@@ -128,7 +128,7 @@ def test_randomly_damaged_models_are_refused_or_run_within_bounds(data, document
     else:
         del node[key]
     try:
-        model = from_document(content)
+        model = Model(**from_document(content))
     except InputError:
         return
     bounds_checked(model)

@@ -144,7 +144,7 @@ with subprocess.Popen([sys.executable, "-m", "nodoff", "monitor", "--no-sound", 
 def test_a_phone_is_given_a_link_and_a_code_and_needs_the_token(host):
     """In a network of its own, beside an adapter that is down."""
     setup = "ip link set lo up && ip link add one type veth peer name two && ip address add 192.0.2.7/24 dev one"
-    setup += " && ip link add a type veth peer name b && ip address add 10.0.0.1/24 dev a && ip link set two up"
+    setup += " && ip link add off type veth peer name end && ip address add 10.0.0.1/24 dev off && ip link set two up"
     script = f"{setup} && ip link set one up && {shlex.join([sys.executable, '-c', PHONE, host])}"
     env = environment(NODOFF_WEB_TOKEN="t" * 24)
     said = subprocess.run(["unshare", "-rn", "sh", "-c", script], env=env, capture_output=True, text=True, timeout=300)

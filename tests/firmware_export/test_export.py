@@ -78,11 +78,13 @@ def test_two_prefixed_detectors_link_into_one_cpp_program(tree, tmp_path, unmeas
 
 ARDUINO = """#include <stdio.h>
 #include <stdlib.h>
-enum { A0, OUTPUT };
+enum { A0, OUTPUT, INPUT_PULLUP };
+enum { LOW, HIGH };
 static unsigned long long now_us;
 static unsigned long micros() { return now_us; }
 static unsigned long millis() { return now_us / 1000; }
 static void pinMode(int, int) {}
+static int digitalRead(int) { return HIGH; }
 static int analogRead(int) { int value; if (scanf("%d", &value) != 1) exit(0); return value; }
 static void tone(int, unsigned hz) { printf("%lu %u\\n", millis() / 1000, hz); }
 static void noTone(int) {}
@@ -98,12 +100,27 @@ def test_on_a_board_with_no_known_timer_the_sketch_samples_steadily_and_sounds_b
     (tmp_path / "src/Arduino.h").touch()
     shell("cc", *STRICT, "-c", *tmp_path.glob("src/*.c"), cwd=tmp_path)
     shell("c++", "-Wall", "-Wextra", "-Werror", "-Isrc", "board.cpp", *tmp_path.glob("*.o"), cwd=tmp_path)
-    counts = np.rint(512 + np.concatenate([falling_asleep(256), np.zeros(256 * 15), awake(1, 256)])).astype(int)
+    counts = np.rint(
+        512 + np.concatenate([falling_asleep(256), awake(40, 256), np.zeros(256 * 15), awake(1, 256)])
+    ).astype(int)
     tones = np.loadtxt(shell("./a.out", cwd=tmp_path, stdin=" ".join(map(str, counts)).encode()).splitlines())
     expected = windows(counts, 256)
-    for hz, state, wait_s in ((2400, "asleep", 0), (350, "no_signal", 10)):
+    for hz, state, wait_s in ((880, "asleep", 0), (2400, "asleep", 8), (350, "no_signal", 10)):
         due_s = wait_s + next(event.t for event in expected if event.state == state)
         assert tones[tones[:, 1] == hz][0, 0] == pytest.approx(due_s, abs=2)
+
+
+def test_the_self_test_links_on_a_core_whose_serial_port_is_in_a_library(tree, tmp_path, unmeasured):
+    succeed("export", tree, "--rate", 100, "-o", tmp_path, "--target", "arduino")
+    (tmp_path / "src/Adafruit_TinyUSB.h").write_text("Port Serial;\n")
+    (tmp_path / "board.cpp").write_text(
+        "#include <stdio.h>\nstruct Port { void begin(long) {} void println(const char *text) { puts(text); } };\n"
+        'extern Port Serial;\nvoid delay(int) {}\n#include "examples/SelfTest/SelfTest.ino"\n'
+        "int main() { setup(); loop(); }\n"
+    )
+    shell("cc", *STRICT, "-c", *tmp_path.glob("src/*.c"), cwd=tmp_path)
+    shell("c++", "-DUSE_TINYUSB", "-Isrc", "board.cpp", *tmp_path.glob("*.o"), cwd=tmp_path)
+    assert shell("./a.out", cwd=tmp_path) == "self-test passed\n"
 
 
 @needs.tools("arduino-builder", "avr-gcc", install="arduino-builder, arduino-core-avr, gcc-avr and avr-libc")
@@ -164,7 +181,7 @@ def test_an_export_that_disagrees_with_python_is_not_written(tmp_path, monkeypat
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (("stager", "--rate", 100), "has no C version; these do: spectrum, bands, rolling, epoch"),
+        (("stager", "--rate", 100), "has no C version; these do: spectrum, bands, rolling, trend, epoch"),
         (("--rate", 99), "100 to 1000"),
         (("--rate", 1001), "100 to 1000"),
         (("--rate", 250.5), "whole number"),

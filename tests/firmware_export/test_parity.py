@@ -7,7 +7,6 @@ import pytest
 from scipy import signal
 
 import nodoff
-from edge.decision.simulated_driver import run_policy
 from edge.signal.faults import REASONS
 from edge.sources.simulation import simulate
 from nodoff import Detector, State, load_model
@@ -62,9 +61,11 @@ def test_hum_amplitudes_reasons_and_sounding_agree(name, rate_hz, flags, tmp_pat
     assert_agreement(rows, samples, rate_hz, name, unit="uV")
     faults = [REASONS.index(event.reason) for event in expected]
     assert len(set(faults)) >= 9 and np.mean(rows[:, 3] == faults) > 0.99
-    p = np.where(rows[:, 1] == list(State).index(State.WARMING_UP), 0, rows[:, 2])
-    starts = run_policy(load_model(name).task.rules["normal"], p).audible_faults
-    assert starts.sum() > 3 and (np.diff(rows[:, 4], prepend=0) > 0).tolist() == starts.tolist()
+    detector, sounding = Detector(rate_hz, name, unit="uV"), []
+    for second in samples[: len(rows) * rate_hz].reshape(-1, rate_hz):
+        detector.push(second)
+        sounding.append(detector.status.fault_sounds)
+    assert detector.status.audible_faults > 3 and rows[:, 4].tolist() == sounding
 
 
 @pytest.mark.parametrize("tables", [False, True], ids=["unrolled", "tables"])
@@ -160,9 +161,8 @@ def test_the_library_has_no_heap_no_variables_and_no_doubles(tmp_path):
 @pytest.mark.parametrize("kind", ["forest", "xgboost", "network"])
 def test_a_fitted_classifier_is_packed_into_16_bits_and_still_agrees(kind, manifest, tmp_path):
     with warnings.catch_warnings(action="ignore"):
-        model = nodoff.train(
-            manifest, classifier=kind, max_rows=1500, options={"steps": 100} if kind == "network" else {}
-        )
+        options = {"network": {"steps": 100}, "forest": {"max_depth": 3}}.get(kind)  # Sparse, deep trees keep links.
+        model = nodoff.train(manifest, classifier=kind, max_rows=1500, options=options)
     folder = build(generate(tmp_path, model, 100, tables=True), *SANITIZERS)
     assert "nodoff_packed_" in (folder / "nodoff_classifier.c").read_text()
     samples = falling_asleep(100)

@@ -57,13 +57,13 @@ def test_replay_sends_labels_units_and_rate_and_keeps_to_its_schedule(tmp_path):
     np.testing.assert_allclose(stamps - stamps[0], np.arange(5000) / 2000, atol=1e-6)
 
 
-def test_the_demo_says_that_it_is_simulated_and_raises_one_alert():
+def test_the_demo_says_that_it_is_simulated_and_raises_two_alerts():
     env = {name: value for name, value in environment().items() if name != "LSLAPICFG"}  # nodoff's own settings apply.
     result = subprocess.run(
         [*NODOFF, "demo", "--no-sound"], capture_output=True, text=True, env=env, timeout=PATIENCE_S
     )
     assert result.returncode == 0 and "simulated" in result.stderr.splitlines()[0]
-    assert (result.stdout.count("ALERT"), result.stdout.count("FAULT"), "\x1b" in result.stdout) == (1, 0, False)
+    assert (result.stdout.count("ALERT"), result.stdout.count("FAULT"), "\x1b" in result.stdout) == (2, 0, False)
 
 
 @pytest.mark.parametrize(
@@ -185,4 +185,5 @@ def test_doctor_checks_each_part_and_says_how_to_mend_it():
 
 
 def test_every_public_name_loads():
-    assert [getattr(nodoff, name).__name__ for name in nodoff.__all__] == nodoff.__all__
+    assert {getattr(nodoff, name).__name__ for name in nodoff.__all__} == {*nodoff.__all__} - {"Scoring"}
+    assert nodoff.Scoring is nodoff.Hypnogram

@@ -123,7 +123,7 @@ def test_train_evaluate_stage_and_export_make_one_chain(manifest, tmp_path, capf
     assert night.plot(scoring).axes and capfd.readouterr() == ("", "")
     printed = json.loads(succeed("evaluate", manifest, "--model", tmp_path / "tree.json", "--json").out)
     assert printed == json.loads(json.dumps(figures.to_json()))
-    with pytest.raises(TypeError, match="unknown option 'clasifier'"):
+    with pytest.raises(TypeError, match="'clasifier'"):
         nodoff.train(manifest, clasifier="tree")
 
 

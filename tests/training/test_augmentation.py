@@ -9,6 +9,7 @@ from benchmarks.derive import DERIVATIONS
 from edge.features.bands import COLUMNS
 from edge.features.extraction import Windows
 from edge.features.sets import live_set
+from edge.sources.montage import Montage
 from tests.support import needs
 from training.data.manifest import ReadOptions, list_entries
 from training.data.stages import Stage
@@ -24,7 +25,9 @@ from training.validation.workers import quiet
 @pytest.fixture
 def recording(manifest):
     return load_recordings(
-        list_entries(manifest, ReadOptions())[:1], DetectionJob(live_set("bands"), augments=True), quiet
+        list_entries(manifest, ReadOptions())[:1],
+        DetectionJob(live_set("bands"), augments=True, montage=Montage.CENTRAL),
+        quiet,
     )[0]
 
 

@@ -12,6 +12,7 @@ from tests.support.browser import PHONE, browsing, resize
 from tests.support.commands import succeed
 from tests.support.corpus import night
 from tests.support.signals import awake, write_edf
+from training.data.simulated import write_simulated
 from training.reports.spectrogram import HZ, excerpts, spectrogram_of
 
 
@@ -82,8 +83,8 @@ def test_a_staging_report_has_shares_confidence_and_the_expert(files):
         assert not page.errors and len(page.fetched) == 1
 
 
-def test_evaluate_fits_100_columns_and_marks_its_operating_points(manifest):
-    evaluation = nodoff.evaluate(manifest, model="central")
+def test_evaluate_fits_100_columns_and_marks_its_operating_points(tmp_path):
+    evaluation = nodoff.evaluate(write_simulated(tmp_path, 3, 1), model="central")
     assert max(map(len, str(evaluation).splitlines())) <= 100
-    for axes in evaluation.plot().axes:
-        assert all(level in " ".join(text.get_text() for text in axes.texts) for level in ("low", "normal", "high"))
+    marks = " ".join(text.get_text() for text in evaluation.plot().axes[0].texts)
+    assert all(level in marks for level in ("low", "normal", "high"))

@@ -107,9 +107,9 @@ def test_a_detectors_figures():
         {
             "answered_caught_share": 1,
             "answered_median_delay_s": 21,
-            "answered_false_alerts_per_hour": 6 * 3600 / 1201,
+            "answered_false_alerts_per_hour": 5 * 3600 / 1201,  # One in every 18 s of those 90.
             "answered_alerts_near_sleep_per_hour": 0,
-            "timer_caught_share": 6 * 62 / 1201,
+            "timer_caught_share": 5 * 62 / 1201,
             "tpr": 0.8,
             "tnr": 1610 / 1700,
             "kappa": 2 * (80 * 1610 - 20 * 90) / (170 * 1700 + 100 * 1630),

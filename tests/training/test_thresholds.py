@@ -46,10 +46,10 @@ def test_a_sites_thresholds_come_from_wake_at_that_kind_of_site():
 
 def test_more_evidence_is_asked_for_where_wake_has_brief_sure_spells():
     stages = np.tile(np.repeat([0, 1], [100, 150]), 12)
-    traces = [hour_of_wake("Cz", 0.99, 9, 2), trace("Cz", np.where(stages, 0.85, 0.01), stages)]
+    traces = [hour_of_wake("Cz", 0.99, 9, 2), trace("Cz", np.where(stages, 0.9, 0.01), stages)]
     fitter = RuleFitter(traces, Cost(), None, None)
     rule = fitter.rules(SEQUENTIAL)["normal"]
-    assert rule.rise > SEQUENTIAL.rise and rule.on < 0.85 and rule.rest_s < fitter.return_s(rule) <= LATEST_RETURN_S
+    assert rule.rise > SEQUENTIAL.rise and rule.on < 0.9 and rule.rest_s < fitter.return_s(rule) <= LATEST_RETURN_S
     assert not fitter.misses(rule)
 
 
