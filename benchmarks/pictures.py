@@ -28,7 +28,7 @@ def live_page(path: Path) -> None:
         for selector, text in (
             ("li.bad", "loose"),
             ("#driven", "0:01:2"),
-            ("#alarm", "Wake up"),
+            ("#alarm", "Awake?"),
             ("#outcome", "ended"),
         ):
             expect(page.locator(selector)).to_contain_text(text)
@@ -51,6 +51,12 @@ def report(path: Path) -> None:
         _shot(page).quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
 
+def timeline(path: Path) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        nodoff.detect(write_simulated(Path(name), 1, 1).with_name("simulated-1-nap.edf")).plot().savefig(path, dpi=90)
+
+
 if __name__ == "__main__":
     live_page(Path(sys.argv[1], "live-page.png"))
     report(Path(sys.argv[1], "report.png"))
+    timeline(Path(sys.argv[1], "timeline.png"))
