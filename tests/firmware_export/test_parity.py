@@ -58,7 +58,9 @@ def test_hum_amplitudes_reasons_and_sounding_agree(name, rate_hz, flags, tmp_pat
     samples = np.concatenate(pieces).astype(np.float32)
     folder = build(generate(tmp_path, load_model(name), rate_hz), *flags, first="nodoff_init_calibrated(&detector);")
     rows, expected = run_on_host(folder, samples), windows(samples, rate_hz, model=name, unit="uV")
-    assert_agreement(rows, samples, rate_hz, name, unit="uV")
+    # A pure sine passes for three windows. Its empty bands hold only rounding noise, which lingers in the baselines.
+    assert_agreement(rows, samples, rate_hz, name, p_share=0.97, unit="uV")
+    np.testing.assert_allclose(rows[:, 2], [np.nan if event.p is None else event.p for event in expected], atol=0.01)
     faults = [REASONS.index(event.reason) for event in expected]
     assert len(set(faults)) >= 9 and np.mean(rows[:, 3] == faults) > 0.99
     detector, sounding = Detector(rate_hz, name, unit="uV"), []
