@@ -1,7 +1,7 @@
 /* Removes offset and hum from raw samples, bridges lost ones, and notes what was wrong with them. */
 #include <string.h>
 
-#include "nodoff_stages.h"
+#include "nodoff_hum.h"
 
 void nodoff_start_second(nodoff_conditioning *c) {
     const int unknown = c->second.gap || c->second.flat || c->second.activity == 0.0f;
@@ -73,30 +73,32 @@ static float take_step(nodoff_conditioning *c, float sample, float expected_hum)
             c->settling = 0;
         }
     }
-    if (c->hum.following && !c->missing_run) nodoff_learn_hum(&c->hum, step);
     c->previous = sample;
     c->has_previous = 1;
     c->previous_hum = expected_hum;
-    c->missing_run = 0;
     return step;
 }
 
 /* The high-pass filter integrates the steps, so a step that is left out leaves no transient. */
 float nodoff_condition(nodoff_conditioning *c, float sample) {
-    const float expected_hum = c->hum.following ? nodoff_next_hum(&c->hum) : 0.0f;
+    const int following = c->hum.following;
+    nodoff_complex harmonics[NODOFF_HARMONICS];
+    const float expected_hum = following ? next_hum(&c->hum, harmonics) : 0.0f;
     float step = 0.0f;
     if (nodoff_size_bits(sample) < nodoff_bits_of(NODOFF_LARGEST_SAMPLE)) {
         inspect(&c->second, sample);
         step = take_step(c, sample, expected_hum);
+        if (following && !c->missing_run) learn_hum(&c->hum, harmonics, step);
+        c->missing_run = 0;
     } else {
         bridge(c);
     }
-    if (c->hum.heard_samples < NODOFF_HUM_LISTEN_SAMPLES) nodoff_listen(&c->hum, step);
+    if (c->hum.heard_samples < NODOFF_HUM_LISTEN_SAMPLES) listen_for_hum(&c->hum, step);
     if (c->settling < NODOFF_SETTLED_SAMPLES) { /* Subtract the mean so far. */
         c->level = (c->level + step) * (float)c->settling / (float)(c->settling + 1);
         c->settling++;
     } else {
         c->level += NODOFF_FMA(1.0f - NODOFF_LEAK / 2.0f, step, -NODOFF_LEAK * c->level);
     }
-    return c->hum.following ? c->level - NODOFF_HUM_PULL / 2.0f * step : c->level;
+    return following ? c->level - NODOFF_HUM_PULL / 2.0f * step : c->level;
 }

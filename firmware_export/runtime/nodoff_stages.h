@@ -10,9 +10,7 @@
 void nodoff_start_second(nodoff_conditioning *conditioning);
 float nodoff_condition(nodoff_conditioning *conditioning, float sample);
 
-float nodoff_next_hum(nodoff_hum *hum);
-void nodoff_learn_hum(nodoff_hum *hum, float step);
-void nodoff_listen(nodoff_hum *hum, float step);
+void nodoff_learn_harmonics(nodoff_hum *hum);
 void nodoff_steer_hum(nodoff_hum *hum, float eeg_power, int broken);
 int nodoff_is_learning(const nodoff_hum *hum);
 int nodoff_spoils_eeg(const nodoff_hum *hum, float eeg_power);

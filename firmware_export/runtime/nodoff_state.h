@@ -22,8 +22,7 @@ typedef struct {
 typedef struct {
     int following, mains, age, quiet_run, heard_samples, owed_samples;
     float drift, power, heard[2][2];
-    nodoff_complex wave, gains[1 + NODOFF_HARMONICS], harmonics[NODOFF_HARMONICS], multiples[NODOFF_HARMONICS];
-    nodoff_complex owed[NODOFF_HARMONICS];
+    nodoff_complex nominal_turn, wave, gains[1 + NODOFF_HARMONICS], multiples[NODOFF_HARMONICS], owed[NODOFF_HARMONICS];
 } nodoff_hum;
 
 /* What the second that is being read has held. */
