@@ -5,16 +5,15 @@
 
 void nodoff_start_second(nodoff_conditioning *c) {
     const int unknown = c->second.gap || c->second.flat || c->second.activity == 0.0f;
-    c->jump_limit = unknown ? NODOFF_HUGE : NODOFF_JUMP_RATIO * c->second.activity / (float)c->second.moves;
+    const float moves = (float)(NODOFF_RATE_HZ - c->second.lost - c->second.repeated);
+    c->jump_limit = unknown ? NODOFF_HUGE : NODOFF_JUMP_RATIO * c->second.activity / moves;
     memset(&c->second, 0, sizeof c->second);
     c->second.top = -NODOFF_HUGE;
     c->second.bottom = NODOFF_HUGE;
-    c->second.last = c->previous;
     c->second.has_last = c->has_previous;
 }
 
-/* Note whether a raw sample sits at the second's extremes, and how it moved. */
-static void inspect(nodoff_second *second, float sample) {
+static void note_extremes(nodoff_second *second, float sample) {
     if (sample >= second->top) {
         second->at_top = sample > second->top ? 0 : second->at_top + 1;
         second->top = sample;
@@ -23,41 +22,41 @@ static void inspect(nodoff_second *second, float sample) {
         second->at_bottom = sample < second->bottom ? 0 : second->at_bottom + 1;
         second->bottom = sample;
     }
-    const float last = second->last, step = sample - last, size = fabsf(step);
-    second->last = sample;
-    if (!second->has_last) {
-        second->has_last = 1;
-    } else if (nodoff_size_bits(step)) {
-        second->moved[nodoff_bits_of(step) >> 31]++;
-        if (!nodoff_size_bits(sample * last)) return;
-        if (size > second->edge) second->edge = size;
-        second->travel += size;
-    }
+}
+
+/* Of a sample that differs from the last. Steps to and from a zeroed packet have no size. */
+static inline void note_move(nodoff_second *second, float sample, float last) {
+    const float size = fabsf(sample - last);
+    second->falls += (int)(nodoff_bits_of(sample - last) >> 31);
+    if (!nodoff_size_bits(sample * last)) return;
+    second->edge = nodoff_max(size, second->edge);
+    second->travel += size;
 }
 
 static void bridge(nodoff_conditioning *c) {
     c->second.lost++;
+    c->running = 0;
     if (c->missing_run <= NODOFF_BRIDGE_SAMPLES) c->missing_run++;
     if (c->missing_run <= NODOFF_BRIDGE_SAMPLES) return;
     c->second.gap = 1;
     c->has_previous = c->settling = c->flat_run = 0;
 }
 
-/* The step from the last sample, less the hum's, or zero where there is no step to believe. */
-static float take_step(nodoff_conditioning *c, float sample, float expected_hum) {
-    const int restarts = !c->has_previous || c->flat_run >= NODOFF_FLAT_SAMPLES;
-    float step = (sample - c->previous) - (expected_hum - c->previous_hum);
-    if (sample == c->previous && c->has_previous) {
-        c->flat_run = nodoff_count_up(c->flat_run, NODOFF_FLAT_SAMPLES);
-        c->second.flat |= c->flat_run >= NODOFF_FLAT_SAMPLES;
-    } else {
-        c->flat_run = 0;
-        c->second.moves++;
-    }
-    if (restarts || c->flat_run >= NODOFF_FLAT_SAMPLES) {
-        step = 0.0f;
-        c->settling = 0;
-    }
+/* For a sample that repeats the last one, or follows a repeated or a lost one: whether the filter starts again. */
+static int restarts(nodoff_conditioning *c, float sample) {
+    const int repeats = sample == c->previous, was_flat = c->flat_run >= NODOFF_FLAT_SAMPLES, had_previous = c->has_previous;
+    c->second.unmoved += repeats || !c->second.has_last;
+    c->second.repeated += repeats && had_previous;
+    c->flat_run = repeats && had_previous ? nodoff_count_up(c->flat_run, NODOFF_FLAT_SAMPLES) : 0;
+    c->second.flat |= c->flat_run >= NODOFF_FLAT_SAMPLES;
+    c->running = !c->flat_run;
+    c->second.has_last = c->has_previous = 1;
+    c->missing_run = 0;
+    return !had_previous || was_flat || c->flat_run >= NODOFF_FLAT_SAMPLES;
+}
+
+/* The step, or zero if it is too large to believe. */
+static float drop_jump(nodoff_conditioning *c, float step) {
     const float size = fabsf(step);
     if (NODOFF_JUMP_HEADROOM * size <= c->jump_limit) {
         c->second.activity += size;
@@ -73,9 +72,6 @@ static float take_step(nodoff_conditioning *c, float sample, float expected_hum)
             c->settling = 0;
         }
     }
-    c->previous = sample;
-    c->has_previous = 1;
-    c->previous_hum = expected_hum;
     return step;
 }
 
@@ -86,10 +82,19 @@ float nodoff_condition(nodoff_conditioning *c, float sample) {
     const float expected_hum = following ? next_hum(&c->hum, harmonics) : 0.0f;
     float step = 0.0f;
     if (nodoff_size_bits(sample) < nodoff_bits_of(NODOFF_LARGEST_SAMPLE)) {
-        inspect(&c->second, sample);
-        step = take_step(c, sample, expected_hum);
-        if (following && !c->missing_run) learn_hum(&c->hum, harmonics, step);
-        c->missing_run = 0;
+        int learns = following, moved = 1;
+        step = (sample - c->previous) - (expected_hum - c->previous_hum);
+        if (!c->running || sample == c->previous) { /* Seldom. */
+            learns = following && !c->missing_run;
+            moved = c->second.has_last && sample != c->previous;
+            if (restarts(c, sample)) step = 0.0f, c->settling = 0;
+        }
+        if (moved) note_move(&c->second, sample, c->previous);
+        note_extremes(&c->second, sample);
+        c->previous = sample;
+        c->previous_hum = expected_hum;
+        step = drop_jump(c, step);
+        if (learns) learn_hum(&c->hum, harmonics, step);
     } else {
         bridge(c);
     }

@@ -35,14 +35,14 @@ static int is_artificial(nodoff_quality *q, const nodoff_second *second, const f
                          float *sharp) {
     nodoff_content *content = &q->content;
     const int count = NODOFF_WINDOW_SAMPLES - 2, start = q->count == NODOFF_WINDOW_S ? NODOFF_FEATURE_RATE_HZ : 0;
-    const float moves = (float)(second->moved[0] + second->moved[1]);
+    const float moves = (float)(NODOFF_RATE_HZ - second->lost - second->unmoved);
     nodoff_sharpen(window, sharp);
     const int tone = nodoff_is_tone(sharp + count - NODOFF_FEATURE_RATE_HZ);
     const int edge = second->edge * moves > NODOFF_MAX_EDGE_RATIO * (second->travel + NODOFF_TINY_POWER);
     content->tone_run = tone ? nodoff_count_up(content->tone_run, NODOFF_TONE_S) : 0;
     content->edge_run = edge ? nodoff_count_up(content->edge_run, NODOFF_EDGES_S) : 0;
     if (content->tone_run == NODOFF_TONE_S || content->edge_run == NODOFF_EDGES_S) return 1;
-    if (fabsf((float)(second->moved[0] - second->moved[1])) > NODOFF_MAX_ONE_WAY_SHARE * moves) return 1;
+    if (fabsf(moves - 2.0f * (float)second->falls) > NODOFF_MAX_ONE_WAY_SHARE * moves) return 1;
     if (powers[NODOFF_FAST] < NODOFF_LEAST_FAST_SHARE * powers[NODOFF_WHOLE]) return 1;
     return q->count >= NODOFF_WINDOW_S && nodoff_repeats(sharp + start, count - start);
 }

@@ -27,13 +27,14 @@ typedef struct {
 
 /* What the second that is being read has held. */
 typedef struct {
-    int has_last, gap, flat, lost, jumps, moves, at_top, at_bottom, moved[2]; /* Up, and down. */
-    float top, bottom, last, activity, edge, travel;
+    int has_last, gap, flat, lost, jumps, repeated, unmoved, falls, at_top, at_bottom;
+    float top, bottom, activity, edge, travel;
 } nodoff_second;
 
 typedef struct {
     float previous, previous_hum, level, jump_limit;
     int has_previous, settling, missing_run, flat_run;
+    int running; /* Whether the last sample was there, and was no repeat. */
     nodoff_second second;
     nodoff_hum hum;
 } nodoff_conditioning;
