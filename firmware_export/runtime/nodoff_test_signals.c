@@ -12,21 +12,40 @@ void nodoff_sharpen(const float *window, float *sharp) {
     }
 }
 
-#define MISMATCH(i) (gap = later[i] - sharp[i], error = NODOFF_FMA(gap, gap, error))
-#define FOUR_MISMATCHES(i) (MISMATCH(i), MISMATCH(i + 1), MISMATCH(i + 2), MISMATCH(i + 3))
+#define PEAKS 4
+#define PEAK_SPAN 48 /* Their spans end within the first half of the shortest window. */
 
-/* EEG fails most lags within twelve samples, so those are not checked one by one. */
+static const float *peak_of(const float *samples) {
+    const float *peak = samples;
+    nodoff_bits largest = 0;
+    for (const float *sample = samples; sample < samples + PEAK_SPAN; sample++) {
+        if (nodoff_size_bits(*sample) > largest) largest = nodoff_size_bits(*sample), peak = sample;
+    }
+    return peak;
+}
+
+#define MISMATCH(i) (gap = later[i] - sharp[i], error = NODOFF_FMA(gap, gap, error))
+
+static int matches(const float *sharp, const float *later, int count, float limit) {
+    float gap, error = 0.0f;
+    for (; error < limit && count >= 4; count -= 4, sharp += 4, later += 4) MISMATCH(0), MISMATCH(1), MISMATCH(2), MISMATCH(3);
+    for (; error < limit && count > 0; count--, sharp++, later++) MISMATCH(0);
+    return error < limit;
+}
+
+/* EEG fails most lags on a glance at a few of its peaks. */
 int nodoff_repeats(const float *sharp, int count) {
     const float allowed = NODOFF_REPEAT_ERROR * nodoff_dot(sharp, sharp, count) / (float)count;
+    const float *peaks[PEAKS];
+    for (int i = 0; i < PEAKS; i++) peaks[i] = peak_of(sharp + i * PEAK_SPAN);
     for (int lag = NODOFF_SHORTEST_LAG; lag < count / 2 + 2; lag++) {
         const float limit = allowed * (float)(count - lag);
-        const float *later = sharp + lag;
-        float gap, error = 0.0f;
-        int i = 12;
-        FOUR_MISMATCHES(0), FOUR_MISMATCHES(4), FOUR_MISMATCHES(8);
-        for (; error < limit && i + 4 <= count - lag; i += 4) FOUR_MISMATCHES(i);
-        for (; error < limit && i < count - lag; i++) MISMATCH(i);
-        if (error < limit) return 1;
+        float error = 0.0f;
+        NODOFF_UNROLLED(4) for (int i = 0; i < PEAKS; i++) {
+            const float gap = peaks[i][lag] - *peaks[i];
+            error = NODOFF_FMA(gap, gap, error);
+        }
+        if (error < limit && matches(sharp, sharp + lag, count - lag, limit)) return 1;
     }
     return 0;
 }
