@@ -61,9 +61,10 @@ static void finish_second(nodoff_detector *detector, nodoff_window *window) {
 }
 
 int nodoff_push(nodoff_detector *detector, float microvolts, nodoff_window *window) {
-    const float level = nodoff_condition(&detector->conditioning, microvolts);
-    detector->filled += nodoff_resample(&detector->resampling, level, &SIGNAL(detector)[NEWEST_SECOND + detector->filled]);
-    if (detector->filled < NODOFF_FEATURE_RATE_HZ) return 0;
+    if (!nodoff_keep_sample(&detector->resampling, nodoff_condition(&detector->conditioning, microvolts))) return 0;
+    const float resampled = nodoff_resample(&detector->resampling);
+    SIGNAL(detector)[NEWEST_SECOND + detector->filled] = resampled;
+    if (++detector->filled < NODOFF_FEATURE_RATE_HZ) return 0;
     finish_second(detector, window);
     return 1;
 }

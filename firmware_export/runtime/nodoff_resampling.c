@@ -27,12 +27,4 @@ static float filter(const float *recent, int lateness) {
 
 #endif
 
-int nodoff_resample(nodoff_resampling *r, float sample, float *output) {
-    r->history[r->oldest] = r->history[r->oldest + NODOFF_TAP_COUNT] = sample;
-    if (++r->oldest == NODOFF_TAP_COUNT) r->oldest = 0;
-    r->lateness += NODOFF_UP;
-    if (r->lateness < NODOFF_DOWN) return 0;
-    r->lateness -= NODOFF_DOWN;
-    *output = filter(r->history + r->oldest, r->lateness);
-    return 1;
-}
+float nodoff_resample(const nodoff_resampling *r) { return filter(r->history + r->oldest, r->lateness); }

@@ -15,8 +15,17 @@ void nodoff_steer_hum(nodoff_hum *hum, float eeg_power, int broken);
 int nodoff_is_learning(const nodoff_hum *hum);
 int nodoff_spoils_eeg(const nodoff_hum *hum, float eeg_power);
 
-/* Returns 1 and sets the output when a 100-Hz sample is due. */
-int nodoff_resample(nodoff_resampling *resampling, float sample, float *output);
+/* Keeps a sample, and returns whether one at 100 Hz is due, which nodoff_resample then gives. */
+static inline int nodoff_keep_sample(nodoff_resampling *r, float sample) {
+    r->history[r->oldest] = r->history[r->oldest + NODOFF_TAP_COUNT] = sample;
+    if (++r->oldest == NODOFF_TAP_COUNT) r->oldest = 0;
+    r->lateness += NODOFF_UP;
+    if (r->lateness < NODOFF_DOWN) return 0;
+    r->lateness -= NODOFF_DOWN;
+    return 1;
+}
+
+float nodoff_resample(const nodoff_resampling *resampling);
 
 /* How far NODOFF_NOISE_SAMPLES + 1 samples lie from white noise, counted until the limit. `sums` is scratch. */
 float nodoff_noise_distance(const float *samples, float *sums, float limit);
