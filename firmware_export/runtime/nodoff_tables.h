@@ -54,13 +54,16 @@ static inline void nodoff_layer(const float *input, int inputs, const float *row
     }
 }
 
-/* The same, with weights that count in steps. */
+/* The same, with weights that count in steps. Units go in threes where they can, so that they share the inputs' loads. */
 static inline void nodoff_packed_layer(const float *input, int inputs, const short *weights, float step,
                                        const float *biases, int activation, float *output, int outputs) {
-    for (int i = 0; i < outputs; i++, weights += inputs) {
-        float sum = 0.0f;
-        NODOFF_UNROLLED(6) for (int j = 0; j < inputs; j++) sum = NODOFF_FMA((float)weights[j], input[j], sum);
-        output[i] = nodoff_activate(activation, NODOFF_FMA(sum, step, biases[i]));
+    const int units = outputs % 3 ? 1 : 3;
+    for (int i = 0; i < outputs; i += units, weights += units * inputs) {
+        float sums[3] = {0.0f, 0.0f, 0.0f};
+        NODOFF_UNROLLED(3) for (int j = 0; j < inputs; j++) {
+            NODOFF_UNROLLED(3) for (int k = 0; k < units; k++) sums[k] = NODOFF_FMA((float)weights[k * inputs + j], input[j], sums[k]);
+        }
+        for (int k = 0; k < units; k++) output[i + k] = nodoff_activate(activation, NODOFF_FMA(sums[k], step, biases[i + k]));
     }
 }
 
