@@ -89,8 +89,10 @@ float *nodoff_power_spectrum(float *scratch) {
         source = target;
         target = used;
     }
-    for (int k = 0; k <= HALF / 2; k++) {
-        const pair a = GET(source, k), b = GET(source, k ? HALF - k : 0), root = root_of(k);
+    target[0] = nodoff_square(source[0] + source[1]);
+    target[HALF] = nodoff_square(source[0] - source[1]);
+    for (int k = 1; k <= HALF / 2; k++) {
+        const pair a = GET(source, k), b = GET(source, HALF - k), root = {cosines[k], -cosines[HALF / 2 - k]};
         const pair even = {a.re + b.re, a.im - b.im}, turned = {a.im + b.im, b.re - a.re};
         const pair odd = TIMES(turned, root);
         const pair low = ADD(even, odd), high = SUBTRACT(even, odd);
