@@ -78,8 +78,8 @@ static float drop_jump(nodoff_conditioning *c, float step) {
 /* The high-pass filter integrates the steps, so a step that is left out leaves no transient. */
 float nodoff_condition(nodoff_conditioning *c, float sample) {
     const int following = c->hum.following;
-    nodoff_complex harmonics[NODOFF_HARMONICS];
-    const float expected_hum = following ? next_hum(&c->hum, harmonics) : 0.0f;
+    nodoff_hum_sample now;
+    const float expected_hum = following ? next_hum(&c->hum, &now) : 0.0f;
     float step = 0.0f;
     if (nodoff_size_bits(sample) < nodoff_bits_of(NODOFF_LARGEST_SAMPLE)) {
         int learns = following, moved = 1;
@@ -94,7 +94,7 @@ float nodoff_condition(nodoff_conditioning *c, float sample) {
         c->previous = sample;
         c->previous_hum = expected_hum;
         step = drop_jump(c, step);
-        if (learns) learn_hum(&c->hum, harmonics, step);
+        if (learns) learn_hum(&c->hum, &now, step);
     } else {
         bridge(c);
     }

@@ -27,25 +27,32 @@ static inline nodoff_complex turn_of(const nodoff_hum *hum) {
     return pair(NODOFF_FMA(drift, change.re, turn.re), NODOFF_FMA(drift, change.im, turn.im));
 }
 
+/* What the correction needs from the prediction. `size` is the wave's, squared. */
+typedef struct {
+    float size;
+    nodoff_complex wave, harmonics[NODOFF_HARMONICS];
+} nodoff_hum_sample;
+
 /* Each harmonic is the last one turned by the fundamental's phase. From the second on, Chebyshev's recurrence will do. */
-static inline float next_hum(nodoff_hum *hum, nodoff_complex *harmonics) {
-    nodoff_complex before = hum->wave = times(hum->wave, turn_of(hum));
-    const nodoff_complex phase = scaled(before, 1.0f / nodoff_root(squared(before) + NODOFF_TINY_POWER));
+static inline float next_hum(nodoff_hum *hum, nodoff_hum_sample *now) {
+    nodoff_complex before = now->wave = hum->wave = times(hum->wave, turn_of(hum));
+    now->size = NODOFF_FMA(before.re, before.re, NODOFF_FMA(before.im, before.im, NODOFF_TINY_POWER));
+    const nodoff_complex phase = scaled(before, 1.0f / nodoff_root(now->size));
     nodoff_complex wave = times(before, phase);
     const float twice = phase.re + phase.re;
     float expected = before.re;
     NODOFF_UNROLLED(4) for (int k = 0; k < NODOFF_HARMONICS; k++) {
         const nodoff_complex next = pair(NODOFF_FMA(twice, wave.re, -before.re), NODOFF_FMA(twice, wave.im, -before.im));
-        harmonics[k].re = wave.re, harmonics[k].im = wave.im;
+        now->harmonics[k].re = wave.re, now->harmonics[k].im = wave.im;
         expected = NODOFF_FMA(-hum->multiples[k].im, wave.im, NODOFF_FMA(hum->multiples[k].re, wave.re, expected));
         before = wave, wave = next;
     }
     return expected;
 }
 
-static inline void learn_hum(nodoff_hum *hum, const nodoff_complex *harmonics, float step) {
-    const nodoff_complex wave = hum->wave, gain = hum->gains[0];
-    const float error = step / (nodoff_max(squared(wave), hum->power) + NODOFF_TINY_POWER), pull = NODOFF_HUM_PULL * step;
+static inline void learn_hum(nodoff_hum *hum, const nodoff_hum_sample *now, float step) {
+    const nodoff_complex wave = now->wave, gain = hum->gains[0];
+    const float error = step / nodoff_max(now->size, hum->power), pull = NODOFF_HUM_PULL * step;
     const float slip = NODOFF_FMA(-gain.re, wave.im, gain.im * wave.re) * error;
     float drift = NODOFF_FMA(NODOFF_HUM_PULL * NODOFF_HUM_PULL / 8.0f, slip, hum->drift);
     if (fabsf(drift) > NODOFF_HUM_MAX_DRIFT) drift = drift > 0.0f ? NODOFF_HUM_MAX_DRIFT : -NODOFF_HUM_MAX_DRIFT;
@@ -53,8 +60,8 @@ static inline void learn_hum(nodoff_hum *hum, const nodoff_complex *harmonics, f
     hum->wave.re = NODOFF_FMA(gain.re, pull, wave.re), hum->wave.im = NODOFF_FMA(gain.im, pull, wave.im);
     if (hum->age < NODOFF_HUM_HARMONIC_SAMPLES && ++hum->age <= 3 * NODOFF_HUM_LISTEN_SAMPLES) return; /* It is settling. */
     NODOFF_UNROLLED(4) for (int k = 0; k < NODOFF_HARMONICS; k++) {
-        hum->owed[k].re = NODOFF_FMA(harmonics[k].re, error, hum->owed[k].re);
-        hum->owed[k].im = NODOFF_FMA(-harmonics[k].im, error, hum->owed[k].im);
+        hum->owed[k].re = NODOFF_FMA(now->harmonics[k].re, error, hum->owed[k].re);
+        hum->owed[k].im = NODOFF_FMA(-now->harmonics[k].im, error, hum->owed[k].im);
     }
     if (++hum->owed_samples == NODOFF_HUM_BATCH_SAMPLES) nodoff_learn_harmonics(hum);
 }
