@@ -29,7 +29,7 @@ static inline void note_move(nodoff_second *second, float sample, float last) {
     const float size = fabsf(sample - last);
     second->falls += (int)(nodoff_bits_of(sample - last) >> 31);
     if (!nodoff_size_bits(sample * last)) return;
-    second->edge = nodoff_max(size, second->edge);
+    if (size > second->edge) second->edge = size;
     second->travel += size;
 }
 

@@ -12,6 +12,17 @@ float nodoff_dot(const float *left, const float *right, int count) {
     return total;
 }
 
+#define SQUARE(i) total = NODOFF_FMA(values[i], values[i], total)
+
+float nodoff_energy(const float *values, int count) {
+    float total = 0.0f;
+    for (; count >= 8; count -= 8, values += 8) {
+        SQUARE(0), SQUARE(1), SQUARE(2), SQUARE(3), SQUARE(4), SQUARE(5), SQUARE(6), SQUARE(7);
+    }
+    for (; count > 0; count--, values++) SQUARE(0);
+    return total;
+}
+
 float nodoff_mean_of(const float *values, int count) {
     float total = 0.0f;
     int left = count;

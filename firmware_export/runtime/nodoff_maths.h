@@ -50,6 +50,7 @@ static inline float nodoff_max(float a, float b) { return a > b ? a : b; }
 static inline float nodoff_log_power(float power) { return 0.43429448f * nodoff_log(power + NODOFF_TINY_POWER); }
 
 float nodoff_mean_of(const float *values, int count);
+float nodoff_energy(const float *values, int count); /* The sum of squares. */
 float nodoff_dot(const float *left, const float *right, int count);
 
 #endif

@@ -28,7 +28,7 @@ static float energy_of_means(const float *sums, int length) {
 static float unsteadiness(const float *sums, float energy) {
     float logs = 0.0f, squares = 0.0f;
     for (int start = 0; start < COUNT; start += QUARTER) {
-        const float level = nodoff_log(nodoff_dot(sums + start, sums + start, QUARTER) / energy + NODOFF_TINY_POWER);
+        const float level = nodoff_log(nodoff_energy(sums + start, QUARTER) / energy + NODOFF_TINY_POWER);
         logs += level;
         squares += level * level;
     }
@@ -48,7 +48,7 @@ static float spikiness(const float *samples, float energy) {
 
 float nodoff_noise_distance(const float *samples, float *sums, float limit) {
     add_neighbours(samples, sums);
-    const float energy = nodoff_dot(sums, sums, COUNT) + NODOFF_TINY_POWER;
+    const float energy = nodoff_energy(sums, COUNT) + NODOFF_TINY_POWER;
     float distance = 0.0f;
     for (int lag = 1; lag <= NODOFF_LAGS; lag++) {
         const float white = lag == 1 ? 0.5f : 0.0f; /* Neighbouring sums share a sample. */

@@ -61,7 +61,9 @@ static inline void nodoff_packed_layer(const float *input, int inputs, const sho
     for (int i = 0; i < outputs; i += units, weights += units * inputs) {
         float sums[3] = {0.0f, 0.0f, 0.0f};
         NODOFF_UNROLLED(3) for (int j = 0; j < inputs; j++) {
-            NODOFF_UNROLLED(3) for (int k = 0; k < units; k++) sums[k] = NODOFF_FMA((float)weights[k * inputs + j], input[j], sums[k]);
+            NODOFF_UNROLLED(3) for (int k = 0; k < units; k++) {
+                sums[k] = NODOFF_FMA((float)weights[k * inputs + j], input[j], sums[k]);
+            }
         }
         for (int k = 0; k < units; k++) output[i + k] = nodoff_activate(activation, NODOFF_FMA(sums[k], step, biases[i + k]));
     }

@@ -35,7 +35,7 @@ static int matches(const float *sharp, const float *later, int count, float limi
 
 /* EEG fails most lags on a glance at a few of its peaks. */
 int nodoff_repeats(const float *sharp, int count) {
-    const float allowed = NODOFF_REPEAT_ERROR * nodoff_dot(sharp, sharp, count) / (float)count;
+    const float allowed = NODOFF_REPEAT_ERROR * nodoff_energy(sharp, count) / (float)count;
     const float *peaks[PEAKS];
     for (int i = 0; i < PEAKS; i++) peaks[i] = peak_of(sharp + i * PEAK_SPAN);
     for (int lag = NODOFF_SHORTEST_LAG; lag < count / 2 + 2; lag++) {
