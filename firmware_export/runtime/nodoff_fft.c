@@ -34,7 +34,12 @@ static void radix2(const float *source, float *target, int groups, int stride) {
             const pair a = GET(source, i), b = GET(source, i + HALF / 2), difference = SUBTRACT(a, b);
             target[2 * o] = a.re + b.re;
             target[2 * o + 1] = a.im + b.im;
-            PUT_PRODUCT(target, o + stride, difference, root);
+            if (HALF % 4) { /* There is one such pass, the last, and its root is 1. */
+                target[2 * (o + stride)] = difference.re;
+                target[2 * (o + stride) + 1] = difference.im;
+            } else {
+                PUT_PRODUCT(target, o + stride, difference, root);
+            }
         }
     }
 }

@@ -9,10 +9,12 @@ void nodoff_learn_harmonics(nodoff_hum *hum) {
     const float share = 4.0f / (float)hum->age;
     hum->owed_samples = 0;
     for (int k = 0; k < NODOFF_HARMONICS; k++) {
-        const nodoff_complex change = times(hum->gains[1 + k], hum->owed[k]), old = hum->multiples[k];
-        const nodoff_complex multiple = pair(NODOFF_FMA(change.re, share, old.re), NODOFF_FMA(change.im, share, old.im));
+        const nodoff_complex change = times(hum->gains[1 + k], hum->owed[k]);
+        nodoff_complex *multiple = &hum->multiples[k];
+        multiple->re = NODOFF_FMA(change.re, share, multiple->re);
+        multiple->im = NODOFF_FMA(change.im, share, multiple->im);
         hum->owed[k].re = hum->owed[k].im = 0.0f;
-        hum->multiples[k] = squared(multiple) < 1.0f ? multiple : pair(0.0f, 0.0f);
+        if (!(squared(*multiple) < 1.0f)) multiple->re = multiple->im = 0.0f; /* None outgrows its fundamental. */
     }
 }
 
