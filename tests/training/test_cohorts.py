@@ -1,14 +1,19 @@
 """The cache of features, unusable recordings in a folder, and a Dask cluster."""
 
+import gc
 import json
 import shutil
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import nodoff
 from tests.support.commands import Running, refusal, succeed
 from tests.support.corpus import write_night
+from training.data.cache import StoredArrays
 from training.detection import rows
 
 CLUSTER = """
@@ -89,3 +94,25 @@ def test_a_cluster_gives_the_figures_of_one_machine(manifest, tmp_path, monkeypa
 
 def test_a_scheduler_that_is_not_there_is_named(manifest):
     assert "cannot reach a Dask scheduler" in refusal("evaluate", manifest, "--cluster", "nonsense://127.0.0.1:1")
+
+
+def test_threads_read_the_cache_at_once_even_while_garbage_is_collected(tmp_path):
+    np.savez(tmp_path / "arrays.npz", counts=np.arange(3))
+    stored, thresholds = StoredArrays(tmp_path / "arrays.npz"), gc.get_threshold()
+
+    def read(depth):
+        return read(depth - 1) if depth else stored["counts"].tolist()
+
+    def let_another_thread_run(*_):
+        if sys._getframe(1).f_code.co_name == "parse":
+            time.sleep(1e-3)
+
+    gc.set_threshold(1, 10**6, 10**6)
+    gc.callbacks.append(let_another_thread_run)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            results = list(pool.map(read, range(20)))
+    finally:
+        gc.callbacks.remove(let_another_thread_run)
+        gc.set_threshold(*thresholds)
+    assert results == [[0, 1, 2]] * 20

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import os
+import threading
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -26,6 +27,10 @@ MEASURING_CODE = (
     "training/detection/rows.py",
     "training/detection/table_bands.py",
 )
+
+# NumPy parses each array's header as Python, which two threads must not do at once: CPython 3.11 then raises
+# "AST constructor recursion depth mismatch".
+READING_ARRAYS = threading.Lock()
 
 
 def cache_folder() -> Path:
@@ -56,7 +61,7 @@ class StoredArrays(Mapping[str, NDArray[Any]]):
             self._names = [name.removesuffix(".npy") for name in archive.namelist()]
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        with np.load(self._path) as archive:
+        with READING_ARRAYS, np.load(self._path) as archive:
             return np.asarray(archive[name])
 
     def __contains__(self, name: object) -> bool:

@@ -14,6 +14,7 @@ from edge.base.errors import InputError
 from edge.base.files import replacing, write_text
 from edge.models.operating_points import Sensitivity
 from edge.sources.readers import open_file
+from training.data.cache import READING_ARRAYS
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
 from training.staging.job import StagingJob
@@ -119,7 +120,8 @@ class Search:
         key = _digest(_identity(entry), features.epoch_s, features.rate_hz, features.low_pass_hz, *settings)
         path = self._cache / f"features-{key}.npy"
         try:
-            return np.asarray(np.load(path))
+            with READING_ARRAYS:
+                return np.asarray(np.load(path))
         except (OSError, ValueError, EOFError):
             values = compute(features.epochs(open_file(entry.recording, entry.rate_hz), entry.channel)[1])
         with replacing(path) as scratch, scratch.open("wb") as file:
