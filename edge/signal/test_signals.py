@@ -12,7 +12,8 @@ SHORTEST_LAG = 20
 REPEAT_ERROR = 0.04
 SHARP_POLE = 0.9
 TONE_ERROR = 0.02
-GLANCE, GLANCE_LAGS = 24, 240  # Samples, spread out; and room for every lag, in whole vector registers.
+PEAKS, PEAK_SPAN = 8, 24  # Their spans end within the first half of the shortest window.
+PIECE_SAMPLES = 32
 _ONE = np.uint64(1)
 
 
@@ -34,30 +35,49 @@ def sharpen(window: Floats, sharp: Floats) -> None:
 
 
 @kernel
+def _peak_after(samples: Floats, start: int) -> int:
+    peak, largest = start, 0.0
+    for i in range(start, start + PEAK_SPAN):
+        size = abs(samples[np.uint64(i)])
+        peak, largest = i if size > largest else peak, max(size, largest)
+    return peak
+
+
+@kernel
+def _matches(sharp: Floats, later: Floats, allowed: float) -> bool:
+    """Compare piece by piece until the error is too large, starting at the end, where the glance did not look."""
+    spare, end = allowed * len(later), len(later)
+    while end >= PIECE_SAMPLES and spare > 0:
+        end -= PIECE_SAMPLES
+        one, other = sharp[end:], later[end:]
+        for i in range(PIECE_SAMPLES):
+            spare -= (one[i] - other[i]) ** 2
+    for i in range(end if spare > 0 else 0):
+        spare -= (sharp[i] - later[i]) ** 2
+    return spare > 0
+
+
+@kernel
 def repeats(sharp: Floats, scratch: Floats) -> bool:
     """Whether the samples match themselves at some lag of up to half their length.
 
-    EEG fails nearly every lag on a glance at a few samples, which is taken for all lags at once.
+    EEG fails nearly every lag on a glance at a few of its peaks, which is taken for all lags at once.
     """
     allowed = REPEAT_ERROR * dot(sharp, sharp) / len(sharp)
-    lags, step = len(sharp) // 2 + 2 - SHORTEST_LAG, (len(sharp) - GLANCE_LAGS - SHORTEST_LAG) // GLANCE
-    for i in range(GLANCE_LAGS):
-        scratch[i] = -allowed * (len(sharp) - SHORTEST_LAG - i)
-    for start in range(0, GLANCE * step, 2 * step):
-        one, other = sharp[start + SHORTEST_LAG :], sharp[start + step + SHORTEST_LAG :]
-        first, second = sharp[start], sharp[start + step]
-        for i in range(GLANCE_LAGS):
+    lags = len(sharp) // 2 + 2 - SHORTEST_LAG
+    for i in range(lags):
+        scratch[i] = -allowed * np.int32(len(sharp) - SHORTEST_LAG - i)
+    for start in range(0, PEAKS * PEAK_SPAN, 2 * PEAK_SPAN):
+        one, other = sharp[_peak_after(sharp, start) :], sharp[_peak_after(sharp, start + PEAK_SPAN) :]
+        first, second, one, other = one[0], other[0], one[SHORTEST_LAG:], other[SHORTEST_LAG:]
+        for i in range(lags):
             scratch[i] += (one[i] - first) ** 2 + (other[i] - second) ** 2
     doubtful = 0
     for i in range(lags):
         doubtful += scratch[i] < 0
     for i in range(lags if doubtful else 0):
-        if scratch[i] < 0:
-            later, error = sharp[SHORTEST_LAG + i :], 0.0
-            for j in range(len(later)):
-                error += (later[j] - sharp[j]) ** 2
-            if error < allowed * len(later):
-                return True
+        if scratch[i] < 0 and _matches(sharp, sharp[SHORTEST_LAG + i :], allowed):
+            return True
     return False
 
 
