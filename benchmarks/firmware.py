@@ -76,11 +76,12 @@ def footprint(bench: Bench) -> Iterator[Row]:
         yield Row("Firmware", "not measured: install gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm")
         return
     folder, samples = bench.folder / "firmware", bench.stretch(300, RATE_HZ)
+    hum = 200 * np.sin(2 * np.pi * 50 * np.arange(len(samples)) / RATE_HZ)
     for name, tables in itertools.product(("central", "frontal"), (False, True)):
         sizes = export(name, folder, RATE_HZ, tables=tables).lines[2].partition(", stack included")[0]
         yield _load(f"`{name}`{' as tables' * tables} at 250 Hz", sizes, count_instructions(folder, samples))
-    hum = 200 * np.sin(2 * np.pi * 50 * np.arange(len(samples)) / RATE_HZ)
-    yield _load("The last, through the queue", "", count_instructions(folder, samples, flags="-DQUEUED"))
-    yield _load("The last, following hum", "", count_instructions(folder, samples + hum))
-    yield _load("The last, on a Cortex-M0", "", count_instructions(folder, samples, "-mcpu=cortex-m0"))
+        if tables:
+            yield _load("The same, following hum", "", count_instructions(folder, samples + hum))
+    yield _load("`frontal` as tables, through the queue", "", count_instructions(folder, samples, flags="-DQUEUED"))
+    yield _load("`frontal` as tables, on a Cortex-M0", "", count_instructions(folder, samples, "-mcpu=cortex-m0"))
     yield from _forests(bench, folder)
