@@ -78,7 +78,7 @@ static float drop_jump(nodoff_conditioning *c, float step) {
 /* The high-pass filter integrates the steps, so a step that is left out leaves no transient. */
 float nodoff_condition(nodoff_conditioning *c, float sample) {
     const int following = c->hum.following;
-    nodoff_hum_sample now;
+    nodoff_hum_sample now = {0};
     const float expected_hum = following ? next_hum(&c->hum, &now) : 0.0f;
     float step = 0.0f;
     if (nodoff_size_bits(sample) < nodoff_bits_of(NODOFF_LARGEST_SAMPLE)) {
