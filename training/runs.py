@@ -11,7 +11,6 @@ from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.features.extraction import compile_extraction
 from edge.models.model import Model
 from edge.outputs.trial_files import TRIAL_DATASET
-from edge.sources.readers import open_file
 from training.classifiers.catalogue import METHODS
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
@@ -77,7 +76,7 @@ def model_of_trials(entries: Sequence[ManifestEntry]) -> Model | None:
     """The model that one wearer's trials were run with, if that is all that the entries are."""
     if {entry.dataset for entry in entries} != {TRIAL_DATASET} or len({entry.subject for entry in entries}) > 1:
         return None
-    latest = open_file(entries[-1].recording)
+    latest = entries[-1].open()
     return recorded_model(latest, read_drive_log(latest))
 
 

@@ -4,12 +4,14 @@ import edfio
 import numpy as np
 import pytest
 
+import nodoff
 from edge.features.epoch import COLUMNS
 from edge.features.extraction import extract
 from edge.features.sets import live_set
 from nodoff import InputError, InputWarning, load_model
 from tests.support.commands import refusal, succeed
 from tests.support.corpus import RUNS, night
+from tests.support.formats import write_xdf, xdf_stream
 from tests.support.signals import write_edf
 from training.data.manifest import ReadOptions, list_entries
 
@@ -115,3 +117,28 @@ def test_a_folder_with_nothing_usable_says_what_it_expects(tmp_path):
     write_edf(tmp_path / "subject1.edf", {"Cz": night(0)}, 100)
     with pytest.warns(InputWarning, match="no hypnogram"), pytest.raises(InputError):
         list_entries(tmp_path, ReadOptions())
+
+
+def test_a_manifest_chooses_among_an_xdfs_streams(tmp_path):
+    signals = {"awake": np.resize(night(1)[: 170 * 100], len(night(1))), "sleeper": night(1)}
+    streams = (
+        xdf_stream(n, "EEG", ["Cz"], 100, x[:, None], name=name) for n, (name, x) in enumerate(signals.items(), 1)
+    )
+    write_xdf(tmp_path / "two.xdf", *streams)
+    (tmp_path / "stages.csv").write_text("onset,duration,stage\n" + "".join(f"{a},{b},{c}\n" for a, b, c in RUNS))
+
+    def manifest(stream):
+        (tmp_path / "m.csv").write_text(f"recording,hypnogram,subject,stream\ntwo.xdf,stages.csv,a,{stream}\n")
+        return tmp_path / "m.csv"
+
+    assert "with the manifest's column stream sleeper" in refusal("evaluate", manifest(""), "--model", "central")
+    awake, asleep = (nodoff.evaluate(manifest(name), model="central")["stage_2_in_alarm_share"] for name in signals)
+    assert awake == 0 and asleep > 0.8
+
+
+def test_a_recording_with_no_rate_is_sent_to_the_manifests_column(tmp_path):
+    np.savetxt(tmp_path / "bare.csv", night(1), header="Cz", comments="")
+    (tmp_path / "stages.csv").write_text("onset,duration,stage\n0,540,W\n")
+    (tmp_path / "m.csv").write_text("recording,hypnogram,subject\nbare.csv,stages.csv,a\n")
+    with pytest.raises(InputError, match=r"give it with the manifest's column rate$"):
+        nodoff.evaluate(tmp_path / "m.csv", model="central")

@@ -1,7 +1,14 @@
 """Where one scored recording is."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+
+from edge.base.errors import InputError
+from edge.sources.readers import open_file
+from edge.sources.recording import Recording
+
+_READERS_HINT = re.compile(r"with (?:--|sample_)?(rate|stream)(?: HZ|[ =] ?|$)")
 
 
 @dataclass(frozen=True)
@@ -20,10 +27,19 @@ class ManifestEntry:
     epoch_s: float | None = None
     rate_hz: float | None = None
     found: bool = False
+    stream: str | None = None
 
     @property
     def is_table(self) -> bool:
         return self.hypnogram is None
+
+    def open(self) -> Recording:
+        """The reader's hints name flags or arguments, and here what it lacks belongs in the manifest."""
+        try:
+            return open_file(self.recording, self.rate_hz, self.stream)
+        except InputError as error:
+            message = _READERS_HINT.sub(r"with the manifest's column \1 ", str(error)).rstrip()
+            raise InputError(message) from None
 
     def absolute(self) -> "ManifestEntry":
         return replace(

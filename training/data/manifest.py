@@ -52,9 +52,8 @@ def _entry(row: Row, reading: ReadOptions) -> ManifestEntry:
         raise row.error(f"epoch_s is {epoch_s:g}, and must be positive")
     rate_hz = row.number("rate") if row["rate"] else None
     dataset, codes = folded(row["dataset"]) or "data", row["codes"].casefold() or None
-    return ManifestEntry(
-        recording, hypnogram, folded(row["subject"]), dataset, row["channel"] or None, codes, epoch_s, rate_hz
-    )
+    subject, channel, stream = folded(row["subject"]), row["channel"] or None, row["stream"] or None
+    return ManifestEntry(recording, hypnogram, subject, dataset, channel, codes, epoch_s, rate_hz, stream=stream)
 
 
 def _read_manifest(path: Path, reading: ReadOptions) -> list[ManifestEntry]:

@@ -12,7 +12,6 @@ from edge.features.extraction import Windows, extract
 from edge.features.sets import BANDS, EPOCH, SPECTRUM, FeatureSet
 from edge.signal.faults import FLAT, GOOD
 from edge.sources.montage import Montage
-from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 from training.data.entry import ManifestEntry
 from training.data.feature_tables import TABLE_STEP_S, read_table
@@ -47,7 +46,7 @@ def _measure_table(entry: ManifestEntry, features: FeatureSet) -> Arrays:
 def measure(entry: ManifestEntry, features: FeatureSet, montage: Montage | None, with_artefacts: bool) -> Arrays:
     if entry.is_table:
         return _measure_table(entry, features)
-    file = open_file(entry.recording, entry.rate_hz)
+    file = entry.open()
     selection = file.select(ChannelOptions(entry.channel, montage=montage, rate_hz=entry.rate_hz))
     names, counts = [selection.label, selection.electrodes[0].site], [len(selection.electrodes), selection.monitored]
     arrays: Arrays = {"names": np.array(names), "counts": np.array(counts), **clock_of(file)}

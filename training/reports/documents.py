@@ -8,7 +8,6 @@ from edge.base.text import clock
 from edge.decision.events import EventKind
 from edge.decision.run import Run
 from edge.outputs.summary import MARK_WORDS
-from edge.sources.readers import open_file
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
 from training.data.feature_tables import COLUMNS, read_table
@@ -47,7 +46,7 @@ def _timeline(outcome: Outcome, evaluation: Predictions) -> Timeline:
         )
     else:
         spectrogram = file_spectrogram(
-            open_file(entry.recording, entry.rate_hz),
+            entry.open(),
             ChannelOptions(entry.channel, rate_hz=entry.rate_hz),
             PICTURE_COLUMNS,
         )

@@ -13,7 +13,6 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.files import replacing, write_text
 from edge.models.operating_points import Sensitivity
-from edge.sources.readers import open_file
 from training.data.cache import READING_ARRAYS
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
@@ -73,6 +72,9 @@ def _identity(entry: ManifestEntry) -> object:
         entry.subject,
         entry.channel,
         entry.codes,
+        entry.epoch_s,
+        entry.rate_hz,
+        entry.stream,
         [(f.st_size, f.st_mtime_ns) for f in files],
     )
 
@@ -123,7 +125,7 @@ class Search:
             with READING_ARRAYS:
                 return np.asarray(np.load(path))
         except (OSError, ValueError, EOFError):
-            values = compute(features.epochs(open_file(entry.recording, entry.rate_hz), entry.channel)[1])
+            values = compute(features.epochs(entry.open(), entry.channel)[1])
         with replacing(path) as scratch, scratch.open("wb") as file:
             np.save(file, values)
         return values

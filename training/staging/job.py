@@ -14,7 +14,6 @@ from edge.models.operating_points import Sensitivity
 from edge.models.schema import CheckedObject
 from edge.models.shapes import check_array
 from edge.models.tasks import StagingTask
-from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 from training.data.entry import ManifestEntry
 from training.data.feature_tables import read_table
@@ -47,9 +46,7 @@ class StagingJob(Job):
             require(getattr(choices, flag) is None, f"--{flag.replace('_', '-')} is for the live sets, such as rolling")
         scheme = find_scheme(choices.scheme or f"{choices.labels or 'aasm'}{features.default_classes}")
         require(scheme.name != "rk6" or choices.labels != "aasm", "rk6 needs R&K labels: AASM has no stage 4")
-        return cls(
-            features if first.is_table else features.settled(lambda: open_file(first.recording, first.rate_hz)), scheme
-        )
+        return cls(features if first.is_table else features.settled(first.open), scheme)
 
     @property
     def settings(self) -> object:
@@ -65,7 +62,7 @@ class StagingJob(Job):
             known = {"stages": stages}
         else:
             choice = ChannelOptions(entry.channel, rate_hz=entry.rate_hz, most=1)
-            file = open_file(entry.recording, entry.rate_hz)
+            file = entry.open()
             (channel, rows), known = self.features.measure(file, choice), clock_of(file)
         inputs = self.features.inputs(rows).astype(np.float32, copy=False)
         return {"inputs": inputs, "usable": ~np.isnan(inputs[:, 0]), "channel": np.array(channel), **known}

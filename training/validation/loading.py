@@ -20,7 +20,7 @@ def load_recordings(entries: Sequence[ManifestEntry], job: Job, progress: Progre
 
     def load(entry: ManifestEntry) -> LabelledRecording | str:
         try:
-            settings = (job.settings, entry.channel, entry.rate_hz, entry.is_table)
+            settings = (job.settings, entry.channel, entry.rate_hz, entry.stream, entry.is_table)
             return job.label(entry, cached(folder, entry.recording, settings, lambda: job.measure(entry)))
         except InputError as error:
             if not entry.found:
