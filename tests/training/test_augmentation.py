@@ -17,6 +17,9 @@ from training.detection.job import DetectionJob
 from training.detection.rows import windows_of
 from training.detection.sampling.changed_wake import REAL_CHANGES, changed_wake
 from training.detection.sampling.made_up_stage_one import CLEAR_CHANGES, made_up_onsets
+from training.detection.sampling.onset_rows import OnsetRows, RowKind
+from training.detection.sampling.row_groups import RowGroup
+from training.detection.sampling.sampler import Sampler
 from training.detection.table_bands import TO_BANDS
 from training.validation.loading import load_recordings
 from training.validation.workers import quiet
@@ -85,3 +88,17 @@ def test_changed_wake_loses_fast_waves_and_uses_only_the_wake_that_it_is_given(r
 def test_constants_are_what_the_corpus_gives(name):
     constant = {"TO_BANDS": TO_BANDS, "REAL_CHANGES": REAL_CHANGES, "CLEAR_CHANGES": CLEAR_CHANGES}[name]
     np.testing.assert_allclose(DERIVATIONS[name](needs.DATA), constant, atol=0.002)
+
+
+@pytest.mark.parametrize(("onset_rows", "shares"), [((2000,), [1 / 2]), ((2000, 6000), [1 / 7, 3 / 7])])
+def test_scarce_onsets_weigh_less_only_beside_more_of_their_kind(recording, onset_rows, shares):
+    class Numbered(OnsetRows):
+        def rows(self, own, rng):
+            yield RowGroup(RowKind.CLEAR_WAKE, 0, False, 1.0), np.full((6000, 1), -1.0)
+            yield RowGroup(RowKind.OTHER_SLEEP, 0, True, 1.0), np.full((6000, 1), -2.0)
+            for source, count in enumerate(onset_rows):
+                yield RowGroup(RowKind.ONSET, source, True, 1.0), np.full((count, 1), float(source))
+
+    sample = Sampler(Numbered(live_set("bands"), False, None), 0).draw([recording], 10**5, np.random.default_rng(0))
+    sleep = sample.inputs[sample.classes == 1, 0]
+    assert [np.mean(sleep == source) for source in range(len(shares))] == pytest.approx(shares, abs=0.02)

@@ -107,14 +107,14 @@ def _groups(segment: AugmentedSegment, dataset: str = "", factor: float = 1.0) -
     for stage in map(Stage, np.unique(segment.stages[segment.stages != Stage.UNSCORED])):
         asleep, origin = stage is not Stage.W, segment.origin
         weight = factor * ORIGIN_WEIGHTS[origin][asleep] * STAGE_WEIGHTS.get(stage, OTHER_SLEEP_WEIGHT)
-        group = RowGroup((stage, origin, dataset), asleep, weight, origin in (Origin.MADE_UP, Origin.CUT))
+        group = RowGroup(stage, (origin, dataset), asleep, weight, origin in (Origin.MADE_UP, Origin.CUT))
         yield group, segment.inputs[segment.stages == stage]
 
 
 @dataclass
 class CrownRows:
     features: FeatureSet
-    full_group_rows: int = 1500
+    full_group_rows: tuple[int, int] = (1500, 1500)
     most_subject_rows: int = 10**6
     stresses_hard_wake: bool = True
 

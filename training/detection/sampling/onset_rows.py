@@ -61,7 +61,7 @@ class OnsetRows:
     features: FeatureSet
     augments: bool
     site: Montage | None
-    full_group_rows: int = 10_000
+    full_group_rows: tuple[int, int] = (1500, 10_000)
     most_subject_rows: int = 6000
     stresses_hard_wake: bool = False
 
@@ -70,7 +70,7 @@ class OnsetRows:
         is_table = recording.entry.is_table
         elsewhere = not (is_table or same_kind_of_site(recording.site, self.site))
         weight = SAMPLING_WEIGHTS[kind] * (OTHER_SITE_WEIGHT if elsewhere else 1)
-        return RowGroup((kind, is_table, elsewhere), kind not in WAKE_KINDS, weight, kind is RowKind.CHANGED_WAKE)
+        return RowGroup(kind, (is_table, elsewhere), kind not in WAKE_KINDS, weight, kind is RowKind.CHANGED_WAKE)
 
     def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
         joined = [join_clips(clips) for clips in clip_groups(own) if len(clips) > 1 and self.augments]

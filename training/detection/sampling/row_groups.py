@@ -12,21 +12,26 @@ TRANSITION_S = 3  # Left out after an onset: the running means need this long to
 
 
 class RowGroup(NamedTuple):
-    """Rows of one class that share a `weight`, however many subjects give them. `name` only tells groups apart."""
+    """Rows of one class that share a `weight`, however many subjects give them.
 
-    name: Hashable
+    `kind` is what they are examples of, and `source` tells the groups of one kind apart.
+    """
+
+    kind: Hashable
+    source: Hashable
     asleep: bool
     weight: float
     made_up: bool = False
 
 
 class RowRecipe(Protocol):
-    """A group of fewer than `full_group_rows` weighs less, or a few windows would be drawn over and over.
+    """A small group weighs less, or a few windows would be drawn over and over.
 
+    It is small if it has fewer rows than the largest of its kind, taken within the limits `full_group_rows`.
     No subject counts for more than `most_subject_rows` in a group.
     """
 
-    full_group_rows: int
+    full_group_rows: tuple[int, int]
     most_subject_rows: int
     stresses_hard_wake: bool
 

@@ -69,6 +69,12 @@ class Sampler:
             self._gathered[own[0]] = identities, parts
         return parts
 
+    def _full_rows(self, sizes: Counter[RowGroup]) -> dict[RowGroup, int]:
+        """How many rows each group would need for its whole weight, which is at least as many as it has."""
+        least, most = self._recipe.full_group_rows
+        largest = {group.kind: count for group, count in reversed(sizes.most_common())}
+        return {group: max(count, least, min(largest[group.kind], most)) for group, count in sizes.items()}
+
     def draw(self, recordings: Sequence[LabelledRecording], limit: int, rng: np.random.Generator) -> Sample:
         """Rows drawn with replacement, half of them wake and half sleep."""
         by_subject = defaultdict(list)
@@ -76,11 +82,11 @@ class Sampler:
             by_subject[recording.entry.subject].append(recording)
         owned = [(number, part) for number, own in enumerate(by_subject.values()) for part in self._parts(own)]
         subjects, parts = np.array([number for number, _ in owned]), [part for _, part in owned]
-        sizes: Counter[object] = Counter()
+        sizes: Counter[RowGroup] = Counter()
         for part in parts:
             sizes[part.group] += part.count
-        asleep, full_rows = np.array([part.group.asleep for part in parts]), self._recipe.full_group_rows
-        weights = np.array([part.group.weight * part.count / max(sizes[part.group], full_rows) for part in parts])
+        asleep, full_rows = np.array([part.group.asleep for part in parts]), self._full_rows(sizes)
+        weights = np.array([part.group.weight * part.count / full_rows[part.group] for part in parts])
         weights /= np.where(asleep, weights[asleep].sum(), weights[~asleep].sum())
         count = min(limit, max(sizes.total(), 200))
         redraws = self._recipe.stresses_hard_wake and sizes.total() > POOL_ROWS
