@@ -19,3 +19,8 @@ TINY_POWER = 1e-30  # Added to a power that might be zero, before a logarithm or
 def single(values: Any) -> Floats:
     """Round to single precision, which is what a model file and a microcontroller hold."""
     return np.ascontiguousarray(values, np.float32).astype(np.float64)
+
+
+def spans(flags: Flags) -> Integers:
+    """A row of (start, end) for each run of true flags."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -1,41 +1,56 @@
 """The wearer's verdicts on a drive's alerts. They are kept beside the recording, which they never alter."""
 
 import json
+import re
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from edge.base.errors import InputError
-from edge.base.files import read_limited, write_text
+from edge.base.errors import InputWarning
+from edge.base.files import read_limited, write_bytes, write_text
+from edge.base.text import counted
 from edge.sources.recording import FALSE_ALERT, Recording
 
 MATCH_S = 30  # Another model raises the same alert at a slightly different time.
 MAX_MARKS_MB = 4
+_WHOLE_MARK = re.compile(rb'\{\s*"t":\s*(\d{1,9}(?:\.\d+)?),\s*"true":\s*(true|false|null)\s*\}')
 
 
 def marks_path(recording: Path) -> Path:
     return recording.with_suffix(".marks.json")
 
 
+def _parse(content: bytes) -> dict[float, bool | None] | None:
+    """None if the content is damaged. As a verdict, None stands for a mark that was taken back."""
+    try:
+        marks = {float(mark["t"]): mark["true"] for mark in json.loads(content)["marks"]}
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+    return marks if all(isinstance(verdict, bool | None) for verdict in marks.values()) else None
+
+
 def _stored_marks(recording: Path) -> dict[float, bool | None]:
-    """None stands for a mark that was taken back."""
+    """From a damaged file, those that are whole."""
     path = marks_path(recording)
     if not path.exists():
         return {}
     content = read_limited(path, MAX_MARKS_MB)
-    try:
-        marks = {float(mark["t"]): mark["true"] for mark in json.loads(content)["marks"]}
-        if all(isinstance(verdict, bool | None) for verdict in marks.values()):
-            return marks
-    except (ValueError, TypeError, KeyError, RecursionError):
-        pass
-    raise InputError(
-        f'{path} is damaged: it should be like {{"marks": [{{"t": 82, "true": false}}]}}. Mend or delete it'
-    )
+    marks = _parse(content)
+    if marks is None:
+        marks = {float(t): json.loads(verdict) for t, verdict in _WHOLE_MARK.findall(content)}
+        problem = f"{path} is damaged; {counted(len(marks), 'mark')} could be read. Mark the other alerts again"
+        warnings.warn(problem, InputWarning, stacklevel=2)
+    return marks
 
 
 def save_mark(recording: Path, alert_s: float, verdict: bool | None) -> None:
-    marks = sorted((_stored_marks(recording) | {alert_s: verdict}).items())
-    write_text(marks_path(recording), json.dumps({"marks": [{"t": t, "true": own} for t, own in marks]}) + "\n")
+    """A damaged file is first copied to NAME.marks.damaged, in case its owner can mend it."""
+    path = marks_path(recording)
+    marks = _stored_marks(recording) | {alert_s: verdict}
+    if path.exists() and _parse(content := path.read_bytes()) is None:
+        write_bytes(path.with_suffix(".damaged"), content)
+    entries = [{"t": t, "true": marks[t]} for t in sorted(marks)]
+    write_text(path, json.dumps({"marks": entries}) + "\n")
 
 
 def read_marks(recording: Recording) -> dict[float, bool]:
