@@ -110,10 +110,18 @@ def _count_records(path: Path, field: str, data_bytes: int, record_bytes: int) -
     return whole
 
 
+def _full_year(two_digits: int, recording_field: bytes) -> int:
+    """EDF+ gives all four digits. Two alone stand for 1985 to 2084, and a Pi with no clock may start in 1970."""
+    stated = re.match(rb"Startdate \d\d?-[A-Za-z]{3}-(\d{4})", recording_field)
+    if stated and int(stated[1]) % 100 == two_digits:
+        return int(stated[1])
+    return two_digits + (1900 if two_digits >= 85 else 2000)
+
+
 def _start(fixed: bytes) -> datetime | None:
     try:
         day, month, year, hour, minute, second = map(int, re.findall(rb"\d\d?", fixed[168:176] + b" " + fixed[176:184]))
-        return datetime(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second)
+        return datetime(_full_year(year, fixed[88:168]), month, day, hour, minute, second)
     except ValueError:
         return None
 
