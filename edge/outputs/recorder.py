@@ -24,6 +24,22 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"cannot record into {folder}: {error.strerror}") from None
 
 
+def _reserve(folder: Path, name: str) -> Path:
+    """A free path for a recording. Making its file of events claims the name, against a monitor that starts with us."""
+    for number in itertools.count(1):
+        stem = name if number == 1 else f"{name}-{number}"
+        if any(folder.glob(f"{stem}.*")):
+            continue
+        try:
+            (folder / f"{stem}.jsonl").touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        except OSError:  # The first write will say why, and monitoring goes on.
+            pass
+        break
+    return folder / f"{stem}.bdf"
+
+
 class Recorder(Output):
     """Writes NAME-DATE-TIME.bdf, with its events and its model beside it, and never over an earlier drive."""
 
@@ -34,8 +50,7 @@ class Recorder(Output):
         self._selection, self._model, self._notify = detector.selection, detector.model, notify
         self._origin = header_text(detector.model, detector.sensitivity)
         self._start = datetime.now()
-        stems = (f"{name}-{self._start:%Y%m%d-%H%M%S}" + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
-        self.path = folder / f"{next(stem for stem in stems if not any(folder.glob(stem + '.*')))}.bdf"
+        self.path = _reserve(folder, f"{name}-{self._start:%Y%m%d-%H%M%S}")
         self._writer: BdfWriter | None = None
         self._t, self._synced = 0.0, time.monotonic()
 
@@ -77,5 +92,10 @@ class Recorder(Output):
                 raise
 
     def close(self) -> None:
-        if self._writer:
-            self._writer.close()
+        try:
+            if self._writer:
+                self._writer.close()
+        finally:
+            events = self.path.with_suffix(".jsonl")
+            if events.exists() and not events.stat().st_size:
+                events.unlink()
