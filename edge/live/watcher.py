@@ -10,7 +10,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-from edge.outputs.buzzer import Buzzer
+from edge.outputs.buzzer import Buzzer, release_pins
 from edge.outputs.patterns import STOPPED_PATTERN, AlarmDevice
 from edge.outputs.speaker import Speaker
 
@@ -47,6 +47,8 @@ def _sound(device: AlarmDevice) -> None:
         time.sleep(0.5)
     finally:
         device.close()
+        if isinstance(device, Buzzer):  # A monitor that runs again needs its pin back.
+            release_pins()
 
 
 def _watch(device: AlarmDevice, pulse: Pulse) -> None:

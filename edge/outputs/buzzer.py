@@ -1,13 +1,25 @@
 """Sounds alarms on an active buzzer at a GPIO pin."""
 
+import sys
 import time
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from edge.base.errors import InputError
 from edge.outputs.patterns import Pattern
 
 MEND = 'on a Raspberry Pi run pip install "nodoff[pi]" and add your user to the group gpio; see docs/raspberry-pi.md'
+
+
+def release_pins() -> None:
+    """Let another process have the pins. Closing a device is not enough: its pin factory still holds the line."""
+    gpiozero = sys.modules.get("gpiozero")
+    if gpiozero is None or gpiozero.Device.pin_factory is None:
+        return
+    with suppress(Exception):  # Each pin library has errors of its own.
+        gpiozero.Device.pin_factory.close()
+    gpiozero.Device.pin_factory = None
 
 
 class Buzzer:

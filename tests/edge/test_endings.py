@@ -8,10 +8,13 @@ import sys
 import time
 from contextlib import contextmanager
 
+import gpiozero
 import psutil
 import pytest
+from gpiozero.pins.mock import MockFactory
 
 from edge.live.sleep_inhibitor import inhibiting_sleep
+from edge.outputs.buzzer import Buzzer, release_pins
 from edge.outputs.patterns import READY_PATTERN
 from edge.outputs.speaker import Speaker
 from tests.support.commands import NODOFF, Running, environment, eventually
@@ -150,3 +153,14 @@ def test_the_computer_is_kept_awake_or_the_user_is_told(works, monkeypatch):
     with inhibiting_sleep(said.append):
         (line,) = said
     assert "lid" in line and ("cannot" in line) != works
+
+
+def test_releasing_the_pins_closes_their_factory(monkeypatch):
+    factory = MockFactory()
+    monkeypatch.setattr(gpiozero.Device, "pin_factory", factory)
+    buzzer = Buzzer("17")
+    buzzer.open()
+    buzzer.close()
+    assert factory.pins
+    release_pins()
+    assert not factory.pins
