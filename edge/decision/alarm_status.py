@@ -26,6 +26,10 @@ class AlarmStatus:
         Whether the driver should stop and rest, since alerts keep coming or an answer was slow.
     chimes, advice_count, audible_faults : int
         How often so far drowsiness has lasted, rest has been advised, and a fault has begun to sound.
+    reminders : int
+        How many of those faults were a break's soft reminder that nodoff is still not watching.
+    lapsed_breaks : int
+        How many breaks have ended because the headset never came off.
 
     Examples
     --------
@@ -42,10 +46,22 @@ class AlarmStatus:
     chimes: int = 0
     advice_count: int = 0
     audible_faults: int = 0
+    reminders: int = 0
+    lapsed_breaks: int = 0
 
 
 def read_status(policy: Struct) -> AlarmStatus:
-    flags = (bool(policy[name]) for name in ("fault_sounds", "quiet_left_s", "break_phase", "advises_rest"))
-    totals = (int(policy[name]) for name in ("chimes", "advice_count", "audible_faults"))
-    urgency = min(int(policy["alarm_s"]) // ESCALATE_S, TOP_URGENCY) if policy["alarm"] else 0
-    return AlarmStatus(bool(policy["alarm"]), urgency, *flags, *totals)
+    alarm = bool(policy["alarm"])
+    return AlarmStatus(
+        alarm=alarm,
+        urgency=min(int(policy["alarm_s"]) // ESCALATE_S, TOP_URGENCY) if alarm else 0,
+        fault_sounds=bool(policy["fault_sounds"]),
+        quieted=bool(policy["quiet_left_s"]),
+        on_break=bool(policy["break_phase"]),
+        advises_rest=bool(policy["advises_rest"]),
+        chimes=int(policy["chimes"]),
+        advice_count=int(policy["advice_count"]),
+        audible_faults=int(policy["audible_faults"]),
+        reminders=int(policy["reminders"]),
+        lapsed_breaks=int(policy["lapsed_breaks"]),
+    )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_SAMPLES
-from edge.decision.alarm_policy import Action, apply_action, set_rule
+from edge.decision.alarm_policy import HEADSET_OFF, Action, apply_action, set_rule
 from edge.decision.alarm_status import AlarmStatus, read_status
 from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event
@@ -126,6 +126,7 @@ class Detector:
         self._policy = self._pipeline["policy"]
         set_rule(self._policy[0], self.rule)
         features, program = self.model.require_detection().features, self.model.program
+        self._pipeline["fusion"]["guarded"] = features.is_guarded
         for electrode in self._electrodes:
             taps = start_extraction(electrode["extraction"], features, self.sample_rate, self.selection.in_microvolts)
         self.kernel_arguments = (self._pipeline, self._electrodes, taps, program.code, program.data)
@@ -197,8 +198,8 @@ class Detector:
     def start_break(self) -> list[Event]:
         """Say that the headset is coming off, which also answers an alert.
 
-        Nothing sounds during a break, and its windows are `no_signal`. It ends by itself 10 s after good signal has
-        returned, and the waking baselines then start again. It lapses after a minute if the signal never goes.
+        A break excuses a lost signal, and nothing else: while the signal is good, it is judged. It ends by itself once
+        the headset is on again, and lapses after a minute if the signal never goes. The waking baselines are kept.
 
         Returns
         -------
@@ -255,6 +256,8 @@ class Detector:
 
     def intervene(self, action: Action | SensitivityName) -> Intervention:
         """Apply an action or a sensitivity, and make no events. It goes with `decide`."""
+        if action is Action.RESUME:
+            self._refit_after_unwatched_break()
         if isinstance(action, Action):
             apply_action(self._policy, action.value)
         else:
@@ -263,6 +266,13 @@ class Detector:
         t = int(self._electrodes["extraction"]["t"][0]) + math.floor(100 * self._filled[0] / self.sample_rate) / 100
         status, p = current_status(self._policy[0], self._electrodes[0]), float(self._policy["p"][0])
         return Intervention(round(t, 2), status, p, None if isinstance(action, Action) else str(action))
+
+    def _refit_after_unwatched_break(self) -> None:
+        """Release 0.3.0 started the baselines again, and its recorded drives are repeated as they were."""
+        if self._policy["unwatched"][0] and self._policy["break_phase"][0] == HEADSET_OFF:
+            contexts = self._electrodes["extraction"]["context"]
+            for name in ("weights", "steps_since_fitted", "refitted", "has_copies", "patience_s"):
+                contexts[name] = 0
 
     def report_lost_stream(self) -> None:
         """Say that the samples now missing are the stream's fault and not the contact's, so that they sound at once."""

@@ -22,8 +22,9 @@ from edge.models.storage import bundled_names, load_model
 from edge.sources.recording import Recording
 
 ANSWER = "answer"
+POLICY_VERSION = 2  # A header that names none is of version 1, in which nothing was judged during a break.
 _LEVELS = "|".join(Sensitivity)
-_SETTINGS = re.compile(rf"nodoff model=([0-9a-f]+) sensitivity=({_LEVELS})")
+_SETTINGS = re.compile(rf"nodoff model=([0-9a-f]+) sensitivity=({_LEVELS})(?: policy=(\d+))?")
 _ACTIONS: dict[str, Action | SensitivityName] = {
     ANSWER: Action.ANSWER,
     EventKind.BREAK: Action.BREAK,
@@ -50,7 +51,7 @@ def model_path(recording: Path) -> Path:
 
 
 def header_text(model: Model, sensitivity: str) -> str:
-    return f"nodoff model={model_digest(model)} sensitivity={sensitivity}"
+    return f"nodoff model={model_digest(model)} sensitivity={sensitivity} policy={POLICY_VERSION}"
 
 
 def labels_of(event: Event) -> list[str]:
@@ -79,7 +80,8 @@ def read_drive_log(recording: Recording) -> DriveLog:
     if not settings:
         return DriveLog()
     texts = ((note.onset_s, re.sub(r" [\d.]+ s$", "", note.text)) for note in recording.annotations())
-    actions = tuple(DriverAction(time_s, _ACTIONS[text]) for time_s, text in texts if text in _ACTIONS)
+    meanings = _ACTIONS if settings[3] else _ACTIONS | {EventKind.BREAK: Action.UNWATCHED_BREAK}
+    actions = tuple(DriverAction(time_s, meanings[text]) for time_s, text in texts if text in meanings)
     return DriveLog(settings[1], cast(SensitivityName, settings[2]), actions)
 
 

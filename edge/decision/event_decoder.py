@@ -61,7 +61,7 @@ class EventDecoder:
         fault, number = divmod(status % ALARM_FLAG, FAULT_UNIT)
         self.status, self._state, self._reason = status, _STATES[number], None
         self._decided = number not in (WARMING_UP, NO_SIGNAL)
-        if status & BREAK_FLAG:
+        if number == NO_SIGNAL and status & BREAK_FLAG:
             self._reason = ON_BREAK
         elif number == NO_SIGNAL:
             self._reason = REASONS[fault] or "model: the classifier's output is not a number"

@@ -8,15 +8,10 @@ import numpy as np
 from edge.base.arrays import Floats, Integers, Struct
 from edge.base.compiling import entry_point, kernel
 from edge.base.timing import FEATURE_RATE_HZ
-from edge.decision.alarm_policy import (
-    NO_SIGNAL,
-    POLICY,
-    WARMING_UP,
-    fuse_electrodes,
-    steer_baselines,
-    update,
-    watch_electrode,
-)
+from edge.decision.alarm_policy import NO_SIGNAL, POLICY, WARMING_UP, update
+from edge.decision.evidence import EVIDENCE
+from edge.decision.fusion import FUSION, fuse_electrodes, watch_electrode
+from edge.features.doze_guard import guard_baselines
 from edge.features.extraction import EXTRACTION, make_inputs, measure_window, mirror_second, ring_end, take_second
 from edge.models.evaluator import EVALUATION, classify
 from edge.signal.faults import GOOD
@@ -34,10 +29,13 @@ ELECTRODE = np.dtype([("extraction", EXTRACTION), ("column", "i8"), ("good_s", "
 PIPELINE = np.dtype(
     [
         ("evaluation", EVALUATION),
+        ("fusion", FUSION),
+        ("evidence", EVIDENCE),
         ("policy", POLICY),
         ("monitored", "i8"),
         ("stages", "i8"),
         ("p", "f8", MAX_ELECTRODES),
+        ("dozing", "i1", MAX_ELECTRODES),
     ],
     align=True,
 )
@@ -56,14 +54,17 @@ def current_status(policy: Struct, electrode: Struct) -> int:
 
 
 @kernel
-def _decide(electrodes: Struct, policy: Struct, p: float) -> int:
+def _decide(electrodes: Struct, policy: Struct, evidence: Struct) -> int:
     """The window's status. With no probability, the fault is the best electrode's."""
-    for i in range(len(electrodes) if math.isnan(p) and not policy.break_phase else 0):
+    evidence.worn = False
+    for i in range(len(electrodes)):
         extraction = electrodes[i].extraction
-        if extraction.quality.fault == GOOD and math.isnan(extraction.features[0]):
+        quality = extraction.quality
+        if math.isnan(evidence.p) and quality.fault == GOOD and math.isnan(extraction.features[0]):
             policy.state = WARMING_UP
             return pack_status(policy, GOOD)
-    update(policy, p)
+        evidence.worn |= quality.clean_s > 0 and not quality.content.noise_run
+    update(policy, evidence)
     return pack_status(policy, electrodes[0].extraction.quality.fault)
 
 
@@ -87,14 +88,20 @@ def _take_over(extraction: Struct, record: Floats) -> None:
 
 @kernel
 def _classify_window(pipeline: Struct, electrode: Struct, index: int, code: Integers, data: Floats) -> None:
-    own, policy = electrode.extraction, pipeline.policy
-    measure_window(own)
+    extraction = electrode.extraction
+    context = extraction.context
+    quality = extraction.quality
+    measure_window(extraction)
     pipeline.p[index] = math.nan
-    steer_baselines(policy, own.context)
-    if make_inputs(own.feature_set, own.context, own.features, own.quality.fault, own.quality.mark, own.inputs):
-        classify(pipeline.evaluation, code, data, own.inputs, pipeline.p[index : index + 1])
-        watch_electrode(policy, index, own.features)
-        electrode.good_s += not policy.break_phase
+    if pipeline.policy.alarm or pipeline.policy.break_phase:  # The headset is no longer being put on.
+        context.steps_since_fitted = context.fitting_steps
+    if make_inputs(
+        extraction.feature_set, context, extraction.features, quality.fault, quality.mark, extraction.inputs
+    ):
+        classify(pipeline.evaluation, code, data, extraction.inputs, pipeline.p[index : index + 1])
+        pipeline.dozing[index] = guard_baselines(context, pipeline.p[index], pipeline.policy.alarm > 0)
+        watch_electrode(pipeline.fusion, index, extraction.features)
+        electrode.good_s += not pipeline.policy.break_phase
 
 
 @entry_point
@@ -126,8 +133,9 @@ def advance(
                 _classify_window(pipeline, electrodes[i], i, code, data)
         consumed += taken
         if stages != FIRST_STAGE and not electrodes[0].extraction.filled:
-            p = fuse_electrodes(policy, pipeline.p[: len(electrodes)], pipeline.monitored)
-            results[count] = _decide(electrodes, policy, p)
+            probabilities = pipeline.p[: len(electrodes)]
+            fuse_electrodes(pipeline.fusion, probabilities, pipeline.dozing, pipeline.monitored, pipeline.evidence)
+            results[count] = _decide(electrodes, policy, pipeline.evidence)
             results[count + 1] = policy.p
             count += 2
     return count

@@ -9,7 +9,9 @@ import numpy as np
 from edge.base.arrays import Flags, Floats, Integers, Struct
 from edge.base.compiling import entry_point
 from edge.base.timing import WINDOW_S
-from edge.decision.alarm_policy import POLICY, acknowledge, fuse_electrodes, set_rule, update, watch_electrode
+from edge.decision.alarm_policy import POLICY, acknowledge, set_rule, update
+from edge.decision.evidence import EVIDENCE
+from edge.decision.fusion import FUSION, fuse_electrodes, watch_electrode
 from edge.models.operating_points import AlertRule
 
 ANSWER_S = 3  # How long an alert sounds before a driver who is awake answers it.
@@ -28,16 +30,21 @@ class PolicyTrace:
 
 
 @entry_point
-def _drive(state: Struct, probabilities: Floats, sleepiest: Floats, answers: Flags, trace: Integers) -> None:
-    policy, sounded_s = state[0], 0
-    for t in range(len(probabilities)):
-        if t < WINDOW_S - 1 and math.isnan(probabilities[t]):  # The detector is warming up.
+def _drive(state: Struct, evidence: Struct, answers: Flags, trace: Integers) -> None:
+    policy = state[0]
+    sounded_s = 0
+    for t in range(len(evidence)):
+        if t < WINDOW_S - 1 and math.isnan(evidence[t].p):  # The detector is warming up.
             continue
-        alarm, chimes, faults = policy.alarm, policy.chimes, policy.audible_faults
-        policy.sleepiest = sleepiest[t] if sleepiest[t] > 0 else 0.0
-        update(policy, probabilities[t])
-        trace[STATE, t], trace[ALARM, t], trace[ALERT, t] = policy.state, policy.alarm, policy.alarm > alarm
-        trace[CHIME, t], trace[AUDIBLE_FAULT, t] = policy.chimes - chimes, policy.audible_faults - faults
+        had_alarm = policy.alarm
+        chimes = policy.chimes
+        audible_faults = policy.audible_faults
+        update(policy, evidence[t])
+        trace[STATE, t] = policy.state
+        trace[ALARM, t] = policy.alarm
+        trace[ALERT, t] = policy.alarm > had_alarm
+        trace[CHIME, t] = policy.chimes - chimes
+        trace[AUDIBLE_FAULT, t] = policy.audible_faults - audible_faults
         sounded_s = sounded_s + 1 if policy.alarm else 0
         if answers[t] and sounded_s >= ANSWER_S:
             acknowledge(policy)
@@ -50,28 +57,41 @@ def run_policy(
 
     `sleepiest` is the second result of `fuse_all`, where there are several electrodes.
     """
-    policy, trace = np.zeros(1, POLICY), np.zeros((5, len(probabilities)), np.int8)
+    count = len(probabilities)
+    evidence = np.zeros(count, EVIDENCE)
+    evidence["p"] = probabilities
+    evidence["sleepiest"] = np.fmax(probabilities if sleepiest is None else sleepiest, 0.0)
+    policy = np.zeros(1, POLICY)
     set_rule(policy[0], rule)
-    answers = np.zeros(len(probabilities), bool) if answers is None else np.require(answers, bool, ["C", "W"])
-    fused = np.require(probabilities, np.float64, ["C", "W"])
-    _drive(policy, fused, fused if sleepiest is None else np.require(sleepiest, np.float64, ["C", "W"]), answers, trace)
+    answers = np.zeros(count, bool) if answers is None else np.require(answers, bool, ["C", "W"])
+    trace = np.zeros((5, count), np.int8)
+    _drive(policy, evidence, answers, trace)
     return PolicyTrace(trace[STATE], *trace[ALARM:].view(bool))
 
 
 @entry_point
-def _fuse_rows(state: Struct, probabilities: Floats, features: Floats, monitored: int, fused: Floats) -> None:
+def _fuse_rows(
+    state: Struct, probabilities: Floats, dozing: Flags, features: Floats, monitored: int, evidence: Struct
+) -> None:
     for row in range(len(probabilities)):
-        for i in range(probabilities.shape[1]):
-            if not math.isnan(probabilities[row, i]):
-                watch_electrode(state[0], i, features[i, row])
-        fused[0, row] = fuse_electrodes(state[0], probabilities[row], monitored)
-        fused[1, row] = state[0].sleepiest
+        for electrode in range(len(features)):
+            if not math.isnan(probabilities[row, electrode]):
+                watch_electrode(state[0], electrode, features[electrode, row])
+        fuse_electrodes(state[0], probabilities[row], dozing[row], monitored, evidence[row])
 
 
-def fuse_all(probabilities: Sequence[Floats], features: Sequence[Floats], monitored: int) -> Floats:
-    """Two rows: the probability that the policy gets in each second, and that of the sleepiest electrode."""
-    if len(probabilities) == 1:
-        return np.stack([probabilities[0]] * 2)
-    fused = np.empty((2, len(probabilities[0])))
-    _fuse_rows(np.zeros(1, POLICY), np.column_stack(probabilities), np.stack(features), monitored, fused)
-    return fused
+def fuse_all(
+    probabilities: Sequence[Floats], features: Sequence[Floats], monitored: int, dozing: Sequence[Flags] | None = None
+) -> Floats:
+    """Two rows: the evidence's `p` and `sleepiest` in each second. A lone electrode needs no `features`.
+
+    `dozing` is given where the model's baselines are guarded.
+    """
+    columns = np.column_stack(probabilities)
+    flags = np.zeros(columns.shape, bool) if dozing is None else np.column_stack(dozing)
+    stacked = np.stack(features) if len(features) else np.empty((0, 0, 0))
+    evidence = np.zeros(len(columns), EVIDENCE)
+    fusion = np.zeros(1, FUSION)
+    fusion["guarded"] = dozing is not None
+    _fuse_rows(fusion, columns, flags, stacked, monitored, evidence)
+    return np.stack([evidence["p"], evidence["sleepiest"]])

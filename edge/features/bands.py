@@ -8,6 +8,7 @@ from edge.base.arrays import TINY_POWER, Floats, Struct
 from edge.base.compiling import kernel
 from edge.base.timing import WINDOW_S, WINDOW_SAMPLES
 from edge.features.fft import WINDOW_ROOTS, WINDOW_TAPER, mean_of, power_spectrum
+from edge.features.lines import remove_lines
 
 # 21 to 23 Hz is left out because mains aliases there in 128-Hz recordings, and 40 Hz because it does at 100 Hz.
 BANDS_HZ = ((0.6, 2), (2, 4), (4, 6), (6, 8), (8, 10), (10, 12), (12, 15), (15, 21), (23, 30), (30, 39))
@@ -35,7 +36,7 @@ def _median(values: Floats) -> float:
 
 
 @kernel
-def bands(window: Floats, fft: Struct, features: Floats) -> None:
+def bands(window: Floats, fft: Struct, lines: Struct, features: Floats) -> None:
     """log10 of each band's power, then `burst`: log10 of the loudest block's amplitude over the median's."""
     frame, loudness = fft.frame, fft.power[:BLOCKS]
     mean = mean_of(window)
@@ -70,5 +71,6 @@ def bands(window: Floats, fft: Struct, features: Floats) -> None:
         frame[i] *= WINDOW_TAPER[i]
 
     power_spectrum(fft, WINDOW_ROOTS)
+    remove_lines(lines, fft.power)
     for band in range(BAND_COUNT):
         features[band] = math.log10(mean_of(fft.power[BAND_BINS[band, 0] : BAND_BINS[band, 1]]) + TINY_POWER)

@@ -18,6 +18,8 @@ from edge.signal.faults import CLIPPED, GOOD, LARGE
 MAX_LEVELS = 12
 MAX_BASELINES = 4
 FAST, SLOW, FIRST_BASELINE = range(3)
+MAX_MEANS = FIRST_BASELINE + MAX_BASELINES
+AGEING_GAP_S = 3  # Guarded means age only for this much of a gap, so the first windows after it cannot replace them.
 REFIT_STEPS = 11  # Longer than a jolt or a burst of muscle can keep a fault standing.
 FITTING_S = 60  # From the first good window. The wearer has just put the headset on, and so is known to be awake.
 RESIZE_DECADES = 0.7  # After a refit, a larger change of power is the electrode's doing. Sleep moves it by less.
@@ -35,16 +37,21 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Context:
-    """The time constants of the two recent means, and the baselines."""
+    """The time constants of the two recent means, and the baselines.
+
+    `guarded` baselines outlast a gap in the signal, and are restored after a doze.
+    """
 
     fast_s: float
     slow_s: float
     baselines: tuple[Baseline, ...]
+    guarded: bool = False
 
     def __post_init__(self) -> None:
         require(len(self.baselines) <= MAX_BASELINES, f"at most {MAX_BASELINES} baselines are allowed")
         require(all(0 <= time_s <= 1e6 for time_s in self.times_s), "a context time must be 0 to 1,000,000 s")
         require(all(abs(b.wake_power) <= 8 for b in self.baselines), "wake_power must be -8 to 8")
+        require(self.baselines or not self.guarded, "a guarded context needs a baseline")
 
     @property
     def times_s(self) -> tuple[float, ...]:
@@ -75,15 +82,38 @@ class Levels:
         return (*names, *self.extras)
 
 
+COPY = np.dtype([("weights", "f8", MAX_MEANS), ("means", "f8", (MAX_MEANS, MAX_LEVELS))], align=True)
 CONTEXT = np.dtype(
     [
-        *((name, "i8") for name in ("level_count", "extra_count", "mean_count", "contact_run", "fitting_steps")),
+        # Settings
+        ("level_count", "i8"),
+        ("extra_count", "i8"),
+        ("mean_count", "i8"),
+        ("fitting_steps", "i8"),
+        ("guarded", "i8"),
+        ("middle", "i8", 2),
+        ("fast_waves", "i8", 2),
+        ("slow_waves", "i8", 2),
+        ("forgetting", "f8", MAX_MEANS),
+        ("wake_powers", "f8", MAX_MEANS),
+        # The fit
+        ("contact_run", "i8"),
+        ("gap_steps", "i8"),
         ("steps_since_fitted", "i8"),  # Counted from the first good window, up to `fitting_steps`.
         ("refitted", "i8"),  # Whether the electrode may have moved since the last good window.
-        *((name, "i8", 2) for name in ("middle", "fast_waves", "slow_waves")),
-        *((name, "f8", FIRST_BASELINE + MAX_BASELINES) for name in ("forgetting", "wake_powers", "weights")),
+        # The means
         ("levels", "f8", MAX_LEVELS),
-        ("means", "f8", (FIRST_BASELINE + MAX_BASELINES, MAX_LEVELS)),
+        ("weights", "f8", MAX_MEANS),
+        ("means", "f8", (MAX_MEANS, MAX_LEVELS)),
+        # What doze_guard.py keeps
+        ("sleepy_s", "i8"),
+        ("awake_s", "i8"),
+        ("patience_s", "i8"),  # Above 0 from a doze until it has been undone.
+        ("has_copies", "i8"),
+        ("doze_s", "i8"),
+        ("doze", "f8", MAX_LEVELS),  # The mean of the latest doze.
+        ("newest", COPY),
+        ("trusted", COPY),
     ],
     align=True,
 )
@@ -92,10 +122,14 @@ CONTEXT = np.dtype(
 def start_context(struct: Struct, levels: Levels, context: Context, step_s: float) -> None:
     """Fill in a zeroed CONTEXT struct."""
     count = len(context.times_s)
-    struct["level_count"], struct["extra_count"] = len(levels.names), len(levels.extras)
-    struct["mean_count"], struct["fitting_steps"] = count, round(FITTING_S / step_s)
-    for name in ("middle", "fast_waves", "slow_waves"):
-        struct[name] = getattr(levels, name)
+    struct["level_count"] = len(levels.names)
+    struct["extra_count"] = len(levels.extras)
+    struct["mean_count"] = count
+    struct["fitting_steps"] = round(FITTING_S / step_s)
+    struct["guarded"] = context.guarded
+    struct["middle"] = levels.middle
+    struct["fast_waves"] = levels.fast_waves
+    struct["slow_waves"] = levels.slow_waves
     struct["forgetting"][:count] = context.forgetting(step_s)
     struct["wake_powers"][FIRST_BASELINE:count] = [baseline.wake_power for baseline in context.baselines]
 
@@ -111,7 +145,10 @@ def _range_mean(values: Floats, bounds: Struct) -> float:
 @kernel
 def restart_baselines(context: Struct) -> None:
     """Forget the past. What follows is taken for wake, so this is only for a wearer who is known to be awake."""
-    context.steps_since_fitted = context.refitted = 0
+    context.steps_since_fitted = 0
+    context.refitted = 0
+    context.has_copies = 0
+    context.patience_s = 0
     for mean in range(context.mean_count):
         context.weights[mean] = 0.0
 
@@ -127,7 +164,13 @@ def age_context(context: Struct, fault: int, mark: int) -> None:
             restart_baselines(context)
     if context.steps_since_fitted or fault == GOOD:
         context.steps_since_fitted = min(context.steps_since_fitted + 1, context.fitting_steps)
-    for mean in range(context.mean_count):
+    context.gap_steps = 0 if fault == GOOD else min(context.gap_steps + 1, REFIT_STEPS)
+    if context.guarded and context.gap_steps == REFIT_STEPS:
+        context.refitted = 1
+    ageing_count = context.mean_count
+    if context.guarded and context.gap_steps > AGEING_GAP_S:
+        ageing_count = FIRST_BASELINE if context.patience_s else 0  # A doze in the recent means must not outlast a gap.
+    for mean in range(ageing_count):
         context.weights[mean] *= 1 - context.forgetting[mean]
 
 
@@ -136,9 +179,15 @@ def _resize_means(context: Struct) -> None:
     """Move every mean to the size of a refitted electrode's signal. Their shapes, which tell of sleep, are kept."""
     change = _range_mean(context.levels, context.middle) - _range_mean(context.means[SLOW], context.middle)
     context.refitted = 0
-    for index in range(context.mean_count if abs(change) > RESIZE_DECADES else 0):
-        for i in range(context.level_count):
-            context.means[index, i] += change
+    if abs(change) <= RESIZE_DECADES:
+        return
+    for index in range(context.mean_count):
+        for level in range(context.level_count):
+            context.means[index, level] += change
+            context.newest.means[index, level] += change
+            context.trusted.means[index, level] += change
+    for level in range(context.level_count):
+        context.doze[level] += change
 
 
 @kernel

@@ -14,6 +14,7 @@ from edge.features import epoch
 from edge.features.bands import bands
 from edge.features.context import CONTEXT, age_context, start_context, update_context
 from edge.features.fft import FFT
+from edge.features.lines import LINE, MAX_LINES
 from edge.features.sets import BANDS, EPOCH, LIVE_SETS, MAX_FEATURES, SPECTRUM, FeatureSet
 from edge.features.spectrum import spectrum
 from edge.signal.amplitude import STEADY
@@ -36,6 +37,7 @@ EXTRACTION = np.dtype(
         ("rhythms", RHYTHMS),
         ("quality", QUALITY),
         ("fft", FFT),
+        ("lines", LINE, MAX_LINES),
         ("epoch", epoch.EPOCH),
         ("context", CONTEXT),
         ("features", "f8", MAX_FEATURES),
@@ -112,7 +114,8 @@ def measure_window(extraction: Struct) -> None:
     elif extraction.feature_set == SPECTRUM:
         spectrum(window, extraction.fft, extraction.features)
     elif extraction.feature_set == BANDS:
-        bands(window, extraction.fft, extraction.features)
+        lines = extraction.lines[: MAX_LINES if quality.fault == GOOD else 0]  # A bad window must not move them.
+        bands(window, extraction.fft, lines, extraction.features)
     else:
         length = max(quality.calm_s, WINDOW_S) * FEATURE_RATE_HZ
         epoch.epoch(extraction.ring[end - length : end], extraction.fft, extraction.epoch, extraction.features)
@@ -167,18 +170,22 @@ class Windows:
     step_s: float = 1.0
     marks: Integers | None = None
 
-    def inputs(self, feature_set: FeatureSet) -> Floats:
-        """What the classifier would get live, with NaN in the rows where it would get nothing."""
+    def kernel_arguments(self, feature_set: FeatureSet) -> tuple[int, Struct, Floats, Integers]:
+        """The set's number, a fresh context, the features, and a row of fault and mark for each window."""
         if self.features.shape != (len(self.faults), len(feature_set.columns)):
             raise ValueError(f"these are not windows of the set {feature_set.name}")
         context = np.zeros(1, CONTEXT)
         if feature_set.levels and feature_set.context:
             start_context(context[0], feature_set.levels, feature_set.context, self.step_s)
-        inputs = np.full((len(self.faults), len(feature_set.input_names)), np.nan)
         features = np.require(self.features, np.float64, ["C", "W"])
         marks = np.full(len(self.faults), STEADY) if self.marks is None else self.marks
         verdicts = np.column_stack([self.faults, marks]).astype(np.int8)
-        make_all_inputs(feature_set.number, context, features, verdicts, inputs)
+        return feature_set.number, context, features, verdicts
+
+    def inputs(self, feature_set: FeatureSet) -> Floats:
+        """What the classifier would get live until a first doze, with NaN in the rows where it would get nothing."""
+        inputs = np.full((len(self.faults), len(feature_set.input_names)), np.nan)
+        make_all_inputs(*self.kernel_arguments(feature_set), inputs)
         return inputs
 
 

@@ -1,6 +1,6 @@
 """The live feature sets by name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from edge.base.errors import InputError
 from edge.features import bands, epoch, spectrum
@@ -24,6 +24,16 @@ class FeatureSet:
     @property
     def input_names(self) -> tuple[str, ...]:
         return self.levels.input_names(self.context) if self.levels and self.context else self.columns
+
+    @property
+    def is_guarded(self) -> bool:
+        return self.context is not None and self.context.guarded
+
+    def guarded(self) -> "FeatureSet":
+        """The same set with baselines that outlast gaps and dozes, where it has 5-s windows and any baselines."""
+        if self.context is None or self.number != BANDS:
+            return self
+        return replace(self, context=replace(self.context, guarded=True))
 
 
 _BAND_LEVELS = Levels(bands.COLUMNS[:-1], bands.COLUMNS[-1:], middle=(2, 8), fast_waves=(4, 8), slow_waves=(1, 3))

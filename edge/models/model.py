@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
 from edge.base.files import write_text
 from edge.models.evaluator import Program, assemble
+from edge.models.operating_points import AWAKE_BACKOFF_S
 from edge.models.schema import MAX_MODEL_MB, model_text
 from edge.models.shapes import Classifier, check_array
 from edge.models.tasks import DetectionTask, StagingTask
@@ -109,6 +110,15 @@ class Model:
                 "A live model has one of the feature sets rolling, trend, spectrum, bands or epoch"
             )
         return self.task
+
+    def guarded(self) -> "Model":
+        """Return this detector guarded against repeated dozes and gaps, as those of release 0.3.0 are not."""
+        task = self.require_detection()
+        rules = {
+            level: replace(rule, awake_backoff_s=min(AWAKE_BACKOFF_S, rule.backoff_s))
+            for level, rule in task.rules.items()
+        }
+        return replace(self, task=replace(task, features=task.features.guarded(), rules=rules))
 
     def require_staging(self) -> StagingTask:
         """Return the task of a stager, or raise InputError."""

@@ -48,7 +48,8 @@ class AlertRule:
     falls below `off`. Either way, the state is otherwise drowsy from `drowsy` up.
 
     After an answer the rule rests for `rest_s`. Each answer also adds `backoff` to the log-odds of `on`, up to
-    `max_backoff` in all, and that fades with the time constant `backoff_s`.
+    `max_backoff` in all, and that fades with the time constant `backoff_s`. While the state is awake it fades
+    with `awake_backoff_s`, if that is not 0.
     """
 
     on: float
@@ -62,6 +63,7 @@ class AlertRule:
     backoff: float = 0.5
     max_backoff: float = 1.0
     backoff_s: float = 120.0
+    awake_backoff_s: float = 0.0
 
     def __post_init__(self) -> None:
         require(0 < self.off <= self.on <= 1, "an alert rule needs 0 < off <= on <= 1")
@@ -72,6 +74,7 @@ class AlertRule:
         require(0 <= self.rest_s <= 30, "an alert rule's rest_s must be 0 to 30")
         require(0 <= self.backoff <= self.max_backoff <= 4, "an alert rule needs 0 <= backoff <= max_backoff <= 4")
         require(1 <= self.backoff_s <= 600, "an alert rule's backoff_s must be 1 to 600")
+        require(0 <= self.awake_backoff_s <= self.backoff_s, "an alert rule needs 0 <= awake_backoff_s <= backoff_s")
         require(bool(self.rise) == bool(self.fall), "an alert rule needs both rise and fall, or neither")
 
     def at(self, on: float) -> "AlertRule":
@@ -95,5 +98,6 @@ class AlertRule:
         return max(1, math.ceil(self.hold_s))
 
 
+AWAKE_BACKOFF_S = 8.0  # A backoff is against one lasting mistake. After waking, a doze is a new one.
 HELD = AlertRule(0.7, 0.6, 0.455)
-SEQUENTIAL = AlertRule(0.75, WAKING, 0.45, hold_s=0.0, rise=3.0, fall=4.0)
+SEQUENTIAL = AlertRule(0.75, WAKING, 0.45, hold_s=0.0, rise=3.0, fall=4.0, awake_backoff_s=AWAKE_BACKOFF_S)

@@ -29,7 +29,7 @@ from edge.models.tasks import DetectionTask, StagingTask
 from edge.sources.montage import Montage
 
 FORMAT = "nodoff-model"
-VERSION = 3
+VERSION = 4
 MAX_MODEL_MB = 64
 
 Enumeration = TypeVar("Enumeration", bound=StrEnum)
@@ -77,6 +77,9 @@ class CheckedObject:
         items = self._get(key, (list,), "a list")
         require(all(isinstance(item, str) for item in items), f"{self._prefix}{key} must be a list of texts")
         return tuple(items)
+
+    def flag(self, key: str) -> bool:
+        return bool(self._get(key, (bool,), "true or false"))
 
     def whole(self, key: str) -> int:
         return int(self._get(key, (int,), "a whole number"))
@@ -163,7 +166,8 @@ def _read_live_set(source: CheckedObject) -> FeatureSet:
         return features
     context = source.child("context")
     baselines = tuple(Baseline(b.number("time_s"), b.number("wake_power")) for b in context.children("baselines"))
-    return replace(features, context=Context(context.number("fast_s"), context.number("slow_s"), baselines))
+    guarded = context.has("guarded") and context.flag("guarded")  # Versions 1 to 3 have no guard.
+    return replace(features, context=Context(context.number("fast_s"), context.number("slow_s"), baselines, guarded))
 
 
 def _read_rule(source: CheckedObject) -> AlertRule:

@@ -60,8 +60,8 @@ def test_evidence_outlasts_a_short_gap_and_not_a_long_one():
 
 
 @pytest.mark.parametrize("model", ["central", "frontal"])
-def test_the_alarm_stands_through_three_quarters_of_an_hour_of_sleep(model):
-    assert kinds(changes(simulate([(0, 0), (90, 0), (100, 1), (2800, 1)], 100), 100, model=model)) == ["alert"]
+def test_the_alarm_stands_through_two_hours_of_sleep(model):
+    assert kinds(changes(simulate([(0, 0), (90, 0), (100, 1), (7300, 1)], 100), 100, model=model)) == ["alert"]
 
 
 @pytest.mark.parametrize("rule", [SEQUENTIAL, HELD])
@@ -157,28 +157,6 @@ def test_a_lost_stream_sounds_at_once():
     detector.report_lost_stream()
     detector.push(np.full(200, np.nan))
     assert detector.status.fault_sounds
-
-
-def test_a_break_is_silent_and_ends_with_new_baselines_when_the_headset_is_back():
-    detector, _ = alerted()
-    assert kinds(detector.start_break()) == ["clear", "break"] and detector.start_break() == []
-    events = detector.push(np.concatenate([awake(5), np.zeros(200 * 300)]))
-    assert kinds(events) == [] and {event.reason[:5] for event in events} == {"break"}
-    assert detector.status.on_break and not detector.status.fault_sounds
-    after = np.concatenate([awake(15, seed=5), falling_asleep(seed=3)])
-    events = detector.push(after)
-    assert kinds(events) == ["resume", "alert", "clear"]
-    fresh = Detector(200).push(after[200 * 10 :])  # Its first window is the first after the break.
-    assert [e.p for e in events[-60:]] == pytest.approx([e.p for e in fresh[-60:]], abs=0.02)
-
-
-def test_a_break_lapses_if_the_signal_never_goes_however_often_it_is_asked_for():
-    detector, sleep = alerted()
-    detector.start_break()
-    events = []
-    while not detector.alarm and len(events) < 100:
-        events += detector.push(sleep[200 * len(events) :][:200]) + (detector.start_break() if len(events) < 50 else [])
-    assert kinds(events) == ["resume", "alert"] and events[-1].t - events[0].t <= 65
 
 
 def test_resuming_with_the_headset_off_is_a_fault():

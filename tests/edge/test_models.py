@@ -45,7 +45,7 @@ def setting(*path, to):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (setting("version", to=4), "version 4, which is newer"),
+        (setting("version", to=5), "version 5, which is newer"),
         (setting("format", to="pickle"), "format"),
         (setting("classifier", "features", 0, to=31), "feature is out of range"),
         (setting("classifier", "features", 0, to=-1), "feature is out of range"),

@@ -12,10 +12,12 @@ from edge.base.errors import require
 from edge.decision.budgets import Cost
 from edge.decision.simulated_driver import fuse_all
 from edge.features.sets import BANDS, FeatureSet
+from edge.models.evaluator import assemble
 from edge.models.fixed_point import round_network, round_trees
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
-from edge.models.shapes import Dense, Trees
+from edge.models.shapes import Classifier, Dense, Trees
+from edge.models.stored_windows import classify_windows
 from edge.models.tasks import DetectionTask
 from edge.sources.montage import Montage
 from training.classifiers.catalogue import PAPER_DETECTORS
@@ -78,7 +80,9 @@ class DetectionJob(Job):
             require(limit is None or 0 < limit < math.inf, f"{flag} is {limit}, and a budget must be above 0")
         budget = Cost(choices.false_alerts or Cost.false_alerts_per_hour, choices.alarm_percent or Cost.alarm_percent)
         augments, site = choices.augment and features.number == BANDS, Montage(choices.site) if choices.site else None
-        return cls(features, augments, choices.target_tpr, site, budget, choices.seed, choices.false_alerts_in_bed)
+        return cls(
+            features.guarded(), augments, choices.target_tpr, site, budget, choices.seed, choices.false_alerts_in_bed
+        )
 
     @property
     def settings(self) -> object:
@@ -101,12 +105,24 @@ class DetectionJob(Job):
         in_bed = {"false_alerts_per_hour_in_bed": self.in_bed_budget} if self.in_bed_budget else {}
         return {"budget": asdict(self.budget) | in_bed}
 
+    def _classify(
+        self, fit: FittedClassifier, recording: LabelledRecording, electrode: int, wanted: Flags
+    ) -> tuple[Floats, Flags]:
+        """One electrode's probability of sleep, and whether a doze is under way."""
+        if self.features.is_guarded and isinstance(fit.predictor, Classifier):
+            program = assemble(fit.predictor, fit.mean, fit.scale)
+            sleep, dozing = classify_windows(rows.windows_of(recording, electrode), self.features, program)
+            return np.where(wanted, sleep, np.nan), dozing
+        inputs = rows.inputs_of(recording, self.features, electrode)
+        return fit.probabilities(inputs, wanted)[:, 1], np.zeros(len(wanted), bool)
+
     def predict(self, fit: FittedClassifier, recording: LabelledRecording, wanted: Flags) -> Floats:
         """Wake, sleep, and the sleepiest electrode's sleep. The electrodes are fused as they are live."""
         count, monitored = rows.electrode_counts(recording)
-        each = [fit.probabilities(rows.inputs_of(recording, self.features, index), wanted) for index in range(count)]
+        each = [self._classify(fit, recording, index, wanted) for index in range(count)]
         measured = [rows.windows_of(recording, index).features for index in range(count * (count > 1))]
-        sleep, sleepiest = fuse_all([own[:, 1] for own in each], measured, monitored)
+        dozing = [flags for _, flags in each] if self.features.is_guarded else None
+        sleep, sleepiest = fuse_all([p for p, _ in each], measured, monitored, dozing)
         return np.column_stack([1 - sleep, sleep, sleepiest])
 
     def stored_form(self, predictor: Predictor) -> Predictor:
@@ -144,9 +160,8 @@ class DetectionJob(Job):
         tested = np.logical_or.reduce([own for _, own in parts])
         at_a_half = dict.fromkeys(Sensitivity, rule_kind(self.features).at(0.5))  # As published.
         rules = [(fit.rules or at_a_half, own) for fit, own in parts if in_sequence]
-        several = rows.electrode_counts(recording)[0] > 1
         sole_fit = parts[0][0] if len(parts) == 1 else None
-        return DetectionTrace(recording, tested, sleep, rules, sleepiest if several else None, sole_fit)
+        return DetectionTrace(recording, tested, sleep, rules, sleepiest, sole_fit)
 
     def score(self, outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity, *, intervals: bool = True) -> Metrics:
         return score_detection(outcomes, sensitivity, intervals=intervals)

@@ -138,6 +138,7 @@ class RuleFitter:
         gaps_s = []
         for trace in self._sleepers:
             moments, answers = trace.scored.onsets + ONSET_S - 1, trace.scored.wake.copy()
+            moments = moments[moments < len(answers)]  # A trial may end soon after its doze.
             answers[moments] = True
             alarms = trace.run_rule(rule, answers).alarms
             for t in moments[alarms[moments]]:

@@ -7,7 +7,7 @@ from enum import Enum, auto
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Rows
-from edge.decision.alert_counting import ONSET_S, ScoredSeconds
+from edge.decision.alert_counting import ONSET_S
 from edge.features.sets import FeatureSet
 from edge.sources.montage import Montage, same_kind_of_site
 from training.data.labelled_recording import LabelledRecording
@@ -40,7 +40,7 @@ WAKE_KINDS = (RowKind.CLEAR_WAKE, RowKind.OTHER_WAKE)
 def _kinds(recording: LabelledRecording) -> dict[RowKind, Flags]:
     """A table's epochs are held for 30 s each, and every one of those seconds is a row to learn from."""
     step_s = round(recording.step_s)
-    scored = ScoredSeconds(np.repeat(recording.timeline, step_s))
+    scored = recording.entry.scored(np.repeat(recording.timeline, step_s))
     stages = recording.timeline if recording.entry.is_table else recording.stages
     first_minute, changing = np.zeros((2, len(scored.stages)), bool)
     for onset in scored.onsets:
