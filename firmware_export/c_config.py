@@ -9,9 +9,10 @@ from edge.base import timing as windows
 from edge.base.arrays import TINY_POWER, Floats
 from edge.base.errors import InputError
 from edge.base.timing import FEATURE_RATE_HZ
-from edge.decision import alarm_policy
-from edge.features import bands, context, epoch, spectrum
+from edge.decision import alarm_policy, fusion
+from edge.features import bands, context, doze_guard, epoch, lines, spectrum
 from edge.features.sets import LIVE_SETS, STAGES, FeatureSet
+from edge.models import operating_points
 from edge.models.model import Model
 from edge.models.tasks import DetectionTask
 from edge.signal import amplitude, band_power, conditioning, eeg_plausibility, hum, noise, quality, test_signals
@@ -33,7 +34,12 @@ STAGE_CONSTANTS = {
     "MAX_ONE_WAY_SHARE MAX_EDGE_RATIO EDGES_S TONE_S",
     quality: "MAX_LOST_SHARE MAX_CLIPPED_SHARE MAX_CLIPPED_HUM_SHARE BALANCE_S FILTERED_DECADES UNFILTERED_DECADES",
     alarm_policy: "ESCALATE_S TOP_URGENCY EVIDENCE_GAP_S SUSPECT_S LASTING_S BLIND_MEMORY_S MAX_BLIND_SHARE CALM_S "
-    "QUIET_S SLOW_ANSWER_S REPEATED_ALERTS ALERT_MEMORY_S PROBABILITY_EPSILON",
+    "QUIET_S SLOW_ANSWER_S REPEATED_ALERTS ALERT_MEMORY_S HOLDING_DISSENT",
+    operating_points: "PROBABILITY_EPSILON",
+    fusion: "UNWOKEN_P",
+    lines: "MAX_LINES FIRST_BIN END_BIN LOBE_BINS LEAST_PROMINENCE KEPT_PROMINENCE MAX_PITCH_CHANGE MAX_SIZE_CHANGE "
+    "FOLLOWING STEADY_S KEEPING_S",
+    doze_guard: "AWAKE_P SLEEPY_P DOZE_S DOZE_MEMORY_S COPY_S PATIENCE_S",
 }
 QUEUE_S = 0.23  # The slowest decision that was seen takes a 48-MHz Cortex-M0 about 0.19 s.
 HUM_FIELDS = (
@@ -107,13 +113,17 @@ def _feature_constants(name: str) -> dict[str, Any]:
 
 def _context_constants(features: FeatureSet) -> dict[str, Any]:
     if not (features.levels and features.context):
-        return {"HAS_CONTEXT": 0, "LEVEL_COUNT": len(features.columns), "EXTRA_COUNT": 0, "MEAN_COUNT": 1}
+        return {"HAS_CONTEXT": 0, "GUARDED": 0, "LEVEL_COUNT": len(features.columns), "EXTRA_COUNT": 0, "MEAN_COUNT": 1}
     state = np.zeros(1, context.CONTEXT)[0]
     context.start_context(state, features.levels, features.context, 1.0)
     whole = ("level_count", "extra_count", "mean_count", "middle", "fast_waves", "slow_waves")
     return {
         "HAS_CONTEXT": 1,
-        **{name: getattr(context, name) for name in ("REFIT_STEPS", "RESIZE_DECADES")},
+        **{
+            name: getattr(context, name) for name in ("REFIT_STEPS", "RESIZE_DECADES", "AGEING_GAP_S", "FIRST_BASELINE")
+        },
+        "GUARDED": int(features.context.guarded),
+        "BASELINE_COUNT": len(features.context.baselines),
         "ARTEFACT_WEIGHT": context.ARTEFACT_WEIGHT,
         "AROUSAL_RANGE": context.AROUSAL_RANGE,
         **{name.upper(): state[name] for name in whole},

@@ -23,6 +23,7 @@ def _inside(folder: str, files: Files) -> Files:
 
 def library_files(feature_set: str, config: str, classifier: ClassifierSource) -> Files:
     unused = {f"nodoff_{name}.c" for name in STAGES if name != STAGES[LIVE_SETS[feature_set].number]}
+    unused |= {"nodoff_lines.c"} if "nodoff_bands.c" in unused else set()
     unused |= set() if classifier.tabled else {"nodoff_tables.h"}
     runtime = {name: text for name, text in _read_folder(HERE / "runtime").items() if name not in unused}
     return runtime | {"nodoff_config.h": config, "nodoff_classifier.c": classifier.text}

@@ -20,8 +20,10 @@ void nodoff_init_calibrated(nodoff_detector *detector) {
 }
 
 static float probability_of_sleep(nodoff_detector *detector) {
-    float levels[NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT], inputs[NODOFF_INPUT_COUNT];
-    nodoff_features(SIGNAL(detector) + NODOFF_SIGNAL_SAMPLES, detector->quality.calm_s, detector->memory, levels);
+    float levels[NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT];
+    float *inputs = detector->memory; /* The features are done with the scratch before these are written. */
+    const float *end = SIGNAL(detector) + NODOFF_SIGNAL_SAMPLES;
+    nodoff_features(end, detector->quality.calm_s, detector->lines, detector->memory, levels);
     nodoff_update_context(&detector->context, detector->quality.mark, levels, inputs);
     for (int i = 0; i < NODOFF_INPUT_COUNT; i++) inputs[i] = (inputs[i] - input_mean[i]) / input_scale[i];
     return nodoff_classify(inputs);
@@ -44,11 +46,13 @@ static void finish_second(nodoff_detector *detector, nodoff_window *window) {
     window->t = ++detector->t;
     window->fault = (nodoff_fault)detector->quality.fault;
     if (window->fault != NODOFF_GOOD) {
-        window->state = nodoff_update_policy(&detector->policy, nodoff_nan());
+        window->state = nodoff_update_policy(&detector->policy, nodoff_nan(), 0);
     } else if (detector->t < NODOFF_WINDOW_S) {
         window->state = NODOFF_WARMING_UP;
     } else {
-        window->state = nodoff_update_policy(&detector->policy, probability_of_sleep(detector));
+        const float p = probability_of_sleep(detector);
+        const int dozing = nodoff_guard_baselines(&detector->context, p, detector->policy.alarm);
+        window->state = nodoff_update_policy(&detector->policy, p, dozing);
     }
     const int decided = window->state != NODOFF_NO_SIGNAL && window->state != NODOFF_WARMING_UP;
     window->p = decided ? detector->policy.p : nodoff_nan();

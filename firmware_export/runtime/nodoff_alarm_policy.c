@@ -32,16 +32,18 @@ static int changes_mind(nodoff_policy *policy, float probability) {
         policy->evidence = nodoff_max(policy->evidence + added, 0.0f);
         return policy->evidence >= (policy->alarm ? NODOFF_RULE_FALL : NODOFF_RULE_RISE);
     }
-    if (policy->alarm) return policy->p < NODOFF_RULE_OFF;
+    if (policy->alarm) return policy->p < NODOFF_RULE_OFF && probability < NODOFF_RULE_ON;
     const int above = policy->backoff > 0.0f ? log_odds(policy->p) >= NODOFF_RULE_ON_ODDS + policy->backoff
                                              : policy->p >= NODOFF_RULE_ON;
     policy->held = above ? policy->held + 1 : 0;
     return policy->held >= NODOFF_RULE_HOLD_STEPS;
 }
 
-static void judge(nodoff_policy *policy, float probability) {
+static void judge(nodoff_policy *policy, float probability, int dozing) {
     probability = nodoff_min(nodoff_max(probability, 0.0f), 1.0f);
     policy->p += NODOFF_RULE_SMOOTHING * (probability - policy->p);
+    const int seems_awake = log_odds(NODOFF_UNWOKEN_P) - log_odds(probability) > NODOFF_HOLDING_DISSENT;
+    if (policy->alarm && dozing && seems_awake) probability = NODOFF_UNWOKEN_P;
     const int unsure = policy->alarm && policy->good_s <= NODOFF_SUSPECT_S && policy->good_s < policy->alarm_s;
     if (policy->left_s[NODOFF_REST] || unsure || !changes_mind(policy, probability)) return;
     if (policy->alarm) {
@@ -69,16 +71,23 @@ static void sound_faults(nodoff_policy *policy, int blind) {
         policy->fault_sounds = 1;
     } else if (policy->good_s >= NODOFF_CALM_S) {
         policy->fault_sounds = 0;
+        policy->left_s[NODOFF_QUIET] = 0; /* The answer was to that loss, and not to the next. */
     }
 }
 
-static void count_down(nodoff_policy *policy) {
+static void count_down(nodoff_policy *policy, nodoff_state state) {
     for (int timer = 0; timer < NODOFF_TIMER_COUNT; timer++) policy->left_s[timer] -= policy->left_s[timer] > 0;
     if (!policy->left_s[NODOFF_MEMORY]) policy->recent_alerts = policy->advises_rest = 0;
-    policy->backoff = policy->backoff > 0.01f ? policy->backoff * NODOFF_RULE_BACKOFF_DECAY : 0.0f;
+    const float decay = state == NODOFF_AWAKE ? NODOFF_RULE_AWAKE_BACKOFF_DECAY : NODOFF_RULE_BACKOFF_DECAY;
+    policy->backoff = policy->backoff > 0.01f ? policy->backoff * decay : 0.0f;
 }
 
-nodoff_state nodoff_update_policy(nodoff_policy *policy, float probability) {
+static nodoff_state decided_state(const nodoff_policy *policy) {
+    if (policy->alarm) return NODOFF_ASLEEP;
+    return policy->p >= NODOFF_RULE_DROWSY ? NODOFF_DROWSY : NODOFF_AWAKE;
+}
+
+nodoff_state nodoff_update_policy(nodoff_policy *policy, float probability, int dozing) {
     const int blind = nodoff_is_nan(probability);
     policy->blind_s = blind ? nodoff_count_up(policy->blind_s, NODOFF_BLIND_MEMORY_S) : 0;
     policy->good_s = blind ? 0 : nodoff_count_up(policy->good_s, NODOFF_BLIND_MEMORY_S);
@@ -86,12 +95,12 @@ nodoff_state nodoff_update_policy(nodoff_policy *policy, float probability) {
     if (blind) {
         wait_blind(policy);
     } else {
-        judge(policy, probability);
+        judge(policy, probability, dozing);
     }
     sound_faults(policy, blind);
-    count_down(policy);
-    if (blind) return NODOFF_NO_SIGNAL;
-    return policy->alarm ? NODOFF_ASLEEP : policy->p >= NODOFF_RULE_DROWSY ? NODOFF_DROWSY : NODOFF_AWAKE;
+    const nodoff_state state = blind ? NODOFF_NO_SIGNAL : decided_state(policy);
+    count_down(policy, state);
+    return state;
 }
 
 int nodoff_acknowledge(nodoff_detector *detector) {
@@ -103,6 +112,7 @@ int nodoff_acknowledge(nodoff_detector *detector) {
     end_alarm(policy);
     policy->left_s[NODOFF_REST] = NODOFF_RULE_REST_S;
     policy->backoff = nodoff_min(policy->backoff + NODOFF_RULE_BACKOFF, NODOFF_RULE_MAX_BACKOFF);
+    if (policy->alarm_s >= NODOFF_SLOW_ANSWER_S) policy->backoff = 0.0f; /* Then the alert was true. */
     return 1;
 }
 

@@ -42,14 +42,15 @@ static float limit_bursts(float *frame, float *scratch) {
     return sorted[NODOFF_BLOCKS - 1] / typical;
 }
 
-void nodoff_features(const float *end, int calm_s, float *scratch, float *levels) {
+void nodoff_features(const float *end, int calm_s, nodoff_line *lines, float *scratch, float *levels) {
     const float *window = end - NODOFF_WINDOW_SAMPLES;
     const float mean = nodoff_mean_of(window, NODOFF_WINDOW_SAMPLES);
     (void)calm_s;
     NODOFF_UNROLLED(4) for (int i = 0; i < NODOFF_WINDOW_SAMPLES; i++) scratch[i] = window[i] - mean;
     levels[NODOFF_LEVEL_COUNT] = nodoff_log_power(limit_bursts(scratch, scratch + NODOFF_WINDOW_SAMPLES));
     nodoff_taper(scratch);
-    const float *power = nodoff_power_spectrum(scratch);
+    float *power = nodoff_power_spectrum(scratch);
+    nodoff_remove_lines(lines, power);
     for (int band = 0; band < NODOFF_LEVEL_COUNT; band++) {
         const int first = band_bins[band][0];
         levels[band] = nodoff_log_power(nodoff_mean_of(power + first, band_bins[band][1] - first));

@@ -3,8 +3,6 @@
 
 #if NODOFF_HAS_CONTEXT
 
-#define FIRST_BASELINE 2 /* After the fast and the slow mean. */
-
 static const float forgetting[NODOFF_MEAN_COUNT] = NODOFF_FORGETTING;
 static const float wake_powers[NODOFF_MEAN_COUNT] = NODOFF_WAKE_POWERS;
 static const float arousal_range[2] = NODOFF_AROUSAL_RANGE;
@@ -15,8 +13,11 @@ static float range_mean(const float *values, const int *bounds) {
 }
 
 void nodoff_restart_baselines(nodoff_context *context) {
-    context->steps_since_fitted = context->refitted = 0;
-    for (int index = 0; index < NODOFF_MEAN_COUNT; index++) context->weights[index] = 0.0f;
+    context->steps_since_fitted = 0;
+    context->refitted = 0;
+    context->has_copies = 0;
+    context->patience_s = 0;
+    for (int index = 0; index < NODOFF_MEAN_COUNT; index++) context->means[index].weight = 0.0f;
 }
 
 /* A refitted electrode restarts the baselines only while the headset is being put on. Movement is no refit. */
@@ -30,41 +31,56 @@ void nodoff_age_context(nodoff_context *context, int fault, int mark) {
     if (context->steps_since_fitted || fault == NODOFF_GOOD) {
         context->steps_since_fitted = nodoff_count_up(context->steps_since_fitted, NODOFF_FITTING_S);
     }
-    for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
-        context->weights[index] -= context->weights[index] * forgetting[index];
+    context->gap_steps = fault == NODOFF_GOOD ? 0 : nodoff_count_up(context->gap_steps, NODOFF_REFIT_STEPS);
+    if (NODOFF_GUARDED && context->gap_steps == NODOFF_REFIT_STEPS) context->refitted = 1;
+    int ageing_count = NODOFF_MEAN_COUNT;
+    if (NODOFF_GUARDED && context->gap_steps > NODOFF_AGEING_GAP_S) {
+        ageing_count = context->patience_s ? NODOFF_FIRST_BASELINE : 0; /* A doze must not outlast a gap in these. */
     }
+    for (int index = 0; index < ageing_count; index++) {
+        context->means[index].weight -= context->means[index].weight * forgetting[index];
+    }
+}
+
+static void shift(float *levels, float change) {
+    for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) levels[i] += change;
 }
 
 /* Moves every mean to the size of a refitted electrode's signal. Their shapes, which tell of sleep, are kept. */
 static void resize_means(nodoff_context *context, const float *levels) {
-    const float change = range_mean(levels, middle) - range_mean(context->means[1], middle);
+    const float change = range_mean(levels, middle) - range_mean(context->means[1].levels, middle);
     context->refitted = 0;
     if (fabsf(change) <= NODOFF_RESIZE_DECADES) return;
-    for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
-        for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) context->means[index][i] += change;
+    for (int index = 0; index < NODOFF_MEAN_COUNT; index++) shift(context->means[index].levels, change);
+#if NODOFF_GUARDED
+    for (int index = 0; index < NODOFF_BASELINE_COUNT; index++) {
+        shift(context->newest[index].levels, change);
+        shift(context->trusted[index].levels, change);
     }
+    shift(context->doze, change);
+#endif
 }
 
 /* In a baseline, each window counts by how awake it looks. An artefact joins only the fast mean. */
 void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs) {
-    const float *fast = context->means[0];
+    const float *fast = context->means[0].levels;
     float arousal = 0.0f;
     if (context->refitted && mark != NODOFF_ARTEFACT) resize_means(context, levels);
     for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
-        float *mean = context->means[index];
+        float *mean = context->means[index].levels;
         const int left_out = mark == NODOFF_ARTEFACT && index > 0;
         const float weight = left_out ? NODOFF_ARTEFACT_WEIGHT : nodoff_exp(2.3025851f * wake_powers[index] * arousal);
-        context->weights[index] += weight;
-        const float share = weight / context->weights[index];
+        context->means[index].weight += weight;
+        const float share = weight / context->means[index].weight;
         for (int i = 0; i < NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT; i++) mean[i] += share * (levels[i] - mean[i]);
         if (index == 0) {
             arousal = range_mean(fast, fast_waves) - range_mean(fast, slow_waves);
             arousal = nodoff_min(nodoff_max(arousal, arousal_range[0]), arousal_range[1]);
         }
-        for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) inputs[i] = index < FIRST_BASELINE ? mean[i] : fast[i] - mean[i];
+        for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) inputs[i] = index < NODOFF_FIRST_BASELINE ? mean[i] : fast[i] - mean[i];
         const float centre = range_mean(inputs, middle);
         for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) *inputs++ -= centre;
-        if (index >= FIRST_BASELINE) *inputs++ = centre;
+        if (index >= NODOFF_FIRST_BASELINE) *inputs++ = centre;
     }
     for (int i = NODOFF_LEVEL_COUNT; i < NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT; i++) *inputs++ = fast[i];
 }

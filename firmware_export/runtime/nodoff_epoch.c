@@ -56,7 +56,8 @@ static void band_powers(const float *signal, int length, float *scratch, float *
     }
 }
 
-void nodoff_features(const float *end, int calm_s, float *scratch, float *levels) {
+void nodoff_features(const float *end, int calm_s, nodoff_line *lines, float *scratch, float *levels) {
+    (void)lines;
     const int length = (calm_s > NODOFF_WINDOW_S ? calm_s : NODOFF_WINDOW_S) * RATE;
     float energies[WAVELET_LEVELS], powers[BAND_COUNT];
     wavelet_energies(end - length, length, scratch, energies);

@@ -27,6 +27,13 @@
 #define NODOFF_UNROLLED(times)
 #endif
 
+/* Marks code that runs once a second and takes little of the time, so that it is compiled for size. */
+#ifdef __GNUC__
+#define NODOFF_SELDOM __attribute__((cold))
+#else
+#define NODOFF_SELDOM
+#endif
+
 typedef union {
     float value;
     nodoff_bits bits;

@@ -11,7 +11,7 @@ static const float taps[][NODOFF_TAP_COUNT / (1 + NODOFF_TAPS_ARE_FOLDED)] = NOD
 static float filter(const float *recent, int lateness) {
     const float *tap = taps[lateness], *early = recent + !lateness, *late = recent + NODOFF_TAP_COUNT - 1;
     float total = 0.0f;
-    NODOFF_UNROLLED(5) for (int eights = NODOFF_TAP_COUNT / 16; eights > 0; eights--, tap += 8, early += 8, late -= 8) {
+    for (int eights = NODOFF_TAP_COUNT / 16; eights > 0; eights--, tap += 8, early += 8, late -= 8) {
         PAIR(0), PAIR(1), PAIR(2), PAIR(3), PAIR(4), PAIR(5), PAIR(6), PAIR(7);
     }
     return total;

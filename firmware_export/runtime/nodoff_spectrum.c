@@ -1,7 +1,8 @@
 /* The `spectrum` set: log10 of the mean power density within 0.5 Hz of each whole frequency from 0 to 30 Hz. */
 #include "nodoff_stages.h"
 
-void nodoff_features(const float *end, int calm_s, float *scratch, float *levels) {
+void nodoff_features(const float *end, int calm_s, nodoff_line *lines, float *scratch, float *levels) {
+    (void)lines;
     const float *window = end - NODOFF_WINDOW_SAMPLES;
     const float mean = nodoff_mean_of(window, NODOFF_WINDOW_SAMPLES);
     (void)calm_s;

@@ -7,13 +7,13 @@
 
 #define NODOFF_WINDOW_SAMPLES (NODOFF_WINDOW_S * NODOFF_FEATURE_RATE_HZ)
 
-void nodoff_start_second(nodoff_conditioning *conditioning);
+NODOFF_SELDOM void nodoff_start_second(nodoff_conditioning *conditioning);
 float nodoff_condition(nodoff_conditioning *conditioning, float sample);
 
-void nodoff_learn_harmonics(nodoff_hum *hum);
-void nodoff_steer_hum(nodoff_hum *hum, float eeg_power, int broken);
+NODOFF_SELDOM void nodoff_learn_harmonics(nodoff_hum *hum);
+NODOFF_SELDOM void nodoff_steer_hum(nodoff_hum *hum, float eeg_power, int broken);
 int nodoff_is_learning(const nodoff_hum *hum);
-int nodoff_spoils_eeg(const nodoff_hum *hum, float eeg_power);
+NODOFF_SELDOM int nodoff_spoils_eeg(const nodoff_hum *hum, float eeg_power);
 
 /* Keeps a sample, and returns whether one at 100 Hz is due, which nodoff_resample then gives. */
 static inline int nodoff_keep_sample(nodoff_resampling *r, float sample) {
@@ -32,19 +32,19 @@ float nodoff_noise_distance(const float *samples, float *sums, float limit);
 
 void nodoff_measure_rhythms(nodoff_rhythms *rhythms, const float *second);
 
-int nodoff_judge_amplitude(nodoff_amplitude *amplitude, const float *powers);
-void nodoff_remember_amplitude(nodoff_amplitude *amplitude, int looks_like_eeg);
+NODOFF_SELDOM int nodoff_judge_amplitude(nodoff_amplitude *amplitude, const float *powers);
+NODOFF_SELDOM void nodoff_remember_amplitude(nodoff_amplitude *amplitude, int looks_like_eeg);
 
 /* `sharp` is the window without its drift and without 50 Hz, two samples shorter. */
 void nodoff_sharpen(const float *window, float *sharp);
 int nodoff_repeats(const float *sharp, int count);
 int nodoff_is_tone(const float *second);
 
-int nodoff_hums_strongly(const nodoff_hum *hum, const float *powers);
-int nodoff_judge_content(nodoff_quality *quality, const nodoff_conditioning *conditioning, const float *window,
-                         const float *powers, float *scratch);
-void nodoff_judge(nodoff_quality *quality, const nodoff_conditioning *conditioning, const float *window,
-                  const float *powers, float *scratch);
+NODOFF_SELDOM int nodoff_hums_strongly(const nodoff_hum *hum, const float *powers);
+NODOFF_SELDOM int nodoff_judge_content(nodoff_quality *quality, const nodoff_conditioning *conditioning,
+                                       const float *window, const float *powers, float *scratch);
+NODOFF_SELDOM void nodoff_judge(nodoff_quality *quality, const nodoff_conditioning *conditioning, const float *window,
+                                const float *powers, float *scratch);
 
 /* Multiplies NODOFF_FFT_SAMPLES by the periodic Hann taper. */
 void nodoff_taper(float *frame);
@@ -55,16 +55,20 @@ float *nodoff_power_spectrum(float *scratch);
 
 /* `end` is one past the newest sample, and `calm_s` the seconds since the last fault or artefact.
  * The scratch ends in the signal's oldest NODOFF_SHARED_SAMPLES, so those must be read first. */
-void nodoff_features(const float *end, int calm_s, float *scratch, float *levels);
+void nodoff_features(const float *end, int calm_s, nodoff_line *lines, float *scratch, float *levels);
+NODOFF_SELDOM void nodoff_remove_lines(nodoff_line *lines, float *power);
 
-void nodoff_restart_baselines(nodoff_context *context);
-void nodoff_age_context(nodoff_context *context, int fault, int mark);
-void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs);
+NODOFF_SELDOM void nodoff_restart_baselines(nodoff_context *context);
+NODOFF_SELDOM void nodoff_age_context(nodoff_context *context, int fault, int mark);
+NODOFF_SELDOM void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs);
+
+/* Takes the probability of sleep for the latest inputs, and returns whether a doze is not yet over. */
+NODOFF_SELDOM int nodoff_guard_baselines(nodoff_context *context, float p, int alarm);
 
 /* The probability of sleep, from scaled inputs. */
 float nodoff_classify(const float *input);
 
-/* Takes one second's probability of sleep, which is NaN where there is no signal. */
-nodoff_state nodoff_update_policy(nodoff_policy *policy, float probability);
+/* Takes one second's probability of sleep, which is NaN where there is no signal. `dozing` keeps an alarm on. */
+NODOFF_SELDOM nodoff_state nodoff_update_policy(nodoff_policy *policy, float probability, int dozing);
 
 #endif

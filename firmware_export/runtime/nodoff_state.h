@@ -20,21 +20,24 @@ typedef struct {
 } nodoff_complex;
 
 typedef struct {
-    int following, mains, age, quiet_run, heard_samples, owed_samples;
+    short following, mains, quiet_run;
+    int age, heard_samples, owed_samples;
     float drift, power, heard[2][2];
     nodoff_complex nominal_turn, wave, gains[1 + NODOFF_HARMONICS], multiples[NODOFF_HARMONICS], owed[NODOFF_HARMONICS];
 } nodoff_hum;
 
 /* What the second that is being read has held. */
 typedef struct {
-    int has_last, gap, flat, lost, jumps, repeated, unmoved, falls, at_top, at_bottom;
+    char has_last, gap, flat;
+    int lost, jumps, repeated, unmoved, falls, at_top, at_bottom;
     float top, bottom, activity, edge, travel;
 } nodoff_second;
 
 typedef struct {
     float previous, previous_hum, level, jump_limit;
-    int has_previous, settling, missing_run, flat_run;
-    int running; /* Whether the last sample was there, and was no repeat. */
+    int settling, missing_run, flat_run;
+    char has_previous;
+    char running; /* Whether the last sample was there, and was no repeat. */
     nodoff_second second;
     nodoff_hum hum;
 } nodoff_conditioning;
@@ -49,32 +52,49 @@ typedef struct {
 } nodoff_rhythms;
 
 typedef struct {
-    int in_microvolts, possible, jolt, seen_s, changed_run, settling_run, large_seconds, tail_s, mark;
+    char in_microvolts, possible, jolt;
+    short seen_s, changed_run, settling_run, large_seconds, tail_s, mark;
     float whole, fast, past_whole, past_fast;
 } nodoff_amplitude;
 
 typedef struct {
-    int noise_run, credit, tone_run, edge_run;
+    unsigned char noise_run, credit, tone_run, edge_run;
 } nodoff_content;
 
 typedef struct {
-    int count, clean_s, calm_s, fault, mark, balance_s, filtered;
+    short count, clean_s, calm_s, balance_s;
+    unsigned char fault, mark, filtered;
     float balance, lost_shares[NODOFF_WINDOW_S], clipped_shares[NODOFF_WINDOW_S]; /* The newest first. */
     nodoff_amplitude amplitude;
     nodoff_content content;
 } nodoff_quality;
 
 typedef struct {
-    int contact_run, steps_since_fitted, refitted;
-    float weights[NODOFF_MEAN_COUNT];
-    float means[NODOFF_MEAN_COUNT][NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT];
+    float pitch, size;
+    unsigned char steady_s, kept_s;
+} nodoff_line;
+
+typedef struct {
+    float weight, levels[NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT];
+} nodoff_mean;
+
+typedef struct {
+    unsigned char contact_run, gap_steps, steps_since_fitted, refitted;
+    unsigned char sleepy_s, awake_s, has_copies, doze_s;
+    short patience_s;
+    nodoff_mean means[NODOFF_MEAN_COUNT];
+#if NODOFF_GUARDED
+    nodoff_mean newest[NODOFF_BASELINE_COUNT], trusted[NODOFF_BASELINE_COUNT];
+    float doze[NODOFF_LEVEL_COUNT];
+#endif
 } nodoff_context;
 
 enum { NODOFF_REST, NODOFF_SUSPECT, NODOFF_QUIET, NODOFF_MEMORY, NODOFF_TIMER_COUNT };
 
 typedef struct {
     float p, evidence, backoff, blind_share;
-    int held, alarm, alarm_s, blind_s, good_s, recent_alerts, advises_rest, fault_sounds, left_s[NODOFF_TIMER_COUNT];
+    unsigned char alarm, blind_s, good_s, recent_alerts, advises_rest, fault_sounds;
+    short held, alarm_s, left_s[NODOFF_TIMER_COUNT];
 } nodoff_policy;
 
 typedef struct {
@@ -82,6 +102,7 @@ typedef struct {
     nodoff_resampling resampling;
     nodoff_rhythms rhythms;
     nodoff_quality quality;
+    nodoff_line lines[NODOFF_MAX_LINES];
     nodoff_context context;
     nodoff_policy policy;
     unsigned long t;
