@@ -12,6 +12,7 @@ from edge.outputs.patterns import (
     CHIME_PATTERN,
     FAULT_PATTERN,
     READY_PATTERN,
+    REMINDER_PATTERN,
     STOPPED_PATTERN,
     AlarmDevice,
 )
@@ -40,6 +41,7 @@ def test_alarm(drive: MonitorOptions, notify: Notify) -> None:
         raise InputError("with --no-sound and no --gpio, there is no alarm to test")
     patterns = {f"alert, urgency {level}": pattern for level, pattern in enumerate(ALERT_PATTERNS, 1)}
     patterns |= {"lost signal": FAULT_PATTERN, "nodoff has stopped": STOPPED_PATTERN, "ready": READY_PATTERN}
+    patterns |= {"still on a break": REMINDER_PATTERN}
     patterns |= {"take a break": CHIME_PATTERN} if drive.chime else {}
     for device in devices:
         with closing(device):

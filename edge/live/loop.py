@@ -8,7 +8,7 @@ from typing import Protocol
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import unit_warning
 from edge.decision.events import Event, EventKind, State
-from edge.outputs.contact_notes import ContactNotes
+from edge.outputs.contact_notes import ContactNotes, break_notes
 from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Update
 from edge.outputs.summary import Summary
@@ -70,6 +70,8 @@ def run_loop(
         if events or requests:
             summary.add(events)
             summary.contacts, status = detector.contacts(), detector.status
+            for note in break_notes(summary.status or status, status):
+                outputs.notify(note)
             summary.status = status
             update = Update(samples, events, status, detector.traces(), summary.contacts)
             if events and events[0].kind is EventKind.WINDOW and not status.on_break:

@@ -25,6 +25,7 @@ from edge.live.options import MonitorOptions
 from edge.live.sleep_inhibitor import inhibiting_sleep
 from edge.models.model import Model
 from edge.outputs.alarm import Alarm
+from edge.outputs.buzzer import release_pins
 from edge.outputs.command import Command
 from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Notice, Update
@@ -266,6 +267,7 @@ class Monitor:
                 self._serve_page(serving)
             with ExitStack() as stack:
                 heartbeat = stack.enter_context(closing(Heartbeat(drive.sound, drive.gpio, self.outputs.notify)))
+                stack.callback(release_pins)  # Before the watcher learns of the end, since it needs the buzzer.
                 stack.callback(self._close_outputs)
                 self._open_alarms()
                 if drive.button:

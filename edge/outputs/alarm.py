@@ -7,7 +7,15 @@ from collections.abc import Callable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.events import EventKind
 from edge.outputs.dispatch import Output, Update
-from edge.outputs.patterns import ALERT_PATTERNS, CHIME_PATTERN, FAULT_PATTERN, READY_PATTERN, AlarmDevice, Pattern
+from edge.outputs.patterns import (
+    ALERT_PATTERNS,
+    CHIME_PATTERN,
+    FAULT_PATTERN,
+    READY_PATTERN,
+    REMINDER_PATTERN,
+    AlarmDevice,
+    Pattern,
+)
 
 RETRY_S = 1.0
 
@@ -35,13 +43,13 @@ class Alarm(Output):
     def _news(self, update: Update, before: AlarmStatus) -> Pattern | None:
         """The gravest thing in the update that is heard once."""
         status, kinds = self._status, {event.kind for event in update.events}
-        self._ready &= EventKind.BREAK not in kinds
+        self._ready &= EventKind.RESUME not in kinds
         became_ready = not self._ready and any(event.p is not None for event in update.events)
         self._ready |= became_ready
         if EventKind.ALERT in kinds:
             return ALERT_PATTERNS[0]
         if status.on_break:
-            return None
+            return REMINDER_PATTERN if status.reminders > before.reminders else None
         if any(notice.loud for notice in update.notices):
             return FAULT_PATTERN
         if status.audible_faults > before.audible_faults and not status.quieted:
@@ -54,7 +62,7 @@ class Alarm(Output):
         with self._changed:
             before, self._status = self._status, update.status or self._status
             answered = any(event.delay_s is not None for event in update.events)
-            if answered or self._status.on_break or self._status.quieted > before.quieted:
+            if answered or self._status.on_break > before.on_break or self._status.quieted > before.quieted:
                 self._owed = None
             news = self._news(update, before)
             self._owed = news if news in (ALERT_PATTERNS[0], FAULT_PATTERN) else self._owed or news
@@ -72,7 +80,7 @@ class Alarm(Output):
                     return None
                 if self._status.alarm:
                     return ALERT_PATTERNS[self._status.urgency]
-                if self._status.fault_sounds and not self._status.quieted:
+                if self._status.fault_sounds and not (self._status.quieted or self._status.on_break):
                     return FAULT_PATTERN
                 self._changed.wait()
 

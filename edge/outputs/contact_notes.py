@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
 
 LASTING_S = 5
@@ -25,3 +26,13 @@ class ContactNotes:
                 change = f"is left out ({contact.reason})" if contact.reason else "is good again"
                 notes.append(f"note: {contact.label} {change}")
         return notes
+
+
+def break_notes(before: AlarmStatus, now: AlarmStatus) -> list[str]:
+    """What the driver is told of a break that has lapsed, or goes on."""
+    notes = []
+    if now.lapsed_breaks > before.lapsed_breaks:
+        notes.append("note: the break has lapsed, since the headset stayed on")
+    if now.reminders > before.reminders:
+        notes.append("note: you are still on a break, and nodoff is not watching")
+    return notes

@@ -24,6 +24,7 @@ ALERT_PATTERNS: tuple[Pattern, ...] = (
 # Falling notes mean that nobody is watching: two for a lost signal, and three when nodoff itself has stopped.
 FAULT_PATTERN: Pattern = (Beep(520, 0.6, 0.1, 1.0), Beep(350, 0.6, 1.0, 1.0))
 STOPPED_PATTERN: Pattern = (Beep(660, 0.4, 0.05, 1.0), Beep(520, 0.4, 0.05, 1.0), Beep(350, 0.6, 0.3, 1.0))
+REMINDER_PATTERN: Pattern = (Beep(520, 0.2, 0.1, 0.35), Beep(350, 0.3, 0.1, 0.35))  # The same softly, in a break.
 CHIME_PATTERN: Pattern = (Beep(784, 0.25, 0.05, 0.35), Beep(988, 0.25, 0.05, 0.35), Beep(784, 0.45, 0.1, 0.35))
 READY_PATTERN: Pattern = (Beep(587, 0.1, 0.03, 0.4), Beep(784, 0.16, 0.03, 0.4))
 

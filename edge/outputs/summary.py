@@ -8,7 +8,7 @@ from pathlib import Path
 from edge.base.text import clock, counted, printable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
-from edge.decision.events import ON_BREAK, REST_ADVICE, Event, EventKind, State
+from edge.decision.events import REST_ADVICE, Event, EventKind, State
 from edge.decision.run import Run
 
 LISTED_ALERTS = 12
@@ -36,6 +36,7 @@ class Summary:
     def __init__(self) -> None:
         self.seconds: Counter[State] = Counter()  # Without those of breaks.
         self.break_s = 0
+        self.on_break = False
         self.changes: Counter[EventKind] = Counter()
         self.alerts: list[Alert] = []
         self.marks: Mapping[float, bool] = {}
@@ -53,15 +54,21 @@ class Summary:
     def add(self, events: Iterable[Event]) -> None:
         for event in events:
             if event.kind is not EventKind.WINDOW:
-                self.changes[event.kind] += 1
-                if event.kind is EventKind.ALERT:
-                    self.alerts.append(Alert(event.t))
-                elif event.kind is EventKind.CLEAR and self.alerts:
-                    self.alerts[-1].end_s, self.alerts[-1].delay_s = event.t, event.delay_s
-            elif event.reason == ON_BREAK:
+                self._add_change(event)
+            elif self.on_break:
                 self.break_s += 1
             else:
                 self.seconds[event.state] += 1
+
+    def _add_change(self, event: Event) -> None:
+        self.changes[event.kind] += 1
+        if event.kind is EventKind.ALERT:
+            self.alerts.append(Alert(event.t))
+        elif event.kind is EventKind.CLEAR and self.alerts:
+            self.alerts[-1].end_s = event.t
+            self.alerts[-1].delay_s = event.delay_s
+        elif event.kind in (EventKind.BREAK, EventKind.RESUME):
+            self.on_break = event.kind is EventKind.BREAK
 
     def _alert_lines(self) -> list[str]:
         lines = [f"    {clock(own.t)}  {own.outcome}{MARK_WORDS[self.marks.get(own.t)]}" for own in self.alerts]
@@ -86,7 +93,7 @@ class Summary:
             f"  signal faults: {self.changes[EventKind.FAULT]}",
         ]
         if status:
-            lines[-1] += f", of which {status.audible_faults} long enough to sound"
+            lines[-1] += f", of which {status.audible_faults - status.reminders} long enough to sound"
             lines.insert(-1, f"  times drowsy for long enough to take a break: {status.chimes}")
         if len(self.contacts) > 1 and (decided := total - self.seconds[State.WARMING_UP]):
             shares = (f"{printable(own.label)} {min(100 * own.good_s / decided, 100):.0f} %" for own in self.contacts)

@@ -122,7 +122,7 @@ class LiveView(Output):
         latest = self._windows[-1]
         colour, width = COLOURS[latest.state], max(20, self._console.width - 16)
         banner = BANNERS.get(latest.state, latest.state.replace("_", " ").upper())
-        if self._status.on_break:
+        if self._status.on_break and not self._status.alarm:
             colour, banner = "blue", "ON A BREAK: PUT THE HEADSET BACK ON TO GO ON"
         elif self._status.alarm and latest.state is State.NO_SIGNAL:
             banner = "NO SIGNAL, AND THE ALERT STILL STANDS"

@@ -136,7 +136,7 @@ def test_test_alarm_plays_distinct_sounds(tmp_path):
         with wave.open(str(path)) as file:
             samples = np.frombuffer(file.readframes(2000), "<i2")
             pitches.append(np.abs(np.fft.rfft(samples, file.getframerate())).argmax())
-    assert pitches == pytest.approx([880, 1320, 1760, 520, 660, 587, 784], abs=5)
+    assert pitches == pytest.approx([880, 1320, 1760, 520, 660, 587, 520, 784], abs=5)
     assert result.code == 0 and "GPIO 17: lost signal" in result.err and "\a" not in result.err
 
 

@@ -52,7 +52,7 @@ function showDriving(now) {
   $("driving").style.setProperty("--state", colour(state));
   $("state-shape").setAttribute("href", `#shape-${state}`);
   say("state", now.on_break ? "On a break" : WORDS[state]);
-  say("advice", now.on_break ? "Take the headset off. The drive goes on when it is back on." : (ADVICE[state] ?? ""));
+  say("advice", now.on_break ? "Take the headset off. While it is on, nodoff still watches." : (ADVICE[state] ?? ""));
   say("rest", now.on_break ? "" : (now.advice ?? ""));
   $("advice").hidden = Boolean(now.advice) && state === "drowsy";
   say("driven", clock(now.driven_s));
