@@ -4,6 +4,7 @@ import socket
 import threading
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import nodoff
@@ -27,9 +28,20 @@ def heard(page, hz):
 
 
 def tap(page, name):
-    """A tap straight after an alarm is taken for a second answer."""
-    page.wait_for_timeout(900)
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def tap_twice(page, name, pause_ms):
+    """The second tap lands on whatever is then in the same place. Return the requests that both made."""
+    button = page.get_by_role("button", name=name, exact=True).first
+    button.click(trial=True)
+    box = button.bounding_box()
+    asked = len(page.fetched)
+    for _ in range(2):
+        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        page.wait_for_timeout(pause_ms)
+    routes = {address.partition("?")[0].rpartition("/")[2] for address in page.fetched[asked:]}
+    return routes - {"alive", "drive", "eeg"}
 
 
 def test_a_demo_from_fitting_through_both_alerts_to_its_summary():
@@ -140,6 +152,31 @@ def test_a_whole_drive_from_the_page(tmp_path):
     assert result.code == 0 and "2 answered, 1 marked true, 1 marked false" in result.err and "2 breaks" in result.err
     again = nodoff.detect(next(tmp_path.glob("*.bdf")))
     assert [(own.kind, own.t) for own in again.events] == [(own["kind"], own["t"]) for own in result.events]
+
+
+@pytest.mark.parametrize("pause_ms", [150, 1100])
+def test_a_double_tap_does_no_more_than_one(pause_ms, tmp_path):
+    with browsing(PHONE) as page, monitoring("--web", 0, "--record", tmp_path) as monitor, Wearer() as wearer:
+        page.goto(monitor.wait_for("live page:").split()[-1])
+        assert tap_twice(page, "Start the drive", pause_ms) == set()
+        assert tap_twice(page, "Take a break", pause_ms) == {"break"}
+        assert tap_twice(page, "Resume now", pause_ms) == {"resume"}
+        wearer.doing = "asleep"
+        expect(page.locator("#alarm")).to_be_visible()
+        wearer.doing = "off"
+        assert tap_twice(page, "I am awake", pause_ms) == {"answer"}
+        assert tap_twice(page, "Quiet the lost signal for a minute", pause_ms) == {"answer"}
+        assert tap_twice(page, "Options", pause_ms) == set()
+        assert tap_twice(page, "High", pause_ms) == {"sensitivity"}
+        assert tap_twice(page, "End the drive", pause_ms) == set()
+        assert tap_twice(page, "No, drive on", pause_ms) == set()
+        tap(page, "Options")
+        tap(page, "End the drive")
+        assert tap_twice(page, "Yes, stop watching", pause_ms) == {"end"}
+        assert tap_twice(page, "False alarm", pause_ms) == {"mark"}
+        expect(page.locator("#happenings [aria-pressed=true]")).to_have_text("False alarm")
+        assert tap_twice(page, "Done", pause_ms) == {"done"}
+        expect(page.locator("#after-note")).to_contain_text("no longer watching")
 
 
 def test_a_page_keeps_sounding_and_one_that_is_frozen_is_heard_on_the_computer(tmp_path):

@@ -21,16 +21,16 @@ function addMarking(row, drive, alert) {
   };
   excerpts.observe(canvas);
   const buttons = VERDICTS.map(([, text]) => element(choices, "button", {}, text));
-  const showMark = () => buttons.forEach((own, i) => own.setAttribute("aria-pressed", VERDICTS[i][0] === alert.mark));
-  buttons.forEach((button, i) => {
-    button.onclick = async () => {
-      const verdict = VERDICTS[i][0] === alert.mark ? "none" : VERDICTS[i][0];
-      const reply = await post("mark", { drive, t: alert.t, verdict });
-      problem.textContent = reply.ok ? "" : `That was not saved. ${reply.text}`;
-      if (reply.ok) alert.mark = JSON.parse(reply.text);
-      showMark();
-    };
-  });
+  const unsure = element(choices, "button", {}, "Not sure");
+  const showMark = () => buttons.forEach((button, i) => button.setAttribute("aria-pressed", VERDICTS[i][0] === alert.mark));
+  const mark = async (verdict) => {
+    const reply = await post("mark", { drive, t: alert.t, verdict });
+    problem.textContent = reply.ok ? "" : `That was not saved. ${reply.text}`;
+    if (reply.ok) alert.mark = JSON.parse(reply.text);
+    showMark();
+  };
+  buttons.forEach((button, i) => (button.onclick = () => mark(VERDICTS[i][0])));
+  unsure.onclick = () => mark("none");
   showMark();
 }
 

@@ -5,6 +5,15 @@ const two = (number) => String(Math.floor(number)).padStart(2, "0");
 const clock = (s) => `${Math.floor(s / 3600)}:${two((s / 60) % 60)}:${two(s % 60)}`;
 const counted = (count, noun) => `${count || "no"} ${noun}${count === 1 ? "" : "s"}`;
 const since = (time) => performance.now() - time;
+const PAGE = { page: Math.random().toString(36).slice(2) }; // Tells this page from others that are open.
+
+// A tap is often made twice, and the second must not press whatever has taken the first one's place.
+let shieldTimer = null;
+function shield(milliseconds) {
+  document.body.classList.add("shielded");
+  clearTimeout(shieldTimer);
+  shieldTimer = setTimeout(() => document.body.classList.remove("shielded"), milliseconds);
+}
 
 function say(id, text) {
   if ($(id).textContent !== text) $(id).textContent = text; // Or a screen reader would repeat it every second.

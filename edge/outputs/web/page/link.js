@@ -5,7 +5,6 @@ const RETRY_MS = 1500;
 const ALIVE_MS = 900;
 const SNOOZE_MS = 60000;
 const STOPPED_MS = 1000 * STOPPED.reduce((sum, beep) => sum + beep.sound_s + beep.rest_s, 0);
-const PAGE = { page: Math.random().toString(36).slice(2) };
 
 let source = null;
 let now = { phase: "waiting" };

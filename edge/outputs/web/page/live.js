@@ -1,10 +1,11 @@
 // Chooses the screen, and carries out what the driver taps.
 
 const MESSAGE_MS = 8000;
-const SECOND_TAP_MS = 800; // An answer is often tapped twice, and the second must not press what lies under the alarm.
+const AFTER_ALARM_MS = 3000; // Someone who has just been woken goes on tapping.
+const SECOND_TAP_MS = 1500;
 
 let chosen = null; // The screen that the wearer asked for.
-let alarmedAt = -Infinity;
+let lapses;
 let message = { text: "", at: -Infinity };
 
 function screen() {
@@ -19,7 +20,7 @@ function showNotices() {
   const driving = now.phase === "driving";
   const kind = own ?? (driving && now.alarm ? (now.urgency ? "urgent" : "asleep") : null);
   showAlarm(kind, now, Boolean(own) && since(snoozedAt) < SNOOZE_MS);
-  if (kind) alarmedAt = performance.now();
+  if (kind) shield(AFTER_ALARM_MS);
   if (kind && !own) chosen = "driving";
   $("quiet").hidden = !(driving && now.fault_sounds);
   $("quiet").disabled = now.silenced;
@@ -30,7 +31,13 @@ function showNotices() {
   say("alarm-message", canSound() ? "" : "This page is silent until you tap it.");
 }
 
+function noteLapse() {
+  if (now.lapsed_breaks > lapses) message = { text: "The break has lapsed, since the headset stayed on.", at: performance.now() };
+  lapses = now.lapsed_breaks;
+}
+
 function show() {
+  noteLapse();
   say("title", now.title ?? "");
   showScreen(screen(), now);
   showNotices();
@@ -58,7 +65,8 @@ function answer() {
 function onTap(selector, action) {
   for (const button of document.querySelectorAll(selector)) {
     button.onclick = () => {
-      if (since(alarmedAt) > SECOND_TAP_MS) action(button.dataset);
+      if (!button.closest("nav")) shield(SECOND_TAP_MS);
+      action(button.dataset);
       show();
     };
   }
