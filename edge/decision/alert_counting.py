@@ -9,12 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
+from edge.decision.alarm_policy import NO_SIGNAL
 from edge.decision.simulated_driver import ANSWER_S, PolicyTrace
 
 UNSCORED, WAKE, SLEEP = -1, 0, 1
 ONSET_S = 60  # The wake before an onset, the sleep after it, and the time allowed to catch it.
 CLEAR_OF_SLEEP_S = 600
 GRACE_S = 30
+AFTER_DOZE_S = 2
+LEAST_SIGNAL_SHARE = 2 / 3
 LONG_WAKE_S, AHEAD_S = 300, 60
 
 
@@ -62,6 +65,14 @@ class ScoredSeconds:
     def onsets_after_long_wake(self) -> Integers:
         return np.array([t for t in self.onsets if t >= LONG_WAKE_S and self.wake[t - LONG_WAKE_S : t].all()], np.int64)
 
+    def catching_s(self, onset: int) -> int:
+        """How long after an onset an alert still catches it."""
+        return ONSET_S
+
+    def can_be_missed(self, onset: int, with_signal: Flags) -> bool:
+        """Whether having no alert for this onset says anything of the detector."""
+        return True
+
     def warned_ahead(self, warnings: Flags) -> Integers:
         """The onsets after five minutes of wake that had a warning in the first four of those."""
         onsets = self.onsets_after_long_wake
@@ -82,45 +93,71 @@ class BehaviouralSeconds(ScoredSeconds):
     def onsets(self) -> Integers:
         return np.flatnonzero(np.diff((self.stages > WAKE).astype(np.int8), prepend=0) > 0)
 
+    def _doze_s(self, onset: int) -> int:
+        """Up to ONSET_S."""
+        return int(np.append(self.stages[onset : onset + ONSET_S] > WAKE, False).argmin())
+
+    def catching_s(self, onset: int) -> int:
+        return min(self._doze_s(onset) + AFTER_DOZE_S, ONSET_S)
+
+    def can_be_missed(self, onset: int, with_signal: Flags) -> bool:
+        """Not if the labels end before the doze or its first minute does, nor if the headset was off."""
+        end = onset + self._doze_s(onset)
+        woke = self.wake[end : end + 1].any()
+        return bool((woke or end == onset + ONSET_S) and with_signal[onset:end].mean() >= LEAST_SIGNAL_SHARE)
+
 
 @dataclass(frozen=True, eq=False)
 class AlertCounts:
     """`delays_s` has an entry for each onset: 0 if the alarm stood already, and NaN if it was missed.
 
     `false_alerts` are the seconds at which those began, and `other_alerts` those of the other alerts in wake.
+    `untold` are dozes that had no alert, but were not watched for long enough to be called missed. They are not among
+    the `onsets`.
     """
 
     onsets: Integers
     delays_s: Floats
     false_alerts: Integers
     other_alerts: Integers
+    untold: Integers
 
     @property
     def caught(self) -> Integers:
         return self.onsets[self.delays_s >= 0]
 
 
-def _delay_s(alarms: Flags, onset: int) -> float:
-    standing = np.flatnonzero(alarms[onset : onset + ONSET_S])
+def _delay_s(scored: ScoredSeconds, alarms: Flags, onset: int) -> float:
+    standing = np.flatnonzero(alarms[onset : onset + scored.catching_s(onset)])
     if not len(standing):
         return np.nan
     return 0.0 if onset and alarms[onset - 1] and standing[0] == 0 else float(standing[0] + 1)
 
 
-def _count(scored: ScoredSeconds, alarms: Flags, alerts: Flags, false_in: Flags) -> AlertCounts:
-    delays_s, began = np.array([_delay_s(alarms, onset) for onset in scored.onsets]), np.flatnonzero(alerts)
-    return AlertCounts(scored.onsets, delays_s, began[false_in[began]], began[scored.wake[began] & ~false_in[began]])
+def _count(scored: ScoredSeconds, alarms: Flags, alerts: Flags, with_signal: Flags, false_in: Flags) -> AlertCounts:
+    delays_s = np.array([_delay_s(scored, alarms, onset) for onset in scored.onsets])
+    can_be_missed = np.array([scored.can_be_missed(onset, with_signal) for onset in scored.onsets], bool)
+    told = can_be_missed | ~np.isnan(delays_s)
+    began = np.flatnonzero(alerts)
+    return AlertCounts(
+        onsets=scored.onsets[told],
+        delays_s=delays_s[told],
+        false_alerts=began[false_in[began]],
+        other_alerts=began[scored.wake[began] & ~false_in[began]],
+        untold=scored.onsets[~told],
+    )
 
 
 def count_answered(scored: ScoredSeconds, trace: PolicyTrace, false_in: Flags | None = None) -> AlertCounts:
     """The answered protocol, of a run whose driver answered in `scored.wake`. Alerts are false in clear wake."""
-    return _count(scored, trace.alarms, trace.alerts, scored.clear_wake if false_in is None else false_in)
+    false_in = scored.clear_wake if false_in is None else false_in
+    return _count(scored, trace.alarms, trace.alerts, trace.states != NO_SIGNAL, false_in)
 
 
 def count_unanswered(scored: ScoredSeconds, alarms: Flags, with_signal: Flags) -> AlertCounts:
     """The count of a run as it was. Only an alarm with a signal catches, and one within 30 s of sleep is not false."""
     alerts = np.diff(alarms.astype(np.int8), prepend=0) > 0
-    return _count(scored, alarms & with_signal, alerts, scored.settled_wake)
+    return _count(scored, alarms & with_signal, alerts, with_signal, scored.settled_wake)
 
 
 def timer_caught_share(false_alerts_per_hour: Floats) -> Floats:

@@ -4,7 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from edge.base.arrays import Integers
 from edge.base.errors import InputError
+from edge.decision.alert_counting import BehaviouralSeconds, ScoredSeconds
+from edge.outputs.trial_files import TRIAL_DATASET
 from edge.sources.readers import open_file
 from edge.sources.recording import Recording
 
@@ -32,6 +35,10 @@ class ManifestEntry:
     @property
     def is_table(self) -> bool:
         return self.hypnogram is None
+
+    def scored(self, stages: Integers) -> ScoredSeconds:
+        """Its stage in each second, with the rule by which its onsets count."""
+        return BehaviouralSeconds(stages) if self.dataset == TRIAL_DATASET else ScoredSeconds(stages)
 
     def open(self) -> Recording:
         """The reader's hints name flags or arguments, and here what it lacks belongs in the manifest."""

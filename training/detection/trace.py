@@ -49,7 +49,7 @@ class DetectionTrace(Outcome):
 
     @cached_property
     def scored(self) -> ScoredSeconds:
-        return ScoredSeconds(self.by_second(self.recording.timeline))
+        return self.recording.entry.scored(self.by_second(self.recording.timeline))
 
     def threshold(self, sensitivity: Sensitivity) -> float:
         return float(np.mean([rules[sensitivity].on for rules, _ in self.parts] or [0.5]))

@@ -6,8 +6,10 @@ import numpy as np
 
 from edge.base.text import clock, counted
 from edge.decision.alarm_policy import NO_SIGNAL
-from edge.decision.alert_counting import ScoredSeconds, count_unanswered
+from edge.decision.alert_counting import BehaviouralSeconds, ScoredSeconds, count_unanswered
+from edge.decision.drive_log import read_drive_log
 from edge.decision.run import Run
+from edge.outputs.trial_files import hypnogram_path
 from training.data.hypnograms.stage_runs import StageRuns
 
 LISTED = 12
@@ -50,7 +52,10 @@ class Verdict:
 
 
 def judge_run(run: Run, hypnogram: StageRuns) -> Verdict:
-    scored = ScoredSeconds(hypnogram.at(np.arange(0.5, len(run.packed), dtype=np.float64)))
+    stages = hypnogram.at(np.arange(0.5, len(run.packed), dtype=np.float64))
+    is_trial = run.recording.path is not None and hypnogram_path(run.recording.path).exists()
+    is_trial &= read_drive_log(run.recording).digest is not None
+    scored = BehaviouralSeconds(stages) if is_trial else ScoredSeconds(stages)
     marks, wake = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL), scored.wake
     delays = {
         float(row): None if np.isnan(delay) else float(delay)
