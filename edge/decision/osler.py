@@ -5,7 +5,7 @@ stepped by the signal's clock.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -17,6 +17,7 @@ CUE_S, SLEEP_MISSES, ROUND_S = 3, 7, 2400
 FURTHER_S = 60  # Of recording, once sleep is confirmed.
 WAKING_S, OFFER_S, DOUBLE_PRESS_S = 30, 30, 2
 LOST_S = 60  # With no stream or no light for this long, the trial ends.
+MAX_PAGES = 32
 STUCK_PRESSES = 12  # In one cue, which is a held key's repeating.
 
 
@@ -30,10 +31,16 @@ class Phase(StrEnum):
 
 @dataclass
 class Cue:
-    """`shown` is False while a page has not said that it lit. `void` marks one during which the stream was lost."""
+    """One light.
+
+    It needs no proof if it was `shown` in the terminal. Otherwise each of its `witnesses`, the pages that were being
+    answered, must be among those that said in time that they had shown it. `void` marks a lost stream.
+    """
 
     t: int
     shown: bool
+    witnesses: frozenset[str] = frozenset()
+    shown_on: set[str] = field(default_factory=set)
     presses: int = 0
     void: bool = False
 
@@ -42,8 +49,12 @@ class Cue:
         return 0 < self.presses < STUCK_PRESSES and not self.void
 
     @property
+    def was_seen(self) -> bool:
+        return self.shown or (bool(self.shown_on) and self.witnesses <= self.shown_on)
+
+    @property
     def missed(self) -> bool:
-        return not self.presses and self.shown and not self.void
+        return self.was_seen and not self.presses and not self.void
 
 
 @dataclass
@@ -70,6 +81,8 @@ class Osler:
         self.phase, self.t, self.ending = Phase.WAITING, 0, ""
         self.rounds: list[Round] = []
         self._round_s, self._since_s, self._attended_s = round_s, 0, 0
+        self._answering_page: str | None = None
+        self._witnesses: frozenset[str] = frozenset()
 
     @property
     def cue(self) -> Cue | None:
@@ -79,19 +92,28 @@ class Osler:
     def _enter(self, phase: Phase, ending: str = "") -> None:
         self.phase, self._since_s, self._attended_s, self.ending = phase, self.t, self.t, ending
 
-    def press(self) -> None:
+    def press(self, page: str | None = None) -> None:
+        """An answer from a page, or else from a key or the button."""
         if cue := self.cue:
             cue.presses += 1
+            self._answering_page = page
         elif self.phase is Phase.WAKING:
             self._enter(Phase.OFFERING)
         elif self.phase is Phase.OFFERING and self.t - self._since_s >= DOUBLE_PRESS_S:
             self._enter(Phase.WAITING)
 
-    def confirm_shown(self, t: float) -> None:
-        for cue in self.rounds[-1].cues[-4 * SLEEP_MISSES :] if self.rounds else ():
-            if cue.t == t:
-                cue.shown = True
-                self._attended_s = self._attended_s if cue.void else max(self._attended_s, cue.t)
+    def confirm_shown(self, t: float, page: str = "") -> None:
+        """Word of an earlier light proves nothing: the link was slow, so the answer may have been too."""
+        cue = self.cue
+        if cue and cue.t == t and len(cue.shown_on) < MAX_PAGES:
+            cue.shown_on.add(page)
+
+    def _close_cue(self, cue: Cue) -> None:
+        """Note whether the wearer is still there, and which pages they were looking at."""
+        if not cue.void and (cue.was_seen or cue.answered):
+            self._attended_s = self.t
+        if cue.presses:
+            self._witnesses = frozenset(cue.shown_on if self._answering_page is None else [self._answering_page])
 
     def _test(self, lost: bool, shown: bool) -> bool:
         current = self.rounds[-1]
@@ -101,6 +123,8 @@ class Osler:
             self._attended_s = self.t
         if (self.t - current.start_s) % CUE_S:
             return False
+        if cue:
+            self._close_cue(cue)
         if current.confirmed_s is None and current.dozes(self.t):
             current.confirmed_s = self.t
         if current.confirmed_s is not None and self.t >= current.confirmed_s + FURTHER_S:
@@ -110,7 +134,7 @@ class Osler:
         elif self.t - self._attended_s > LOST_S:
             self._enter(Phase.OVER, "The headset's stream was lost." if lost else "The light could not be shown.")
         else:
-            current.cues.append(Cue(self.t, shown, void=lost))
+            current.cues.append(Cue(self.t, shown, self._witnesses, void=lost))
             return True
         return False
 

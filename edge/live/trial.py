@@ -28,7 +28,8 @@ from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.lines import EventLines, NoticeLines, plain_line
 from edge.outputs.summary import Summary
-from edge.outputs.trial_files import add_to_manifest, check_manifest, write_hypnogram
+from edge.outputs.trial_files import check_manifest, verdict_path
+from edge.outputs.trial_labels import TrialLabels
 from edge.outputs.trial_verdict import NOTHING_SCORED, TrialVerdict
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED, TrialView
 from edge.signal.faults import MISSING, REASONS
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from edge.outputs.web.trial_page import TrialPage
 
 CONTACT_REASONS = set(REASONS) - {REASONS[MISSING]}  # These spoil the EEG, but not the clock or the answers.
+SAVE_S = 3
 NO_WAY_TO_ANSWER = "warning: nothing can answer the light; run this in a terminal, or add --web or --button"
 
 
@@ -53,8 +55,11 @@ class _TrialControls(Controls):
     def answer(self) -> None:
         self._pending.put(self._osler.press)
 
-    def confirm_shown(self, t: float) -> None:
-        self._pending.put(lambda: self._osler.confirm_shown(t))
+    def answer_on(self, page: str) -> None:
+        self._pending.put(lambda: self._osler.press(page))
+
+    def confirm_shown(self, t: float, page: str) -> None:
+        self._pending.put(lambda: self._osler.confirm_shown(t, page))
 
     def apply(self) -> None:
         for _ in range(self._pending.qsize()):
@@ -88,6 +93,7 @@ class Trial(Monitor):
         self.controls = self._controls = _TrialControls(self.osler)
         self._page: TrialPage | None = None
         self._model: Model | None = None
+        self._labels: TrialLabels | None = None
         self._has_terminal_light, self._input_closed = not drive.jsonl and has_terminal(), False
         self._told_phase = self.osler.phase
 
@@ -95,7 +101,7 @@ class Trial(Monitor):
         from edge.outputs.web.trial_page import TrialPage
 
         host, port = self.drive.web_host, self.drive.web_port or 0
-        self._page = TrialPage(host, port, self.osler, self._controls, self._controls.confirm_shown)
+        self._page = TrialPage(host, port, self.osler, self._controls)
         return self._page
 
     def add_alarm(self, alarm: Alarm) -> None:
@@ -103,6 +109,9 @@ class Trial(Monitor):
 
     def add_display(self, title: str, detector: Detector) -> None:
         self._model = detector.model
+        if self.summary.recording:
+            self._labels = TrialLabels(self.summary.recording, self._subject)
+            self.outputs.add(self._labels)
         if self._page:
             self.outputs.add(self._page)
         if self._has_terminal_light:
@@ -132,6 +141,8 @@ class Trial(Monitor):
                 lost = event.reason not in CONTACT_REASONS
                 if self.osler.step(int(event.t), event.p is not None, lost, self._is_attended()):
                     extended.append(replace(event, kind=EventKind.CUE))
+                if self._labels and event.t % SAVE_S == 0:
+                    self._labels.offer(self.osler.stages())
         if self.osler.phase is not self._told_phase:
             self._told_phase = self.osler.phase
             if not self._has_terminal_light:
@@ -140,29 +151,34 @@ class Trial(Monitor):
             self.controls.ended.set()
         return extended
 
-    def _keep(self, path: Path, model: Model) -> TrialVerdict:
+    def _keep(self, path: Path, model: Model, labels: TrialLabels) -> TrialVerdict:
         """The labels are written first, so that nothing which follows can lose them."""
         stages = self.osler.stages()
-        manifest = add_to_manifest(path, write_hypnogram(path, stages), self._subject)
-        self.notify(f"added {path.name} and its behavioural labels to {manifest}")
+        labels.offer(stages)
+        labels.save()
+        self.notify(f"added {path.name} and its behavioural labels to {labels.manifest}")
         recording = open_file(path)
         p = window_probabilities(recording, recording.select(ChannelOptions()), model)[: len(stages)]
         record = WearerRecord.scored_as(p, BehaviouralSeconds(stages[: len(p)]))
         verdict = TrialVerdict(self.osler, record, model.require_detection().rules)
         write_text(path.with_suffix(".svg"), verdict.svg())
-        self.notify(f"wrote the picture {path.with_suffix('.svg')}")
+        write_text(verdict_path(path), "\n".join(verdict.sentences()) + "\n")
+        self.notify(f"wrote the verdict {verdict_path(path)}, and its picture {path.with_suffix('.svg')}")
         return verdict
 
     def finish(self) -> None:
         path, ending = self.summary.recording, [self.osler.ending] * bool(self.osler.ending)
         sentences, picture = [NOTHING_SCORED], None
         with caught_signals():
-            if path and path.exists() and self._model and (self.osler.stages() != UNSCORED).any():
-                verdict = self._keep(path, self._model)
+            if path and path.exists() and self._model and self._labels and (self.osler.stages() != UNSCORED).any():
+                verdict = self._keep(path, self._model, self._labels)
                 sentences, picture, self.verdict_text = verdict.sentences(), verdict.svg(), verdict.text()
         self.verdict_text = "\n".join([*ending, self.verdict_text])
         if self._page:
-            self._page.show_verdict([*ending, *sentences], picture)
+            with caught_signals() as caught:
+                for _ in self._page.serve_verdict([*ending, *sentences], picture):
+                    if caught:
+                        break
 
     def run(self) -> Summary:
         self.notify(PARKED)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from edge.base.arrays import Integers
 from edge.base.errors import InputError, require
-from edge.base.files import MANIFEST_NAME, open_text, read_limited, replacing, text_encoding, write_text
+from edge.base.files import MANIFEST_NAME, open_text, read_limited, text_encoding, write_bytes, write_text
 from edge.decision.alert_counting import SLEEP, UNSCORED, WAKE
 
 TRIAL_DATASET = "behavioural-trial"  # No expert has scored these labels.
@@ -42,13 +42,23 @@ def check_manifest(folder: Path, subject: str) -> None:
             raise InputError(f"{path} lacks some of the columns {', '.join(COLUMNS)}; add them, or use another folder")
 
 
+def hypnogram_path(recording: Path) -> Path:
+    return recording.with_suffix(".stages.csv")
+
+
+def verdict_path(recording: Path) -> Path:
+    return recording.with_suffix(".verdict.txt")
+
+
 def write_hypnogram(recording: Path, stages: Integers) -> Path:
-    path, lines, onset = recording.with_suffix(".stages.csv"), ["onset,duration,stage"], 0
+    lines = ["onset,duration,stage"]
+    onset = 0
     for stage, seconds in itertools.groupby(stages.tolist()):
-        lines.append(f"{onset},{(duration := len(list(seconds)))},{STAGE_NAMES[stage]}")
+        duration = len(list(seconds))
+        lines.append(f"{onset},{duration},{STAGE_NAMES[stage]}")
         onset += duration
-    write_text(path, "\n".join(lines) + "\n")
-    return path
+    write_text(hypnogram_path(recording), "\n".join(lines) + "\n")
+    return hypnogram_path(recording)
 
 
 def add_to_manifest(recording: Path, hypnogram: Path, subject: str) -> Path:
@@ -68,6 +78,5 @@ def add_to_manifest(recording: Path, hypnogram: Path, subject: str) -> Path:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         text, encoding = content.decode("cp1252", "replace"), "utf-8-sig"
-    with replacing(path) as scratch:
-        scratch.write_bytes((text.rstrip("\r\n\x1a") + "\n" + row.getvalue()).encode(encoding))
+    write_bytes(path, (text.rstrip("\r\n\x1a") + "\n" + row.getvalue()).encode(encoding))
     return path

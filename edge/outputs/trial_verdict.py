@@ -16,6 +16,10 @@ from edge.models.operating_points import AlertRule, Sensitivity
 FEW_DOZES = 10
 NOTHING_SCORED = "No light was answered, so nothing was scored."
 LABELS = "Sleep here means seven missed lights in a row. These labels are behavioural: no expert has read your EEG."
+UNTOLD = (
+    "Where the trial ended less than a minute into a doze, or the headset gave no signal, nodoff cannot tell whether "
+    "it would have caught it. Such a doze counts neither way."
+)
 WIDTH, LEFT, LANE = 360, 62, 26  # Of the picture, which is drawn for a phone and scales up.
 COLOURS = {"awake": "#4cc38a", "asleep": "#ff5c55", "alarm": "#f2b63c", "ground": "#151c25", "text": "#dde5ee"}
 
@@ -39,7 +43,10 @@ class TrialVerdict:
             answered = [cue.t for cue in own.cues if cue.answered]
             start = f"In round {number} you" if len(self.osler.rounds) > 1 else "You"
             if dozes := own.dozes(self.osler.t):
-                yield f"{start} stayed awake for {clock(dozes[0][0].t - answered[0])}, and then fell asleep."
+                onset = dozes[0][0].t
+                was_worn = np.isfinite(self.record.p[onset : dozes[0][-1].t]).mean() > 0.5
+                ending = "fell asleep" if was_worn else "stopped answering, with no signal from the headset"
+                yield f"{start} stayed awake for {clock(onset - answered[0])}, and then {ending}."
             elif answered:
                 yield f"{start} stayed awake for {clock(answered[-1] + CUE_S - answered[0])}, and no sleep was seen."
 
@@ -48,6 +55,8 @@ class TrialVerdict:
         false, early = len(counts.false_alerts), len(counts.other_alerts)
         alerts = counted(false, "false alert") if false else "no false alert"
         alerts += f", and {counted(early, 'alert')} within 10 minutes of sleep" * bool(early)
+        if len(counts.untold):
+            alerts += f". Of {counted(len(counts.untold), 'doze')} it cannot tell"
         if len(counts.onsets) == 1:
             return f"At {level} sensitivity, nodoff {_when(counts.delays_s[0])}, with {alerts}."
         if not len(counts.onsets):
@@ -59,9 +68,11 @@ class TrialVerdict:
     def _caveats(self) -> Iterator[str]:
         counts = self.record.count(self.rules[Sensitivity.NORMAL])
         dozes, blind = len(counts.onsets), float(np.isnan(self.record.p[self.record.scored.stages >= WAKE]).mean())
-        if not dozes:
+        if len(counts.untold):
+            yield UNTOLD
+        elif not dozes:
             yield "Without a doze, this says nothing of whether nodoff would catch one. Try again when you are sleepy."
-        elif dozes < FEW_DOZES:
+        if 0 < dozes < FEW_DOZES:
             luck = f": a detector that misses half of them would do as well 1 time in {2**dozes}"
             proves = "One doze proves" if dozes == 1 else f"{dozes} dozes prove"
             yield f"{proves} little{luck * (len(counts.caught) == dozes)}. Try again on other days."

@@ -55,10 +55,13 @@ def _change(arguments: argparse.Namespace) -> None:
 
 def _list(drives: list[Path]) -> None:
     from edge.outputs.drive_review import DriveReview
+    from edge.outputs.trial_files import verdict_path
 
     for path in drives:
         try:
             print(f"{printable(path.name)}\n{DriveReview(path).summary().text()}", flush=True)
+            if verdict_path(path).exists():
+                print(*map(printable, verdict_path(path).read_text("utf-8", "replace").splitlines()), sep="\n")
         except InputError as error:
             if len(drives) == 1:
                 raise

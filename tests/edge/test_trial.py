@@ -11,14 +11,17 @@ import pytest
 from playwright.sync_api import expect
 
 import nodoff
+from edge.decision.alert_counting import BehaviouralSeconds
 from edge.decision.osler import Osler, Phase
+from edge.decision.wearer_data import WearerRecord
 from edge.outputs.trial_files import add_to_manifest
+from edge.outputs.trial_verdict import TrialVerdict
 from edge.sources.simulation import simulate
 from tests.support import needs
 from tests.support.browser import PHONE, assert_fits, browsing
 from tests.support.commands import Running, refusal, succeed
 from tests.support.scenarios import ONSET_S, real_drive
-from tests.support.signals import write_edf
+from tests.support.signals import awake, write_edf
 from training.data.manifest import ReadOptions, list_entries
 
 
@@ -122,6 +125,40 @@ def test_a_trial_on_real_sleep_gives_a_hypnogram_a_verdict_and_a_folder_to_learn
     succeed("train", tmp_path / "trials/recordings.csv", "-o", tmp_path / "own.json", "--classifier", "lda")
 
 
+def test_a_short_doze_after_lapses_counts_once_in_the_verdict_and_evaluate_and_adapt(tmp_path):
+    samples = simulate([(0, 0), (120, 0), (122, 1), (160, 1), (162, 0), (230, 0)], 200)
+    with rehearsal(tmp_path, samples, 10) as (trial, replay), replay():
+        while (t := json.loads(trial.wait_for('"cue"'))["t"]) < 200:
+            if not (89 <= t < 92 or 104 <= t < 113 or 122 <= t < 164):
+                os.write(trial.process.stdin.fileno(), b"\n")
+        trial.process.send_signal(signal.SIGINT)
+        verdict = trial.finish().err
+    assert "At normal sensitivity, nodoff would have sounded after" in verdict
+    assert "One doze proves little" in next((tmp_path / "trials").glob("*.verdict.txt")).read_text()
+    figures = json.loads(succeed("evaluate", tmp_path / "trials", "--json", "--model", "central").out)["overall"]
+    assert figures["counts"]["onsets"] == 1
+    assert figures["figures"]["answered_caught_share"]["value"] == 1
+    change = nodoff.adapt(tmp_path / "trials").changes["normal"]
+    assert (change.dozes, change.caught_before) == (1, 1)
+
+
+@pytest.mark.parametrize("p", [np.full(117, 0.01), np.r_[np.full(95, 0.01), np.full(80, np.nan)]], ids=["ended", "off"])
+def test_a_doze_that_could_not_be_watched_is_not_called_missed(p):
+    osler = take_part(len(p), lambda t: t < 95)
+    record = WearerRecord.scored_as(p, BehaviouralSeconds(osler.stages()))
+    verdict = " ".join(TrialVerdict(osler, record, nodoff.load_model("central").task.rules).sentences())
+    assert "cannot tell" in verdict
+    assert "missed it" not in verdict
+
+
+def test_a_killed_trial_keeps_its_labels(tmp_path):
+    with rehearsal(tmp_path, simulate([(0, 0), (300, 0)], 200), 10) as (trial, replay), replay():
+        answer_cues(trial, 50)
+        while json.loads(trial.wait_for('"cue"'))["t"] < 110:
+            pass
+    assert abs(first_sleep_s(tmp_path) - 50) <= 3
+
+
 def test_ctrl_c_keeps_a_trial_and_its_lost_stream_is_not_sleep(tmp_path):
     with rehearsal(tmp_path, simulate([(0, 0), (60, 0)], 200), 10) as (trial, replay), replay():
         answer_cues(trial, 55)
@@ -167,5 +204,43 @@ def test_a_trial_from_the_page(closes, tmp_path):
             assert_fits(page, "#words")
             expect(page.locator("#sentences")).to_contain_text("and then fell asleep")
             assert_fits(page, "#verdict h1", "#picture")
+            page.reload()
+            expect(page.locator("#sentences")).to_contain_text("and then fell asleep")
+            page.click("#done")
             assert trial.finish().code == 0
     assert abs(first_sleep_s(tmp_path) - 70) <= 3 and not page.errors
+
+
+# From the 40th second on, the page gets each event five seconds late.
+SLOW_LINK = """
+const listen = EventSource.prototype.addEventListener;
+EventSource.prototype.addEventListener = function (kind, handle) {
+  listen.call(this, kind, (event) => (window.cueAt >= 40 ? setTimeout(handle, 5000, event) : handle(event)));
+};
+"""
+
+
+@needs.browser
+def test_a_page_whose_events_come_late_never_scores_sleep(tmp_path):
+    with browsing(PHONE) as page, rehearsal(tmp_path, awake(400), 6, "--web", 0) as (trial, replay):
+        page.add_init_script(SLOW_LINK)
+        page.goto(trial.wait_for("live page:").split()[-1])
+        page.evaluate(TAPPER, 40)
+        with replay():
+            expect(page.locator("#sentences")).to_contain_text("could not be shown")
+    assert np.isnan(first_sleep_s(tmp_path))
+
+
+@needs.browser
+def test_another_open_page_does_not_vouch_for_the_one_that_was_closed(tmp_path):
+    with browsing(PHONE) as phone, rehearsal(tmp_path, awake(400), 6, "--web", 0) as (trial, replay):
+        link = trial.wait_for("live page:").split()[-1]
+        laptop = phone.context.browser.new_page()
+        laptop.goto(link)
+        phone.goto(link)
+        phone.evaluate(TAPPER, 400)
+        with replay():
+            phone.wait_for_function("() => window.cueAt >= 40")
+            phone.close()
+            expect(laptop.locator("#sentences")).to_contain_text("could not be shown")
+    assert np.isnan(first_sleep_s(tmp_path))

@@ -1,12 +1,14 @@
 """The page of a trial: it shows the light, takes the answers, and says which lights it has really shown."""
 
+import math
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
+from typing import Protocol
 
 from edge.decision.events import EventKind
 from edge.decision.osler import Osler
-from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.driver_text import plain_reason
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED
@@ -14,30 +16,55 @@ from edge.outputs.web.access import forget_token
 from edge.outputs.web.live_page import WAITING_S, PageDevice
 from edge.outputs.web.server import Query, Route, Server
 
+VERDICT_S = 90  # How long the verdict is served, so that a page may be loaded again.
+UNWATCHED_S = 5
+
+
+class TrialControls(Protocol):
+    """A page names itself with each answer, and with each light that it has shown."""
+
+    ended: threading.Event
+
+    def answer_on(self, page: str) -> None: ...
+
+    def confirm_shown(self, t: float, page: str) -> None: ...
+
 
 class TrialPage(Output):
     """`answered` is set once the wearer has answered here, and `confirms` once a page has said that it showed a cue."""
 
     name = "the trial's page"
 
-    def __init__(
-        self, host: str | None, port: int, osler: Osler, controls: Controls, shown: Callable[[float], None]
-    ) -> None:
-        self._osler, self._controls, self._shown = osler, controls, shown
-        self.answered = self.confirms = False
-        routes: dict[str, Route] = {"answer": self._answer, "silence": self._answer, "shown": self._confirm}
-        self.server = Server(host, port, routes | {"end": self._end}, page="trial")
-        self.device, self._waited_at = PageDevice(self.server), 0.0
+    def __init__(self, host: str | None, port: int, osler: Osler, controls: TrialControls) -> None:
+        self._osler = osler
+        self._controls = controls
+        self.answered = False
+        self.confirms = False
+        self._done = threading.Event()
+        routes: dict[str, Route] = {
+            "answer": self._answer,
+            "silence": self._answer,
+            "shown": self._confirm,
+            "end": self._end,
+            "done": self._finish,
+        }
+        self.server = Server(host, port, routes, page="trial")
+        self.device = PageDevice(self.server)
+        self._waited_at = 0.0
 
-    def _answer(self, _: Query) -> str:
+    def _answer(self, query: Query) -> str:
         self.answered = True
-        self._controls.answer()
+        self._controls.answer_on(query.get("page", "")[:40])
         return "Answered."
 
     def _confirm(self, query: Query) -> str:
         with suppress(ValueError):
-            self._shown(float(query.get("t", "")))
+            self._controls.confirm_shown(float(query.get("t", "")), query.get("page", "")[:40])
             self.confirms = True
+        return ""
+
+    def _finish(self, _: Query) -> str:
+        self._done.set()
         return ""
 
     def _end(self, _: Query) -> str:
@@ -64,8 +91,17 @@ class TrialPage(Output):
             cues = [event.t for event in update.events if event.kind is EventKind.CUE]
             self._send_state(plain_reason(update.events[-1].reason), cues=cues)
 
-    def show_verdict(self, sentences: list[str], picture: str | None) -> None:
-        self.server.send("verdict", {"sentences": sentences, "picture": picture})
+    def serve_verdict(self, sentences: list[str], picture: str | None) -> Iterator[None]:
+        """Keep sending the verdict while a page is open, yielding twice a second."""
+        started = time.monotonic()
+        watched = started if self.server.has_listeners else -math.inf
+        while True:
+            self.server.send("verdict", {"sentences": sentences, "picture": picture})
+            if self.server.has_listeners:
+                watched = time.monotonic()
+            if time.monotonic() > min(started + VERDICT_S, watched + UNWATCHED_S) or self._done.wait(WAITING_S):
+                return
+            yield
 
     def stop_serving(self) -> None:
         forget_token(self.server.access.port)

@@ -13,12 +13,13 @@ source.addEventListener("state", (event) => {
   $("trial").dataset.phase = now.phase;
   $("light").classList.toggle("lit", litAt === heardAt);
   for (const id of ["parked", "words", "trouble"]) say(id, now[id]);
-  for (const t of document.hidden ? [] : (now.cues ?? [])) post("shown", { t });
+  for (const t of document.hidden ? [] : (now.cues ?? [])) post("shown", { t, ...PAGE });
 });
 source.addEventListener("verdict", (event) => {
   const { sentences, picture } = JSON.parse(event.data);
-  source.close();
+  if (!$("verdict").hidden) return;
   hush();
+  shield(1500);
   for (const id of ["trial", "stop", "enable"]) $(id).hidden = true;
   for (const sentence of sentences) element($("sentences"), "p", {}, sentence);
   if (picture) $("picture").src = `data:image/svg+xml,${encodeURIComponent(picture)}`;
@@ -29,11 +30,17 @@ function answer() {
   if ($("trial").hidden) return;
   if ($("trial").dataset.phase === "waking") hush();
   if ($("trial").dataset.phase === "testing") $("trial").classList.add("begun");
-  post("answer");
+  post("answer", PAGE);
 }
 
 $("trial").onpointerdown = answer;
 $("stop").onclick = () => post("end");
+$("done").onclick = () => {
+  source.close();
+  post("done");
+  $("done").hidden = true;
+};
+source.onerror = () => $("verdict").hidden || source.close();
 addEventListener("keydown", (event) => event.repeat || event.key === "Tab" || event.target === $("stop") || answer());
 setInterval(() => {
   if (since(litAt) > LIGHT_MS) $("light").classList.remove("lit");
