@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from edge.base.arrays import Flags, Floats, Integers
+from edge.base.arrays import Flags, Floats, Integers, spans
 from edge.decision.alert_counting import (
     ONSET_S,
     SLEEP,
@@ -15,11 +15,14 @@ from edge.decision.alert_counting import (
     BehaviouralSeconds,
     ScoredSeconds,
     count_answered,
+    within,
 )
 from edge.decision.detector import Detector
 from edge.decision.drive_log import read_drive_log
 from edge.decision.run import run_detector
 from edge.decision.simulated_driver import PolicyTrace, run_policy
+from edge.features.extraction import extract
+from edge.features.sets import LIVE_SETS
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule
 from edge.sources.recording import Recording
@@ -27,16 +30,27 @@ from edge.sources.selection import Selection
 
 AROUND_ALERT_S = 180  # A doze may have begun this long before its alert, and may linger as long after it.
 SAME_ALERT_S = 30
+VOUCHED_S = 90
+
+SLOW_BANDS = slice(0, 3)
+FAST_BANDS = slice(7, 10)
+SHAKEN_DECADES = 0.5
+QUIETER_DECADES = 0.15
+SHAKEN_S = 10
 
 
 @dataclass(frozen=True, eq=False)
 class WearerRecord:
-    """One recording. Alerts in its `charged` seconds are false. `unmarked` counts the alerts that were left out."""
+    """One recording. Alerts in its `charged` seconds are false.
+
+    Alerts are left out if they are `unmarked`, or `disbelieved`: marked false although a long sleep seems to follow.
+    """
 
     p: Floats
     scored: ScoredSeconds
     charged: Flags
     unmarked: int = 0
+    disbelieved: int = 0
 
     @classmethod
     def scored_as(cls, p: Floats, scored: ScoredSeconds) -> "WearerRecord":
@@ -61,29 +75,59 @@ def window_probabilities(recording: Recording, selection: Selection, model: Mode
     return run_detector(recording, detector, read_drive_log(recording).answers_and_breaks).p
 
 
-def _spells(flags: Flags) -> Integers:
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+def shaken_seconds(recording: Recording, selection: Selection) -> Flags:
+    """Those in which the slow waves are far above their usual size with no loss of fast ones, as on a rough road."""
+    windows = extract(recording.blocks(selection), selection.rate_hz, LIVE_SETS["bands"], selection.in_microvolts)
+    known = np.isfinite(windows.features[:, 0])
+    if not known.any():
+        return known
+    slow = windows.features[:, SLOW_BANDS].mean(axis=1)
+    fast = windows.features[:, FAST_BANDS].mean(axis=1)
+    loud = slow > np.percentile(slow[known], 25) + SHAKEN_DECADES
+    shaken = loud & (fast > np.median(fast[known]) - QUIETER_DECADES)
+    lasting = np.convolve(shaken, np.ones(SHAKEN_S), "full")[: len(shaken)] >= SHAKEN_S  # A blink is over sooner.
+    return within(lasting, SAME_ALERT_S, SHAKEN_S)
 
 
-def drive_record(p: Floats, rule: AlertRule, alerts_s: Sequence[float], marks: Mapping[float, bool]) -> WearerRecord:
+def _is_believable(sleepy_s: Integers, false_s: Sequence[float]) -> bool:
+    """A mark vouches for the time around its alert, and not for a long sleep that the alert began."""
+    distances_s = np.abs(sleepy_s[:, None] - np.array(false_s)).min(axis=1)
+    return bool((distances_s > VOUCHED_S).sum() <= ONSET_S)
+
+
+def drive_record(
+    p: Floats, rule: AlertRule, alerts_s: Sequence[float], marks: Mapping[float, bool], shaken: Flags | None = None
+) -> WearerRecord:
     """A drive is wake, except around its alerts. Of those, only one that was marked false is wake.
 
-    `alerts_s` are the alerts that sounded on the drive. Those that `rule` would have raised count as well.
+    `alerts_s` are the alerts that sounded on the drive. Those that `rule` would have raised count as well. Alerts in
+    `shaken` seconds are the road's doing, and no reason for a higher threshold.
     """
-    stages, unmarked = np.full(len(p), WAKE, np.int8), 0
+    stages = np.full(len(p), WAKE, np.int8)
     alarms = run_policy(rule, p).alarms.copy()
     for t in (*alerts_s, *marks):
         alarms[max(int(t) - 1, 0) : int(t)] = True
     false_s = [t for t, is_true in marks.items() if not is_true]
     doubtful_s = [t for t in alerts_s if all(abs(t - other) >= 1 for other in false_s)]
-    for start, end in _spells(alarms).tolist():
-        inside = [t for t in doubtful_s if start < t <= end]
-        if not any(start - SAME_ALERT_S <= t <= end + SAME_ALERT_S for t in false_s):
-            stages[max(start - AROUND_ALERT_S, 0) : end + AROUND_ALERT_S] = UNSCORED
-            unmarked += not any(start - SAME_ALERT_S <= t <= end + SAME_ALERT_S for t in marks)
-        elif inside:
-            stages[max(int(inside[0]) - AROUND_ALERT_S, 0) : end + AROUND_ALERT_S] = UNSCORED
-            unmarked += sum(t not in marks for t in inside)
+    unmarked = 0
+    disbelieved = 0
+    for start, end in spans(alarms).tolist():
+        nearby_s = [t for t in marks if start - SAME_ALERT_S <= t <= end + SAME_ALERT_S]
+        vouching_s = [t for t in nearby_s if t in false_s]
+        inside_s = [t for t in doubtful_s if start < t <= end]
+        if not vouching_s:
+            unmarked += not nearby_s
+        elif not _is_believable(start + np.flatnonzero(p[start:end] >= rule.on), vouching_s):
+            disbelieved += 1
+        elif inside_s:
+            start = int(inside_s[0])
+            unmarked += sum(t not in marks for t in inside_s)
+        else:
+            continue
+        stages[max(start - AROUND_ALERT_S, 0) : end + AROUND_ALERT_S] = UNSCORED
     for t in (int(t) for t, is_true in marks.items() if is_true):
         stages[max(t - ONSET_S // 2, 0) : t + ONSET_S // 2] = SLEEP
-    return WearerRecord(p, BehaviouralSeconds(stages), stages == WAKE, unmarked)
+    charged = stages == WAKE
+    if shaken is not None:
+        charged &= ~shaken
+    return WearerRecord(p, BehaviouralSeconds(stages), charged, unmarked, disbelieved)

@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from edge.base.errors import require
+from edge.base.errors import InputError, require
 from edge.base.files import MANIFEST_NAME
 from edge.base.text import counted
+from edge.base.timing import WINDOW_S
 from edge.decision.adaptation import LEAST_WAKE_MIN, Change, adapt_model, hours
-from edge.decision.alert_counting import BehaviouralSeconds, ScoredSeconds
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
 from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.decision.events import EventKind
-from edge.decision.wearer_data import WearerRecord, drive_record, window_probabilities
+from edge.decision.wearer_data import WearerRecord, drive_record, shaken_seconds, window_probabilities
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
 from edge.models.storage import bundled_names, load_model
 from edge.outputs.drive_review import find_drives
 from edge.outputs.marks import read_marks
-from edge.outputs.trial_files import TRIAL_DATASET, is_manifest
+from edge.outputs.trial_files import is_manifest
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions, Selection
@@ -49,6 +49,8 @@ class Adaptation(ReprMixin):
         For each sensitivity, the rule, the false alerts and the dozes caught, before and after.
     unmarked_alerts : int
         How many alerts were left out because nobody had marked them.
+    disbelieved_alerts : int
+        How many were left out because they were marked false, and yet a long sleep seemed to follow.
 
     Examples
     --------
@@ -60,28 +62,45 @@ class Adaptation(ReprMixin):
     hours: float
     changes: Mapping[Sensitivity, Change]
     unmarked_alerts: int = 0
+    disbelieved_alerts: int = 0
 
-    def __str__(self) -> str:
-        dozes = self.changes[Sensitivity.NORMAL].dozes
-        lines = [
-            f"Adapted to {60 * self.hours:.0f} minutes of wake and {counted(dozes, 'doze')}. "
-            "The figures are of those same recordings, so they flatter.",
-            "          threshold      false alerts an hour   time in alarm" + "    dozes caught" * bool(dozes),
-        ]
+    def _table(self) -> Iterator[str]:
+        has_dozes = self.changes[Sensitivity.NORMAL].dozes > 0
+        heading = "          threshold      false alerts an hour   time in alarm    alarm after"
+        yield f"{heading}   dozes caught" if has_dozes else heading
         for level, change in self.changes.items():
-            before, after = change.cost_before, change.cost_after
+            before = change.cost_before
+            after = change.cost_after
+            threshold = f"{change.before.on:.2f} to {change.after.on:.2f}"
             alerts = f"{before.false_alerts_per_hour:.1f} to {after.false_alerts_per_hour:.1f}"
             alarm = f"{before.alarm_percent:.1f} to {after.alarm_percent:.1f} %"
-            caught = f"{change.caught_before} to {change.caught_after}" * bool(dozes)
-            line = f"  {level:7} {change.before.on:.2f} to {change.after.on:.2f}   {alerts:22} {alarm:16} {caught}"
-            lines.append(line.rstrip())
-        lines += [f"At {level}, {own.shortfall}." for level, own in self.changes.items() if own.shortfall]
+            delay = f"{change.delay_before_s:.0f} to {change.delay_after_s:.0f} s"
+            caught = f"{change.caught_before} to {change.caught_after}" if has_dozes else ""
+            yield f"  {level:7} {threshold}   {alerts:22} {alarm:16} {delay:13} {caught}".rstrip()
+
+    def caveats(self) -> list[str]:
+        """Return what the figures do not show, as sentences."""
+        normal = self.changes[Sensitivity.NORMAL]
+        lines = [f"At {level}, {change.shortfall}." for level, change in self.changes.items() if change.shortfall]
+        if not normal.caught_before:
+            lines.append("With no doze of yours that was caught before, the delay is that of a made-up, typical doze.")
+        if normal.after.on > normal.before.on:
+            lines.append("A higher threshold sounds later, and misses light dozes that the old one would have caught.")
         if 60 * self.hours < LEAST_WAKE_MIN:
             lines.append("That is too little wake to say what its false alerts will be. Add a recorded drive.")
+        if self.disbelieved_alerts:
+            alerts = counted(self.disbelieved_alerts, "alert")
+            lines.append(f"Left out: {alerts} marked false that went on for minutes, and looked like sleep.")
         if self.unmarked_alerts:
             left_out = f"The minutes around {counted(self.unmarked_alerts, 'unmarked alert')} were left out"
             lines.append(f"{left_out}. Mark alerts with `nodoff review`, and adapt again.")
-        return "\n".join(lines)
+        return lines
+
+    def __str__(self) -> str:
+        dozes = counted(self.changes[Sensitivity.NORMAL].dozes, "doze")
+        learned = f"Adapted to {60 * self.hours:.0f} minutes of wake and {dozes}."
+        opening = f"{learned} The figures are of those same recordings, so they flatter."
+        return "\n".join([opening, *self._table(), *self.caveats()])
 
 
 def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording, "ManifestEntry | None"]]:
@@ -100,10 +119,17 @@ def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording,
         entries = {entry.recording.resolve(): entry for entry in list_entries(manifest, ReadOptions())}
     if path == manifest:
         require(not any(e.is_table for e in entries.values()), f"{path} lists feature tables; adapt needs recordings")
-        require(len({e.subject for e in entries.values()}) == 1, f"{path} lists several people; adapt to one at a time")
-    for own in entries if path == manifest else find_drives(path):
-        entry = entries.get(own.resolve())
-        yield read(own, sample_rate or (entry.rate_hz if entry else None)), entry
+    for file in entries if path == manifest else find_drives(path):
+        entry = entries.get(file.resolve())
+        try:
+            recording = read(file, sample_rate or (entry.rate_hz if entry else None))
+            require(recording.lasts(WINDOW_S), f"{file} is shorter than one window of {WINDOW_S} s")
+        except InputError as error:
+            if not path.is_dir():
+                raise
+            warn(f"{file.name} is left out: {error}")
+        else:
+            yield recording, entry
 
 
 def _record(recording: Recording, entry: "ManifestEntry | None", selection: Selection, model: Model) -> WearerRecord:
@@ -113,11 +139,11 @@ def _record(recording: Recording, entry: "ManifestEntry | None", selection: Sele
         from training.data.hypnograms.times import Span
 
         hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, Span.of(recording))
-        kind = BehaviouralSeconds if entry.dataset == TRIAL_DATASET else ScoredSeconds
-        return WearerRecord.scored_as(p, kind(hypnogram.at(np.arange(0.5, len(p), dtype=np.float64))))
+        return WearerRecord.scored_as(p, entry.scored(hypnogram.at(np.arange(0.5, len(p), dtype=np.float64))))
     notes = recording.annotations() if "nodoff" in recording.origin else ()
     alerts_s = [note.onset_s for note in notes if note.text == EventKind.ALERT]
-    return drive_record(p, model.require_detection().rule("normal"), alerts_s, read_marks(recording))
+    rule = model.require_detection().rule("normal")
+    return drive_record(p, rule, alerts_s, read_marks(recording), shaken_seconds(recording, selection))
 
 
 def _base_model(recordings: Sequence[Recording], selections: Sequence[Selection]) -> Model:
@@ -180,17 +206,21 @@ def adapt(
     """
     found = [source for one in each_recording(recordings) for source in _sources(one, sample_rate)]
     sources = list({own.path.resolve() if own.path else id(own): (own, entry) for own, entry in found}.values())
-    require(sources, "no recording is given")
+    require(sources, "no recording is given that can be used")
+    subjects = sorted({entry.subject for _, entry in sources if entry})
+    require(len(subjects) < 2, f"these are of several people ({', '.join(subjects)}); adapt to one at a time")
     given, tell = load_detection_model(model), progress_callback(progress)
     montage, selections = given.montage if given else None, []
     for source, entry in sources:
         wanted = names(channel) or (entry.channel if entry else None)
         selections.append(source.select(ChannelOptions(wanted, names(sites), unit, montage, sample_rate)))
     base = given or _base_model([source for source, _ in sources], selections)
+    base = base.guarded()
     compile_detector(tell)
     records = []
     for (source, entry), selection in zip(sources, selections, strict=True):
         start_detector(selection, base, "normal", tell, warn)
         records.append(_record(source, entry, selection, base))
     personal, changes = adapt_model(base, records, name)
-    return Adaptation(personal, hours(records), changes, sum(record.unmarked for record in records))
+    unmarked = sum(record.unmarked for record in records)
+    return Adaptation(personal, hours(records), changes, unmarked, sum(record.disbelieved for record in records))

@@ -2,13 +2,15 @@
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 import nodoff
 from edge.decision.adaptation import HIGHEST_THRESHOLD, adapt_model, measure
 from edge.decision.alert_counting import BehaviouralSeconds, ScoredSeconds
-from edge.decision.wearer_data import WearerRecord, drive_record
+from edge.decision.wearer_data import WearerRecord, drive_record, shaken_seconds
 from edge.models.operating_points import log_odds, probability
 from edge.outputs.marks import save_mark
+from edge.sources.selection import ChannelOptions
 from edge.sources.simulation import simulate
 from nodoff import load_model
 from tests.support import needs
@@ -107,3 +109,38 @@ def test_the_command_writes_a_model_and_refuses_too_little_or_sleep(tmp_path):
 def test_several_recordings_may_be_any_sequence(container, tmp_path):
     paths = [str(write_edf(tmp_path / f"{seed}.edf", {"Cz": awake(360, 100, seed)}, 100)) for seed in (1, 2)]
     assert nodoff.adapt(container(paths)).hours == pytest.approx(0.2, abs=0.01)
+
+
+def test_a_false_mark_does_not_vouch_for_a_long_sleep():
+    record = drive_record(spells((0.05, 900), (0.99, 1320), (0.01, 300)), RULE, [905], {905: False})
+    assert record.disbelieved == 1
+    assert not record.charged[900:2220].any()
+
+
+def test_no_doze_is_caught_much_later_and_the_cost_in_time_is_shown():
+    change = adapt_model(MODEL, [restless(above(0.6)), trial(above(0.5))], "me")[1]["normal"]
+    assert change.delay_before_s <= change.delay_after_s <= change.delay_before_s + 5
+    change = adapt_model(MODEL, [restless(above(0.6))], "me")[1]["normal"]
+    assert change.delay_after_s > change.delay_before_s
+
+
+def test_a_rough_road_is_no_reason_for_a_higher_threshold(tmp_path):
+    eeg = awake(600, 100)
+    road = sosfilt(butter(2, (1, 6), "band", fs=100, output="sos"), np.random.default_rng(0).normal(size=len(eeg)))
+    eeg[30_000:42_000] += 40 * road[30_000:42_000] / road.std()
+    recording = nodoff.read(write_edf(tmp_path / "drive.edf", {"Fpz": eeg}, 100))
+    shaken = shaken_seconds(recording, recording.select(ChannelOptions()))
+    assert shaken[310:420].all()
+    assert not shaken[:250].any()
+    record = drive_record(spells((0.05, 320), (0.99, 20), (0.01, 260)), RULE, [325], {325: False}, shaken)
+    assert measure(RULE, [record])[0].false_alerts_per_hour == 0
+
+
+def test_a_folder_of_several_people_is_refused(manifest, tmp_path):
+    assert "several people" in refusal("adapt", manifest, "-o", tmp_path / "me.json")
+
+
+def test_an_empty_recording_in_a_folder_is_left_out(tmp_path):
+    write_edf(tmp_path / "drive.edf", {"Cz": awake(900, 100)}, 100).rename(tmp_path / "drive.bdf")
+    (tmp_path / "empty.bdf").touch()
+    assert "empty.bdf is left out" in succeed("adapt", tmp_path, "-o", tmp_path / "me.json").err
