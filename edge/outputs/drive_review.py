@@ -1,14 +1,17 @@
 """A recorded drive as it happened: its stored events, its marks, and the EEG around each alert."""
 
 import json
+import math
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError
+from edge.base.errors import InputError, InputWarning
 from edge.base.files import open_text
 from edge.base.text import clock
 from edge.decision.detector import Detector
@@ -21,6 +24,7 @@ from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 
 BEFORE_S, AFTER_S = 20, 10
+PADDING_S = 2  # A recording may end in records that hold no whole second of EEG.
 
 
 def find_drives(path: Path) -> list[Path]:
@@ -32,11 +36,14 @@ def find_drives(path: Path) -> list[Path]:
     raise InputError(f"there are no recorded drives in {path}; `nodoff monitor --record` makes them")
 
 
-def _stored_events(path: Path) -> Iterator[Event]:
-    with open_text(path) as file:
+def _stored_events(path: Path) -> list[Event]:
+    """Those before the first line that is damaged."""
+    events = []
+    with suppress(InputError, ValueError, TypeError, KeyError), open_text(path) as file:
         for line in file:
             members = json.loads(line)
-            yield Event(**members | {"kind": EventKind(members["kind"]), "state": State(members["state"])})
+            events.append(Event(**members | {"kind": EventKind(members["kind"]), "state": State(members["state"])}))
+    return events
 
 
 class DriveReview:
@@ -46,15 +53,24 @@ class DriveReview:
 
     @cached_property
     def events(self) -> list[Event]:
-        """Those that were stored. If their file is lost or damaged, the detector makes them again."""
-        try:
-            if events := list(_stored_events(self.path.with_suffix(".jsonl"))):
-                return events
-        except (InputError, ValueError, TypeError, KeyError):
-            pass
-        model, selection = recorded_model(self.recording, self.log), self.recording.select(ChannelOptions())
+        """Those that were stored. Where their file is lost or cut short, the detector makes the rest again."""
+        path = self.path.with_suffix(".jsonl")
+        stored = _stored_events(path)
+        stored_s = stored[-1].t if stored else 0.0
+        if stored and stored_s >= self.recording.duration_s - PADDING_S:
+            return stored
+        if path.exists():
+            problem = f"{path} ends at {clock(stored_s)}, so the later events are worked out again from the EEG"
+            warnings.warn(problem, InputWarning, stacklevel=2)
+        last_second = math.floor(stored_s)  # Some of its events may be missing too.
+        kept = [event for event in stored if event.t < last_second]
+        return kept + [event for event in self._repeated_events() if event.t >= last_second]
+
+    def _repeated_events(self) -> Iterator[Event]:
+        model = recorded_model(self.recording, self.log)
+        selection = self.recording.select(ChannelOptions())
         detector = Detector(selection.rate_hz, model, sensitivity=self.log.sensitivity or "normal", channels=selection)
-        return list(run_detector(self.recording, detector, self.log.actions).events())
+        return run_detector(self.recording, detector, self.log.actions).events()
 
     def summary(self) -> Summary:
         summary = Summary()

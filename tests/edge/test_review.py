@@ -10,25 +10,10 @@ import pytest
 from playwright.sync_api import expect
 
 import nodoff
-from edge.outputs.dispatch import Update
-from edge.outputs.recorder import Recorder
 from tests.support import needs
 from tests.support.browser import PHONE, assert_fits, browsing
 from tests.support.commands import Running, refusal, succeed
-from tests.support.signals import falling_asleep
-
-
-def record_drive(folder):
-    """Its first alert is answered, its second is not, and it ends in a break."""
-    detector = nodoff.Detector(200, channels=["Cz"], unit="uV")
-    recorder, alerts_s = Recorder(folder, detector, print), []
-    for t, second in enumerate(falling_asleep().reshape(-1, 200, 1), 1):
-        events = detector.push(second)
-        alerts_s += [event.t for event in events if event.kind == "alert"]
-        events += detector.acknowledge() if alerts_s[:1] == [t - 2] else detector.start_break() if t == 150 else []
-        recorder.handle(Update(second, events))
-    recorder.close()
-    return recorder.path, alerts_s
+from tests.support.drives import record_drive
 
 
 def test_marks_reach_every_summary_and_leave_the_eeg_alone(tmp_path):
