@@ -28,10 +28,11 @@ def test_the_first_decision_comes_after_five_seconds(model):
 
 
 def test_falling_asleep_raises_an_alert_and_waking_clears_it():
-    alert, clear = changes(falling_asleep())
+    alert, clear = changes(np.concatenate([falling_asleep(), awake(100, seed=1)]))
     assert (alert.kind, alert.state, clear.kind) == ("alert", "asleep", "clear")
     assert 60 < alert.t < 90
-    assert 120 < clear.t < 160
+    # The wearer is awake from 125 s. One touch ends the alarm, so without one it may wait 35 s for clear waking.
+    assert 125 < clear.t < 160
     assert {event.state for event in windows(falling_asleep())} == set(State) - {"no_signal"}
 
 

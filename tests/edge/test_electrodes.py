@@ -149,7 +149,7 @@ def test_a_real_onset_is_caught_with_any_one_electrode_dead(column, value, label
     rows[100 * 250 :, column] = value
     states = [event.state for event in windows(rows, 250, channels=labels, unit="uV")]
     assert states.index("asleep") == pytest.approx(alerted_s, abs=5) and "no_signal" not in states
-    assert 340 < alerted_s < (600 if labels == MUSE else 400)  # This is EEG from the crown, on which `frontal` is slow.
+    assert 340 < alerted_s < 370
 
 
 def headset(name):
