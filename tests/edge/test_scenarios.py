@@ -55,8 +55,11 @@ def test_dropouts_are_bridged_or_heard_and_the_onset_is_caught(every_s, length_s
     heard = drive(with_dropouts(eeg, every_s, length_s, 37))
     if length_s < 0.5:
         assert heard.delay_s() <= clean.delay_s() + 15 and not heard.blind.any()
-    else:  # A third of the windows are lost, so evidence comes slowly, and the driver must hear of that.
-        assert heard.delay_s() <= 90 and heard.faults[:ONSET_S].any()
+    else:  # A third of the windows are lost, so the alert may be late, but only while the lost signal keeps sounding.
+        sounding = heard.alarms | heard.faults
+        assert longest_run(~sounding[ONSET_S : ONSET_S + heard.delay_s()]) <= clean.delay_s()
+        assert heard.delay_s() <= 90
+        assert heard.faults[:ONSET_S].any()
 
 
 def test_after_an_answer_in_sleep_the_alarm_is_back_within_25_s(eeg, clean):
