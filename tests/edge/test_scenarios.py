@@ -1,4 +1,4 @@
-"""Real wake and sleep under faults and answers. The design's two invariants must hold in all of them."""
+"""Wake and sleep, real and simulated, under faults and answers. The design's invariants must hold in all of them."""
 
 import numpy as np
 import pytest
@@ -13,16 +13,15 @@ from tests.support.scenarios import (
     drive,
     longest_run,
     real_drive,
+    simulated_drive,
     with_dropouts,
     with_random_faults,
 )
 
-pytestmark = needs.shared
 
-
-@pytest.fixture(scope="module")
-def eeg():
-    return real_drive()
+@pytest.fixture(scope="module", params=[simulated_drive, pytest.param(real_drive, marks=needs.shared)])
+def eeg(request):
+    return request.param()
 
 
 @pytest.fixture(scope="module")

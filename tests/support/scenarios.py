@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edge.sources.simulation import simulate
 from nodoff import Detector, State
 from tests.support import needs
 from tests.support.signals import FAULTS, read_signal
@@ -14,6 +15,10 @@ RATE_HZ, ONSET_S = 200, 340
 def real_drive():
     """Awake until ONSET_S, and asleep from then on."""
     return read_signal(needs.DATA / "dreams/excerpt4.edf")[0][: 900 * RATE_HZ]
+
+
+def simulated_drive():
+    return simulate([(0, 0), (ONSET_S - 2, 0), (ONSET_S + 2, 1), (900, 1)], RATE_HZ)
 
 
 def coloured_noise(count, slope, rng, size=10):
