@@ -35,9 +35,8 @@ def cache_folder() -> Path | None:
     """
     checksum = 0
     package = Path(__file__).parent.parent
-    for pattern in ("base/*.py", "signal/*.py", "features/*.py", "models/*.py", "decision/*.py"):
-        for source in sorted(package.glob(pattern)):
-            checksum = zlib.crc32(source.read_bytes(), checksum)
+    for source in sorted(package.rglob("*.py")):
+        checksum = zlib.crc32(source.read_bytes(), checksum)
     name = f"{checksum:08x}-numba{numba.__version__}"
     roots = [os.environ.get("NUMBA_CACHE_DIR"), user_cache(), package / "__pycache__"]
     for root in filter(None, roots):

@@ -20,7 +20,7 @@ from training.data.labelled_recording import Arrays
 
 MAX_CACHE_GB = 20
 MEASURING_CODE = (
-    "edge/[bfs]*/**/*.py",
+    "edge/**/*.py",
     "training/data/*.py",
     "training/staging/**/*.py",
     "training/detection/artefacts.py",
