@@ -36,7 +36,7 @@ def compiling(bench: Bench) -> Iterator[Row]:
         cache = f"NUMBA_CACHE_DIR={bench.folder / f'compiled{next(numbers)}'}"
         run_quietly(["env", cache, sys.executable, "-c", setting + script])
 
-    usual = "import edge.base.numba_linking as o; del o.LINK_ONLY['pipeline_class'], o.ENTRY['pipeline_class']; "
+    usual = "import edge.compiling.linking as o; del o.LINK_ONLY['pipeline_class'], o.ENTRY['pipeline_class']; "
     ours, theirs = race(partial(first_run, ""), partial(first_run, usual), rounds=2)
     peer = f"Numba's usual way: {theirs:.1f} s"
     yield Row("A first run, which compiles", f"{ours:.1f} s", peer, f"{ours / theirs:.2f}× its time")

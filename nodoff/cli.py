@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-from edge.base.compile_progress import reporting_compilation
 from edge.base.errors import InputError, InputWarning, is_closed_pipe, naming_flags
+from edge.compiling.progress import reporting_compilation
 from nodoff.arguments import say
 from nodoff.packages import require_extra
 from nodoff.parser import build_parser

@@ -1,1 +1,1 @@
-"""What every other folder stands on: errors, files, array types, timing and the compiler."""
+"""What every other folder stands on: errors, files, text, array types and timing."""

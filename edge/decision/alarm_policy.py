@@ -13,7 +13,7 @@ from enum import IntEnum
 import numpy as np
 
 from edge.base.arrays import Struct
-from edge.base.compiling import entry_point, kernel
+from edge.compiling.kernels import entry_point, kernel
 from edge.decision.odds import to_log_odds
 from edge.models.operating_points import AlertRule, log_odds
 

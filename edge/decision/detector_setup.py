@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from edge.base.compile_progress import reporting_compilation
+from edge.compiling.progress import reporting_compilation
 from edge.decision.detector import Contact, Detector
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Struct
-from edge.base.compiling import kernel
+from edge.compiling.kernels import kernel
 from edge.decision.odds import to_log_odds, to_probability
 from edge.features.fft import mean_of
 from edge.sources.selection import MAX_ELECTRODES

@@ -2,7 +2,7 @@
 
 import math
 
-from edge.base.compiling import kernel
+from edge.compiling.kernels import kernel
 from edge.models.operating_points import PROBABILITY_EPSILON
 
 

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from edge.base.arrays import Floats, Integers, Struct
-from edge.base.compiling import entry_point, kernel
 from edge.base.timing import FEATURE_RATE_HZ
+from edge.compiling.kernels import entry_point, kernel
 from edge.decision.alarm_policy import NO_SIGNAL, POLICY, WARMING_UP, update
 from edge.decision.evidence import EVIDENCE
 from edge.decision.fusion import FUSION, fuse_electrodes, watch_electrode

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, Struct
-from edge.base.compiling import entry_point
 from edge.base.timing import WINDOW_S
+from edge.compiling.kernels import entry_point
 from edge.decision.alarm_policy import POLICY, acknowledge, set_rule, update
 from edge.decision.evidence import EVIDENCE
 from edge.decision.fusion import FUSION, fuse_electrodes, watch_electrode

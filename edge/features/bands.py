@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from edge.base.arrays import TINY_POWER, Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import WINDOW_S, WINDOW_SAMPLES
+from edge.compiling.kernels import kernel
 from edge.features.fft import WINDOW_ROOTS, WINDOW_TAPER, mean_of, power_spectrum
 from edge.features.lines import remove_lines
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.errors import require
+from edge.compiling.kernels import kernel
 from edge.signal.amplitude import ARTEFACT, SETTLED
 from edge.signal.faults import CLIPPED, GOOD, LARGE
 

@@ -6,7 +6,7 @@ that only looked like sleep would otherwise raise false alerts for good.
 """
 
 from edge.base.arrays import Struct
-from edge.base.compiling import kernel
+from edge.compiling.kernels import kernel
 from edge.features.context import FAST, FIRST_BASELINE
 
 AWAKE_P = 0.3

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from edge.base.arrays import TINY_POWER, Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import FEATURE_RATE_HZ, LONGEST_WINDOW_S
+from edge.compiling.kernels import kernel
 from edge.features.fft import hann, power_spectrum, unit_roots
 
 EPOCH_S = LONGEST_WINDOW_S

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Floats, Integers, Struct
-from edge.base.compile_progress import reporting_compilation
-from edge.base.compiling import entry_point, kernel
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_S, WINDOW_SAMPLES
+from edge.compiling.kernels import entry_point, kernel
+from edge.compiling.progress import reporting_compilation
 from edge.features import epoch
 from edge.features.bands import bands
 from edge.features.context import CONTEXT, age_context, start_context, update_context

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import WINDOW_SAMPLES
+from edge.compiling.kernels import kernel
 
 Complexes: TypeAlias = NDArray[np.complex128]
 

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from edge.base.arrays import TINY_POWER, Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import WINDOW_S
+from edge.compiling.kernels import kernel
 
 MAX_LINES = 2  # A line and its strongest harmonic.
 FIRST_BIN = 4 * WINDOW_S

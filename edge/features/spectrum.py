@@ -3,8 +3,8 @@
 import math
 
 from edge.base.arrays import TINY_POWER, Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_S, WINDOW_SAMPLES
+from edge.compiling.kernels import kernel
 from edge.features.fft import WINDOW_ROOTS, WINDOW_TAPER, mean_of, power_spectrum
 
 FREQUENCIES = 31

@@ -5,8 +5,8 @@ import sys
 import warnings
 from dataclasses import dataclass
 
-from edge.base.compiling import cache_folder
 from edge.base.errors import InputError
+from edge.compiling.kernels import cache_folder
 from edge.decision.detector_setup import Notify, compile_detector
 from edge.outputs import buzzer
 from edge.outputs.patterns import Beep

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Floats, Integers, Struct
-from edge.base.compiling import entry_point, kernel
+from edge.compiling.kernels import entry_point, kernel
 from edge.models.shapes import (
     MAX_WIDTH,
     Activation,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, Struct
-from edge.base.compiling import entry_point
+from edge.compiling.kernels import entry_point
 from edge.features.doze_guard import guard_baselines
 from edge.features.extraction import Windows, make_inputs
 from edge.features.sets import FeatureSet

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from edge.base.arrays import Floats, Struct
-from edge.base.compiling import kernel
+from edge.compiling.kernels import kernel
 from edge.signal.band_power import FAST, WHOLE
 from edge.signal.faults import COLLAPSED, GOOD, LARGE, SMALL
 

@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from edge.base.arrays import TINY_POWER, Floats, Struct
-from edge.base.compiling import recurrence
 from edge.base.timing import FEATURE_RATE_HZ
+from edge.compiling.kernels import recurrence
 
 WHOLE, SLOW, THETA, FAST = range(4)
 EDGES_HZ = ((0.6, 40), (0.6, 1.8), (4, 8), (15, 30))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from edge.base.arrays import TINY_POWER, Floats, Struct
-from edge.base.compiling import kernel, recurrence
+from edge.compiling.kernels import kernel, recurrence
 from edge.signal.hum import HUM, learn_hum, listen, next_hum, start_hum
 
 HIGH_PASS_HZ = 0.1

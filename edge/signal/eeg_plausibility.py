@@ -3,8 +3,8 @@
 import numpy as np
 
 from edge.base.arrays import Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_S, WINDOW_SAMPLES
+from edge.compiling.kernels import kernel
 from edge.signal.band_power import FAST, THETA, WHOLE
 from edge.signal.faults import GOOD, MAINS, NOISE, TEST_WAVE
 from edge.signal.hum import is_learning

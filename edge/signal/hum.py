@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from edge.base.arrays import TINY_POWER, Struct
-from edge.base.compiling import kernel
+from edge.compiling.kernels import kernel
 
 MAINS_HZ = (50.0, 60.0)
 HARMONICS = 4  # The second to the fifth.

@@ -7,8 +7,8 @@ several, each against what white noise gives.
 import math
 
 from edge.base.arrays import TINY_POWER, Floats
-from edge.base.compiling import kernel, recurrence
 from edge.base.timing import FEATURE_RATE_HZ
+from edge.compiling.kernels import kernel, recurrence
 from edge.signal.conditioning import HIGH_PASS_HZ
 from edge.signal.resampling import dot
 

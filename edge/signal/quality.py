@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from edge.base.arrays import Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import LONGEST_WINDOW_S, WINDOW_S
+from edge.compiling.kernels import kernel
 from edge.signal.amplitude import AMPLITUDE, ARTEFACT, SETTLED, STEADY, judge_amplitude, remember_amplitude
 from edge.signal.band_power import SLOW, THETA, WHOLE
 from edge.signal.eeg_plausibility import CONTENT, LASTING_NOISE_S, hums_strongly, judge_content

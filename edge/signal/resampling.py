@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from edge.base.arrays import Floats, Struct
-from edge.base.compiling import kernel
 from edge.base.timing import FEATURE_RATE_HZ, MAX_RATE_HZ, check_rate
+from edge.compiling.kernels import kernel
 
 # A Kaiser-windowed sinc of this length is flat to 43 Hz and 70 dB down from 57 Hz, so 60-Hz mains cannot alias.
 FILTER_S = 0.32

@@ -3,7 +3,7 @@
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.base.compiling import kernel, recurrence
+from edge.compiling.kernels import kernel, recurrence
 from edge.signal.band_power import FAST, WHOLE
 from edge.signal.resampling import dot
 

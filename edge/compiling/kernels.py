@@ -14,9 +14,9 @@ import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
 
-from edge.base.compile_progress import Ticker
 from edge.base.files import probe_folder, user_cache
-from edge.base.numba_linking import ENTRY, LINK_ONLY
+from edge.compiling.linking import ENTRY, LINK_ONLY
+from edge.compiling.progress import Ticker
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,0 +1,1 @@
+"""Compiles kernels with Numba, links them, and keeps the result between runs."""
