@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.decision.alert_counting import ScoredSeconds
 from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
+from edge.scoring.alert_counting import ScoredSeconds
 from edge.sources.files.edf import EdfFile
 from training.data.feature_tables import read_table
 from training.data.manifest import ReadOptions, list_entries

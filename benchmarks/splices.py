@@ -7,8 +7,8 @@ import numpy as np
 from scipy.signal import resample_poly, welch
 
 from edge.base.arrays import Flags, Floats
-from edge.decision.simulated_driver import ANSWER_S
 from edge.features.bands import BANDS_HZ
+from edge.scoring.simulated_driver import ANSWER_S
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions, Selection
 from nodoff import Detector, Model

@@ -11,7 +11,7 @@ from enum import StrEnum
 import numpy as np
 
 from edge.base.arrays import Integers
-from edge.decision.alert_counting import SLEEP, UNSCORED, WAKE
+from edge.scoring.alert_counting import SLEEP, UNSCORED, WAKE
 
 CUE_S, SLEEP_MISSES, ROUND_S = 3, 7, 2400
 FURTHER_S = 60  # Of recording, once sleep is confirmed.

@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, spans
-from edge.decision.alert_counting import (
+from edge.decision.detector import Detector
+from edge.decision.drive_log import read_drive_log
+from edge.decision.run import run_detector
+from edge.features.extraction import extract
+from edge.features.sets import LIVE_SETS
+from edge.models.model import Model
+from edge.models.operating_points import AlertRule
+from edge.scoring.alert_counting import (
     ONSET_S,
     SLEEP,
     UNSCORED,
@@ -17,14 +24,7 @@ from edge.decision.alert_counting import (
     count_answered,
     within,
 )
-from edge.decision.detector import Detector
-from edge.decision.drive_log import read_drive_log
-from edge.decision.run import run_detector
-from edge.decision.simulated_driver import PolicyTrace, run_policy
-from edge.features.extraction import extract
-from edge.features.sets import LIVE_SETS
-from edge.models.model import Model
-from edge.models.operating_points import AlertRule
+from edge.scoring.simulated_driver import PolicyTrace, run_policy
 from edge.sources.recording import Recording
 from edge.sources.selection import Selection
 

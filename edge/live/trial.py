@@ -13,7 +13,6 @@ import numpy as np
 from edge.base.files import write_text
 from edge.decision.alarm_policy import ESCALATE_S, TOP_URGENCY
 from edge.decision.alarm_status import AlarmStatus
-from edge.decision.alert_counting import UNSCORED, BehaviouralSeconds
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import Notify
 from edge.decision.events import Event, EventKind
@@ -32,6 +31,7 @@ from edge.outputs.trial_files import check_manifest, verdict_path
 from edge.outputs.trial_labels import TrialLabels
 from edge.outputs.trial_verdict import NOTHING_SCORED, TrialVerdict
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED, TrialView
+from edge.scoring.alert_counting import UNSCORED, BehaviouralSeconds
 from edge.signal.faults import MISSING, REASONS
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions

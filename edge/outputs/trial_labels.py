@@ -4,9 +4,9 @@ import threading
 from pathlib import Path
 
 from edge.base.arrays import Integers
-from edge.decision.alert_counting import UNSCORED
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.trial_files import add_to_manifest, write_hypnogram
+from edge.scoring.alert_counting import UNSCORED
 
 
 class TrialLabels(Output):

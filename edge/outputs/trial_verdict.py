@@ -8,10 +8,10 @@ import numpy as np
 
 from edge.base.arrays import Flags
 from edge.base.text import clock, counted
-from edge.decision.alert_counting import SLEEP, WAKE, AlertCounts
 from edge.decision.osler import CUE_S, Osler
 from edge.decision.wearer_data import WearerRecord
 from edge.models.operating_points import AlertRule, Sensitivity
+from edge.scoring.alert_counting import SLEEP, WAKE, AlertCounts
 
 FEW_DOZES = 10
 NOTHING_SCORED = "No light was answered, so nothing was scored."

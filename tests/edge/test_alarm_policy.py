@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edge.decision.simulated_driver import fuse_all, run_policy
 from edge.models.operating_points import HELD, SEQUENTIAL, log_odds
+from edge.scoring.simulated_driver import fuse_all, run_policy
 from edge.sources.simulation import simulate
 from nodoff import Detector, InputError
 from tests.support.scenarios import drive

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
 import nodoff
-from edge.decision.simulated_driver import run_policy
 from edge.models.operating_points import AlertRule
+from edge.scoring.simulated_driver import run_policy
 from edge.sources import in_memory
 from nodoff import Detector, InputError, State
 from tests.support import needs

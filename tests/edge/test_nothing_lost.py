@@ -58,7 +58,7 @@ DAMAGE = {
     "a block of zeros": lambda content: content[:512] + bytes(512) + content[1024:],
 }
 KERNEL = (
-    "from edge.decision.simulated_driver import *; print(fuse_all(np.array([[0.2], [0.8]]), np.ones((2, 1, 11)), 2)[0])"
+    "from edge.scoring.simulated_driver import *; print(fuse_all(np.array([[0.2], [0.8]]), np.ones((2, 1, 11)), 2)[0])"
 )
 
 

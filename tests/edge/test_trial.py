@@ -11,11 +11,11 @@ import pytest
 from playwright.sync_api import expect
 
 import nodoff
-from edge.decision.alert_counting import BehaviouralSeconds
 from edge.decision.osler import Osler, Phase
 from edge.decision.wearer_data import WearerRecord
 from edge.outputs.trial_files import add_to_manifest
 from edge.outputs.trial_verdict import TrialVerdict
+from edge.scoring.alert_counting import BehaviouralSeconds
 from edge.sources.simulation import simulate
 from tests.support import needs
 from tests.support.browser import PHONE, assert_fits, browsing

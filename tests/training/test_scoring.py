@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edge.decision.alert_counting import ScoredSeconds, count_unanswered
 from edge.models.operating_points import SEQUENTIAL, AlertRule, Sensitivity
+from edge.scoring.alert_counting import ScoredSeconds, count_unanswered
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import SCHEMES

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edge.decision.budgets import Cost
 from edge.models.operating_points import HELD, SEQUENTIAL
+from edge.scoring.budgets import Cost
 from edge.sources.montage import Montage
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording

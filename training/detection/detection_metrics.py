@@ -10,8 +10,8 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from edge.base.arrays import Flags, Floats, Integers
 from edge.base.timing import WINDOW_S
 from edge.decision.alarm_policy import NO_SIGNAL
-from edge.decision.alert_counting import count_answered, count_unanswered, timer_caught_share
 from edge.models.operating_points import Sensitivity, log_odds, probability
+from edge.scoring.alert_counting import count_answered, count_unanswered, timer_caught_share
 from training.data.stages import Stage
 from training.detection.trace import DetectionTrace
 from training.validation.confidence_intervals import (

@@ -9,8 +9,6 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
 from edge.base.errors import require
-from edge.decision.budgets import Cost
-from edge.decision.simulated_driver import fuse_all
 from edge.features.sets import BANDS, FeatureSet
 from edge.models.evaluator import assemble
 from edge.models.fixed_point import round_network, round_trees
@@ -19,6 +17,8 @@ from edge.models.operating_points import Sensitivity
 from edge.models.shapes import Classifier, Dense, Trees
 from edge.models.stored_windows import classify_windows
 from edge.models.tasks import DetectionTask
+from edge.scoring.budgets import Cost
+from edge.scoring.simulated_driver import fuse_all
 from edge.sources.montage import Montage
 from training.classifiers.catalogue import PAPER_DETECTORS
 from training.classifiers.training_set import Predictor

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edge.base.arrays import Flags
-from edge.decision.alert_counting import ONSET_S, count_answered
-from edge.decision.budgets import Cost, lowest_threshold
 from edge.features.sets import FeatureSet
 from edge.models.operating_points import HELD, SEQUENTIAL, WAKING, AlertRule, Sensitivity, highest_off
+from edge.scoring.alert_counting import ONSET_S, count_answered
+from edge.scoring.budgets import Cost, lowest_threshold
 from edge.sources.montage import Montage, same_kind_of_site
 from training.detection.trace import DetectionTrace, is_out_of_bed
 

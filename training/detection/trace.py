@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Flags, Floats
-from edge.decision.alert_counting import ScoredSeconds
-from edge.decision.simulated_driver import PolicyTrace, run_policy
 from edge.models.operating_points import AlertRule, Sensitivity
+from edge.scoring.alert_counting import ScoredSeconds
+from edge.scoring.simulated_driver import PolicyTrace, run_policy
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.validation.job import FittedClassifier, Outcome

@@ -6,10 +6,10 @@ import numpy as np
 
 from edge.base.text import clock, counted
 from edge.decision.alarm_policy import NO_SIGNAL
-from edge.decision.alert_counting import BehaviouralSeconds, ScoredSeconds, count_unanswered
 from edge.decision.drive_log import read_drive_log
 from edge.decision.run import Run
 from edge.outputs.trial_files import hypnogram_path
+from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds, count_unanswered
 from training.data.hypnograms.stage_runs import StageRuns
 
 LISTED = 12

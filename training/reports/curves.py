@@ -10,7 +10,7 @@ from matplotlib.typing import ColorType
 from sklearn.metrics import precision_recall_curve, roc_curve
 
 from edge.base.arrays import Flags, Floats
-from edge.decision.alert_counting import timer_caught_share
+from edge.scoring.alert_counting import timer_caught_share
 from training.validation.cross_validation import Predictions, Results
 
 SHOWN_FALSE_ALERTS = 10

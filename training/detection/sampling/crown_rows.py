@@ -13,9 +13,9 @@ import numpy as np
 from scipy.signal import lfilter
 
 from edge.base.arrays import Floats, Integers, Rows
-from edge.decision.alert_counting import ScoredSeconds, within
 from edge.features.extraction import Windows
 from edge.features.sets import FeatureSet
+from edge.scoring.alert_counting import ScoredSeconds, within
 from edge.signal.faults import FLAT, GOOD
 from training.data.feature_tables import TABLE_STEP_S
 from training.data.labelled_recording import LabelledRecording

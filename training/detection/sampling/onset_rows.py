@@ -7,8 +7,8 @@ from enum import Enum, auto
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Rows
-from edge.decision.alert_counting import ONSET_S
 from edge.features.sets import FeatureSet
+from edge.scoring.alert_counting import ONSET_S
 from edge.sources.montage import Montage, same_kind_of_site
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage

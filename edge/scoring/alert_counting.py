@@ -10,7 +10,7 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
 from edge.decision.alarm_policy import NO_SIGNAL
-from edge.decision.simulated_driver import ANSWER_S, PolicyTrace
+from edge.scoring.simulated_driver import ANSWER_S, PolicyTrace
 
 UNSCORED, WAKE, SLEEP = -1, 0, 1
 ONSET_S = 60  # The wake before an onset, the sleep after it, and the time allowed to catch it.
