@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from edge.decision.adaptation import adapt_model, hours
-from edge.decision.wearer_data import WearerRecord
 from edge.models.operating_points import log_odds, probability
+from edge.personal.adaptation import adapt_model, hours
+from edge.personal.wearer_data import WearerRecord
 from nodoff import InputError
 
 SHIFTS = np.arange(-1.6, 1.7, 0.2)  # Of every threshold alike, which traces each curve.

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from edge.base.errors import InputError, InputWarning
 from edge.base.files import check_output
-from edge.decision.drive_log import read_drive_log, recorded_model
+from edge.drives.drive_log import read_drive_log, recorded_model
 from edge.features.extraction import compile_extraction
 from edge.models.model import Model
-from edge.outputs.trial_files import TRIAL_DATASET
+from edge.personal.trial_files import TRIAL_DATASET
 from training.classifiers.catalogue import METHODS
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording

@@ -10,10 +10,10 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.decision.detector_setup import Notify, compile_detector
 from edge.decision.events import EventKind
+from edge.drives.summary import Summary
 from edge.live.monitor import Monitor
 from edge.live.options import MonitorOptions
 from edge.outputs.dispatch import Output, Update
-from edge.outputs.summary import Summary
 from edge.sources.channels import Channel
 from edge.sources.simulation import simulate
 from edge.sources.streams.lsl import load_pylsl

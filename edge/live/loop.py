@@ -8,10 +8,10 @@ from typing import Protocol
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import unit_warning
 from edge.decision.events import Event, EventKind, State
+from edge.drives.summary import Summary
 from edge.outputs.contact_notes import ContactNotes, break_notes
 from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Update
-from edge.outputs.summary import Summary
 from edge.signal.faults import MISSING, REASONS
 from edge.sources.streams.stream import Chunk
 

@@ -16,6 +16,8 @@ from edge.base.errors import InputError, require
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import Notify, compile_in_background, load_detection_model, start_detector
 from edge.decision.events import Event, EventKind
+from edge.drives.marks import read_marks
+from edge.drives.summary import Summary
 from edge.live.alarm_devices import open_devices
 from edge.live.buttons import Button, PressFilter
 from edge.live.heartbeat import Heartbeat, tell_systemd
@@ -31,10 +33,8 @@ from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Notice, Update
 from edge.outputs.lines import STDOUT, EventLines, NoticeLines, plain_line
 from edge.outputs.markers import Markers
-from edge.outputs.marks import read_marks
 from edge.outputs.patterns import AlarmDevice
 from edge.outputs.recorder import Recorder, check_folder
-from edge.outputs.summary import Summary
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 from edge.sources.streams.board_bridge import BoardBridge

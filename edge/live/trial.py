@@ -16,8 +16,7 @@ from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import Notify
 from edge.decision.events import Event, EventKind
-from edge.decision.osler import Osler, Phase
-from edge.decision.wearer_data import WearerRecord, window_probabilities
+from edge.drives.summary import Summary
 from edge.live.keyboard import on_key, on_piped_input
 from edge.live.monitor import Monitor, Page, caught_signals, has_terminal
 from edge.live.options import MonitorOptions
@@ -26,11 +25,12 @@ from edge.outputs.alarm import Alarm
 from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.lines import EventLines, NoticeLines, plain_line
-from edge.outputs.summary import Summary
-from edge.outputs.trial_files import check_manifest, verdict_path
 from edge.outputs.trial_labels import TrialLabels
-from edge.outputs.trial_verdict import NOTHING_SCORED, TrialVerdict
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED, TrialView
+from edge.personal.osler import Osler, Phase
+from edge.personal.trial_files import check_manifest, verdict_path
+from edge.personal.trial_verdict import NOTHING_SCORED, TrialVerdict
+from edge.personal.wearer_data import WearerRecord, window_probabilities
 from edge.scoring.alert_counting import UNSCORED, BehaviouralSeconds
 from edge.signal.faults import MISSING, REASONS
 from edge.sources.readers import open_file

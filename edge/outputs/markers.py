@@ -3,7 +3,7 @@
 import os
 import time
 
-from edge.decision.drive_log import labels_of
+from edge.drives.drive_log import labels_of
 from edge.outputs.dispatch import Output, Update
 from edge.sources.streams.lsl import load_pylsl
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from edge.base.errors import InputError
 from edge.base.files import probe_folder
 from edge.decision.detector import Detector
-from edge.decision.drive_log import header_text, labels_of, model_path
-from edge.outputs.bdf_writer import BdfWriter
+from edge.drives.bdf_writer import BdfWriter
+from edge.drives.drive_log import header_text, labels_of, model_path
 from edge.outputs.dispatch import Output, Update
 
 SYNC_S = 5.0

@@ -8,9 +8,9 @@ from rich.text import Text
 
 from edge.base.text import printable
 from edge.decision.events import EventKind
-from edge.decision.osler import OFFER_S, Osler, Phase
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.driver_text import plain_reason
+from edge.personal.osler import OFFER_S, Osler, Phase
 
 PARKED = "Never do this in a moving vehicle. Do it parked with the engine off, or at home: it lets you fall asleep."
 INSTRUCTIONS = {

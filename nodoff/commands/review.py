@@ -39,8 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _change(arguments: argparse.Namespace) -> None:
-    from edge.outputs.annotations import save_annotations
-    from edge.outputs.drive_review import DriveReview, find_drives
+    from edge.drives.annotations import save_annotations
+    from edge.drives.drive_review import DriveReview, find_drives
 
     path, *others = find_drives(arguments.drive)
     require(not others, f"{arguments.drive} has {len(others) + 1} drives; name one to mark it or save its alerts")
@@ -54,8 +54,8 @@ def _change(arguments: argparse.Namespace) -> None:
 
 
 def _list(drives: list[Path]) -> None:
-    from edge.outputs.drive_review import DriveReview
-    from edge.outputs.trial_files import verdict_path
+    from edge.drives.drive_review import DriveReview
+    from edge.personal.trial_files import verdict_path
 
     for path in drives:
         try:
@@ -69,7 +69,7 @@ def _list(drives: list[Path]) -> None:
 
 
 def _serve(arguments: argparse.Namespace) -> None:
-    from edge.outputs.drive_review import find_drives
+    from edge.drives.drive_review import find_drives
     from edge.outputs.web.access import forget_token
     from edge.outputs.web.review_routes import ReviewRoutes
     from edge.outputs.web.server import Server
@@ -86,7 +86,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from edge.outputs.drive_review import find_drives
+    from edge.drives.drive_review import find_drives
 
     if changes := arguments.true or arguments.false or arguments.annotations:
         _change(arguments)

@@ -12,17 +12,17 @@ from edge.base.errors import InputError, require
 from edge.base.files import MANIFEST_NAME
 from edge.base.text import counted
 from edge.base.timing import WINDOW_S
-from edge.decision.adaptation import LEAST_WAKE_MIN, Change, adapt_model, hours
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
-from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.decision.events import EventKind
-from edge.decision.wearer_data import WearerRecord, drive_record, shaken_seconds, window_probabilities
+from edge.drives.drive_log import read_drive_log, recorded_model
+from edge.drives.drive_review import find_drives
+from edge.drives.marks import read_marks
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
 from edge.models.storage import bundled_names, load_model
-from edge.outputs.drive_review import find_drives
-from edge.outputs.marks import read_marks
-from edge.outputs.trial_files import is_manifest
+from edge.personal.adaptation import LEAST_WAKE_MIN, Change, adapt_model, hours
+from edge.personal.trial_files import is_manifest
+from edge.personal.wearer_data import WearerRecord, drive_record, shaken_seconds, window_probabilities
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions, Selection

@@ -13,14 +13,14 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.files import write_text
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector, unit_warning
-from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.decision.events import Event, EventKind, State
 from edge.decision.run import Run, run_detector
+from edge.drives.annotations import alert_annotations
+from edge.drives.drive_log import read_drive_log, recorded_model
+from edge.drives.marks import marks_of_alerts, read_marks
+from edge.drives.summary import Summary
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
-from edge.outputs.annotations import alert_annotations
-from edge.outputs.marks import marks_of_alerts, read_marks
-from edge.outputs.summary import Summary
 from edge.sources.selection import ChannelOptions
 from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback, warn
 from nodoff.library.read import names, read

@@ -5,10 +5,10 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 import nodoff
-from edge.decision.adaptation import HIGHEST_THRESHOLD, adapt_model, measure
-from edge.decision.wearer_data import WearerRecord, drive_record, shaken_seconds
+from edge.drives.marks import save_mark
 from edge.models.operating_points import log_odds, probability
-from edge.outputs.marks import save_mark
+from edge.personal.adaptation import HIGHEST_THRESHOLD, adapt_model, measure
+from edge.personal.wearer_data import WearerRecord, drive_record, shaken_seconds
 from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds
 from edge.sources.selection import ChannelOptions
 from edge.sources.simulation import simulate

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from edge.base.signal_files import holds_signals
-from edge.outputs.bdf_writer import BdfWriter
+from edge.drives.bdf_writer import BdfWriter
 from edge.sources.selection import Electrode, Selection
 from tests.support import needs
 from tests.support.commands import environment, refusal, succeed

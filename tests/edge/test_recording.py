@@ -10,7 +10,7 @@ import numpy as np
 import pyedflib
 import pytest
 
-from edge.outputs.bdf_writer import BdfWriter
+from edge.drives.bdf_writer import BdfWriter
 from edge.outputs.dispatch import Update
 from edge.outputs.recorder import Recorder
 from edge.sources.files.edf import EdfFile

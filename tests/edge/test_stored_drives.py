@@ -5,9 +5,9 @@ from datetime import datetime
 import pytest
 
 import nodoff
-from edge.outputs.bdf_writer import BdfWriter
-from edge.outputs.drive_review import DriveReview
-from edge.outputs.marks import marks_path, read_marks, save_mark
+from edge.drives.bdf_writer import BdfWriter
+from edge.drives.drive_review import DriveReview
+from edge.drives.marks import marks_path, read_marks, save_mark
 from edge.outputs.recorder import Recorder
 from tests.support.commands import succeed
 from tests.support.drives import record_drive

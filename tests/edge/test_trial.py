@@ -11,10 +11,10 @@ import pytest
 from playwright.sync_api import expect
 
 import nodoff
-from edge.decision.osler import Osler, Phase
-from edge.decision.wearer_data import WearerRecord
-from edge.outputs.trial_files import add_to_manifest
-from edge.outputs.trial_verdict import TrialVerdict
+from edge.personal.osler import Osler, Phase
+from edge.personal.trial_files import add_to_manifest
+from edge.personal.trial_verdict import TrialVerdict
+from edge.personal.wearer_data import WearerRecord
 from edge.scoring.alert_counting import BehaviouralSeconds
 from edge.sources.simulation import simulate
 from tests.support import needs

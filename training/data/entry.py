@@ -6,7 +6,7 @@ from pathlib import Path
 
 from edge.base.arrays import Integers
 from edge.base.errors import InputError
-from edge.outputs.trial_files import TRIAL_DATASET
+from edge.personal.trial_files import TRIAL_DATASET
 from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds
 from edge.sources.readers import open_file
 from edge.sources.recording import Recording

@@ -6,9 +6,9 @@ import numpy as np
 
 from edge.base.text import clock, counted
 from edge.decision.alarm_policy import NO_SIGNAL
-from edge.decision.drive_log import read_drive_log
 from edge.decision.run import Run
-from edge.outputs.trial_files import hypnogram_path
+from edge.drives.drive_log import read_drive_log
+from edge.personal.trial_files import hypnogram_path
 from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds, count_unanswered
 from training.data.hypnograms.stage_runs import StageRuns
 

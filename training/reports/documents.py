@@ -7,7 +7,7 @@ import numpy as np
 from edge.base.text import clock
 from edge.decision.events import EventKind
 from edge.decision.run import Run
-from edge.outputs.summary import MARK_WORDS
+from edge.drives.summary import MARK_WORDS
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
 from training.data.feature_tables import COLUMNS, read_table

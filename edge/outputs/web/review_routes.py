@@ -12,8 +12,8 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.base.errors import InputError, InputWarning
 from edge.base.text import printable
-from edge.outputs.annotations import annotation_text
-from edge.outputs.drive_review import AFTER_S, BEFORE_S, DriveReview
+from edge.drives.annotations import annotation_text
+from edge.drives.drive_review import AFTER_S, BEFORE_S, DriveReview
 from edge.outputs.web.server import Query, Route
 from edge.outputs.web.snapshot import DriveHistory
 

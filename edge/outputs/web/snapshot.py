@@ -11,9 +11,9 @@ from edge.base.text import printable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
 from edge.decision.events import ON_BREAK, REST_ADVICE, Event, EventKind, State
+from edge.drives.summary import LISTED_ALERTS, Summary
 from edge.outputs.dispatch import Update
 from edge.outputs.driver_text import electrode_hint, plain_reason, plain_warning
-from edge.outputs.summary import LISTED_ALERTS, Summary
 from edge.outputs.web.head_map import place
 
 TREND_S, MAX_BINS, WARNING_S = 300, 480, 300

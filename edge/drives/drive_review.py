@@ -15,11 +15,11 @@ from edge.base.errors import InputError, InputWarning
 from edge.base.files import open_text
 from edge.base.text import clock
 from edge.decision.detector import Detector
-from edge.decision.drive_log import read_drive_log, recorded_model
 from edge.decision.events import Event, EventKind, State
 from edge.decision.run import run_detector
-from edge.outputs.marks import read_marks, save_mark
-from edge.outputs.summary import Summary
+from edge.drives.drive_log import read_drive_log, recorded_model
+from edge.drives.marks import read_marks, save_mark
+from edge.drives.summary import Summary
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 

@@ -10,9 +10,9 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.text import counted
-from edge.decision.wearer_data import WearerRecord
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule, Sensitivity, log_odds, probability
+from edge.personal.wearer_data import WearerRecord
 from edge.scoring.alert_counting import ONSET_S, AlertCounts
 from edge.scoring.budgets import Cost
 from edge.scoring.simulated_driver import run_policy

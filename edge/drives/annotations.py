@@ -5,7 +5,7 @@ from pathlib import Path
 
 from edge.base.errors import InputError
 from edge.base.files import write_text
-from edge.outputs.summary import Summary
+from edge.drives.summary import Summary
 
 DESCRIPTIONS = {None: "alert", True: "alert/true", False: "alert/false"}  # MNE selects by the parts between slashes.
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from edge.base.arrays import Flags
 from edge.base.text import clock, counted
-from edge.decision.osler import CUE_S, Osler
-from edge.decision.wearer_data import WearerRecord
 from edge.models.operating_points import AlertRule, Sensitivity
+from edge.personal.osler import CUE_S, Osler
+from edge.personal.wearer_data import WearerRecord
 from edge.scoring.alert_counting import SLEEP, WAKE, AlertCounts
 
 FEW_DOZES = 10

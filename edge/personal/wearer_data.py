@@ -7,8 +7,8 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, spans
 from edge.decision.detector import Detector
-from edge.decision.drive_log import read_drive_log
 from edge.decision.run import run_detector
+from edge.drives.drive_log import read_drive_log
 from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
 from edge.models.model import Model

@@ -1,0 +1,1 @@
+"""Recorded drives: their files, what the driver did, and the marks made afterwards."""

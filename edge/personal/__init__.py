@@ -1,0 +1,1 @@
+"""One wearer's trials, and the thresholds that suit them."""
