@@ -5,9 +5,8 @@ from contextlib import closing
 
 from edge.base.errors import InputError
 from edge.decision.detector_setup import Notify
-from edge.live.options import MonitorOptions
-from edge.outputs.buzzer import Buzzer
-from edge.outputs.patterns import (
+from edge.devices.buzzer import Buzzer
+from edge.devices.patterns import (
     ALERT_PATTERNS,
     CHIME_PATTERN,
     FAULT_PATTERN,
@@ -16,7 +15,8 @@ from edge.outputs.patterns import (
     STOPPED_PATTERN,
     AlarmDevice,
 )
-from edge.outputs.speaker import Speaker
+from edge.devices.speaker import Speaker
+from edge.live.options import MonitorOptions
 
 
 def open_devices(drive: MonitorOptions, warn: Notify, notify: Notify) -> list[AlarmDevice]:

@@ -16,24 +16,24 @@ from edge.base.errors import InputError, require
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import Notify, compile_in_background, load_detection_model, start_detector
 from edge.decision.events import Event, EventKind
+from edge.devices.buttons import Button, PressFilter
+from edge.devices.buzzer import release_pins
+from edge.devices.keyboard import on_key
+from edge.devices.patterns import AlarmDevice
+from edge.devices.sleep_inhibitor import inhibiting_sleep
 from edge.drives.marks import read_marks
 from edge.drives.summary import Summary
 from edge.live.alarm_devices import open_devices
-from edge.live.buttons import Button, PressFilter
 from edge.live.heartbeat import Heartbeat, tell_systemd
-from edge.live.keyboard import on_key
 from edge.live.loop import run_loop
 from edge.live.options import MonitorOptions
-from edge.live.sleep_inhibitor import inhibiting_sleep
 from edge.models.model import Model
 from edge.outputs.alarm import Alarm
-from edge.outputs.buzzer import release_pins
 from edge.outputs.command import Command
 from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Notice, Update
 from edge.outputs.lines import STDOUT, EventLines, NoticeLines, plain_line
 from edge.outputs.markers import Markers
-from edge.outputs.patterns import AlarmDevice
 from edge.outputs.recorder import Recorder, check_folder
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions

@@ -16,8 +16,8 @@ from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import Notify
 from edge.decision.events import Event, EventKind
+from edge.devices.keyboard import on_key, on_piped_input
 from edge.drives.summary import Summary
-from edge.live.keyboard import on_key, on_piped_input
 from edge.live.monitor import Monitor, Page, caught_signals, has_terminal
 from edge.live.options import MonitorOptions
 from edge.models.model import Model

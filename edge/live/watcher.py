@@ -10,9 +10,9 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-from edge.outputs.buzzer import Buzzer, release_pins
-from edge.outputs.patterns import STOPPED_PATTERN, AlarmDevice
-from edge.outputs.speaker import Speaker
+from edge.devices.buzzer import Buzzer, release_pins
+from edge.devices.patterns import STOPPED_PATTERN, AlarmDevice
+from edge.devices.speaker import Speaker
 
 BEAT, GOODBYE = b".", b"q"
 FROZEN_S = 3.5

@@ -6,8 +6,7 @@ from collections.abc import Callable
 
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.events import EventKind
-from edge.outputs.dispatch import Output, Update
-from edge.outputs.patterns import (
+from edge.devices.patterns import (
     ALERT_PATTERNS,
     CHIME_PATTERN,
     FAULT_PATTERN,
@@ -16,6 +15,7 @@ from edge.outputs.patterns import (
     AlarmDevice,
     Pattern,
 )
+from edge.outputs.dispatch import Output, Update
 
 RETRY_S = 1.0
 

@@ -13,10 +13,10 @@ import psutil
 import pytest
 from gpiozero.pins.mock import MockFactory
 
-from edge.live.sleep_inhibitor import inhibiting_sleep
-from edge.outputs.buzzer import Buzzer, release_pins
-from edge.outputs.patterns import READY_PATTERN
-from edge.outputs.speaker import Speaker
+from edge.devices.buzzer import Buzzer, release_pins
+from edge.devices.patterns import READY_PATTERN
+from edge.devices.sleep_inhibitor import inhibiting_sleep
+from edge.devices.speaker import Speaker
 from tests.support.commands import NODOFF, Running, environment, eventually
 from tests.support.ear import Ear
 from tests.support.needs import ROOT

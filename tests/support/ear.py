@@ -2,8 +2,8 @@
 
 import os
 
-from edge.outputs.patterns import ALERT_PATTERNS, FAULT_PATTERN, READY_PATTERN, STOPPED_PATTERN
-from edge.outputs.speaker import wav_bytes
+from edge.devices.patterns import ALERT_PATTERNS, FAULT_PATTERN, READY_PATTERN, STOPPED_PATTERN
+from edge.devices.speaker import wav_bytes
 
 SOUNDS = {"ready": READY_PATTERN, "stopped": STOPPED_PATTERN, "fault": FAULT_PATTERN, "alert": ALERT_PATTERNS[0]}
 

@@ -6,7 +6,7 @@ import json
 from dataclasses import asdict
 from importlib.resources import files
 
-from edge.outputs.patterns import READY_PATTERN, STOPPED_PATTERN
+from edge.devices.patterns import READY_PATTERN, STOPPED_PATTERN
 
 _SHARED = ("elements.js", "drawing.js")
 SCRIPTS = {  # By the page, whose own file is NAME.html.

@@ -11,10 +11,10 @@ from typing import cast
 from edge.base.errors import require
 from edge.decision.detector import Detector
 from edge.decision.events import EventKind
+from edge.devices.patterns import Pattern, length_s
 from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.outputs.controls import Controls, Request
 from edge.outputs.dispatch import Dispatcher, Output, Update
-from edge.outputs.patterns import Pattern, length_s
 from edge.outputs.web.access import forget_token
 from edge.outputs.web.page_watch import PageWatch
 from edge.outputs.web.review_routes import ReviewRoutes

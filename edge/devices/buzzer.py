@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from edge.base.errors import InputError
-from edge.outputs.patterns import Pattern
+from edge.devices.patterns import Pattern
 
 MEND = 'on a Raspberry Pi run pip install "nodoff[pi]" and add your user to the group gpio; see docs/raspberry-pi.md'
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from edge.base.errors import InputError
-from edge.outputs.buzzer import MEND
+from edge.devices.buzzer import MEND
 
 REPEAT_S = 0.15  # Presses that come closer than this are a contact's bounce, or a held key's repeating.
 STUCK_S, STUCK_GAP_S = 10.0, 1.5  # Held for this long, or pressed for this long with no such gap.

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from edge.outputs.patterns import Beep, Pattern, length_s
+from edge.devices.patterns import Beep, Pattern, length_s
 
 AUDIO_RATE_HZ = 22050
 FADE_S = 0.005

@@ -1,0 +1,1 @@
+"""Hardware: what sounds, what is pressed, and what keeps the computer awake."""
