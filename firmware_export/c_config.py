@@ -15,7 +15,7 @@ from edge.features.sets import LIVE_SETS, STAGES, FeatureSet
 from edge.models import operating_points
 from edge.models.model import Model
 from edge.models.tasks import DetectionTask
-from edge.signal import amplitude, band_power, conditioning, eeg_plausibility, hum, noise, quality, test_signals
+from edge.signal import amplitude, artificial, band_power, conditioning, eeg_plausibility, hum, noise, quality
 from edge.signal.resampling import Resampler, design_resampler
 from firmware_export.c_text import comment_text, macro
 
@@ -28,7 +28,7 @@ STAGE_CONSTANTS = {
     band_power: "WHOLE SLOW THETA FAST RHYTHM_COUNT SECTIONS BAND_PASSES",
     amplitude: "LARGEST_UV SMALLEST_UV SMALLEST_IN_ANY_UNIT RECENT_S PAST_S ARTEFACT_DECADES SURGE_DECADES "
     "COLLAPSE_DECADES DEAD_DECADES SETTLING_DECADES TAIL_DECADES STEADY ARTEFACT SETTLED",
-    test_signals: "LEAST_FAST_SHARE SHORTEST_LAG REPEAT_ERROR SHARP_POLE TONE_ERROR",
+    artificial: "LEAST_FAST_SHARE SHORTEST_LAG REPEAT_ERROR SHARP_POLE TONE_ERROR",
     eeg_plausibility: "STRONG_HUM_RATIO HUGE_HUM_RATIO STARTING_HUM_RATIO MAX_HUM_RATIO WHITE_FAST_SHARE NOISE_S "
     "LASTING_NOISE_S NOISE_LIMIT NOISE_HOLD_LIMIT MUSCLE_EARNS MUSCLE_NEEDS MAX_MUSCLE_CREDIT MUSCLE_DECADES "
     "MAX_ONE_WAY_SHARE MAX_EDGE_RATIO EDGES_S TONE_S",

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import nodoff
+from edge.app.options import MonitorOptions
 from edge.base.errors import InputError
 from edge.base.text import printable
-from edge.live.options import MonitorOptions
 
 WEB_PORT = 8765
 

@@ -1,1 +1,1 @@
-"""A live drive: its set-up, its loop, and the watcher that hears it stop."""
+"""The loop that pulls, decides and emits, and what supervises it."""

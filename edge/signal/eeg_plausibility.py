@@ -5,11 +5,11 @@ import numpy as np
 from edge.base.arrays import Floats, Struct
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_S, WINDOW_SAMPLES
 from edge.compiling.kernels import kernel
+from edge.signal.artificial import is_smooth, is_tone, repeats, sharpen
 from edge.signal.band_power import FAST, THETA, WHOLE
 from edge.signal.faults import GOOD, MAINS, NOISE, TEST_WAVE
 from edge.signal.hum import is_learning
 from edge.signal.noise import NOISE_SAMPLES, noise_distance
-from edge.signal.test_signals import is_smooth, is_tone, repeats, sharpen
 
 # Hum's power over the rest's: where it is strong, and where its start hides noise from the usual test.
 STRONG_HUM_RATIO, HUGE_HUM_RATIO = 30.0, 1e4

@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from edge.live.demo import run_demo
+    from edge.app.demo import run_demo
 
     show_summary(run_demo(drive_of(arguments), say).text(), arguments.jsonl)
     for line in NEXT:

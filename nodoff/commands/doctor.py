@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from edge.live.doctor import examine
+    from edge.app.doctor import examine
 
     findings = examine(say)
     for finding in findings:

@@ -19,8 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from edge.live.alarm_devices import test_alarm
-    from edge.live.monitor import Monitor
+    from edge.app.alarm_devices import test_alarm
+    from edge.app.drive import Monitor
 
     drive = drive_of(arguments)
     if arguments.test_alarm:

@@ -70,9 +70,9 @@ def _list(drives: list[Path]) -> None:
 
 def _serve(arguments: argparse.Namespace) -> None:
     from edge.drives.drive_review import find_drives
-    from edge.outputs.web.access import forget_token
-    from edge.outputs.web.review_routes import ReviewRoutes
-    from edge.outputs.web.server import Server
+    from edge.web.access import forget_token
+    from edge.web.review_routes import ReviewRoutes
+    from edge.web.server import Server
 
     routes = ReviewRoutes(lambda: find_drives(arguments.drive)).routes
     port = REVIEW_PORT if arguments.web_port is None else arguments.web_port

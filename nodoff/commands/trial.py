@@ -23,8 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from edge.live.alarm_devices import test_alarm
-    from edge.live.trial import Trial
+    from edge.app.alarm_devices import test_alarm
+    from edge.app.trial import Trial
 
     require(arguments.record in (None, arguments.output), "a trial is recorded into the folder of -o; drop --record")
     drive = replace(drive_of(arguments), record=arguments.output)

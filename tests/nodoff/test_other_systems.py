@@ -14,7 +14,7 @@ import pytest
 from edge.base import processes, text
 from edge.outputs import lines
 from edge.outputs.dispatch import ReaderGone, Update
-from edge.outputs.web import access
+from edge.web import access
 from nodoff import Event, EventKind, State
 from nodoff.commands import info
 from tests.support.commands import eventually, refusal, run, succeed

@@ -11,19 +11,19 @@ from contextlib import ExitStack, closing
 import pytest
 
 from edge.outputs.driver_text import electrode_hint as hint
-from edge.outputs.web import server as serving
-from edge.outputs.web.access import forget_token, take_token
-from edge.outputs.web.head_map import place
-from edge.outputs.web.server import Server
-from edge.outputs.web.snapshot import MAX_BINS, Strip
 from edge.signal.faults import REASONS
+from edge.web import server as serving
+from edge.web.access import forget_token, take_token
+from edge.web.head_map import place
+from edge.web.server import Server
+from edge.web.snapshot import MAX_BINS, Strip
 from tests.support import needs
 from tests.support.commands import environment, eventually, refusal
 
 
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr("edge.outputs.web.access.user_cache", lambda: tmp_path)
+    monkeypatch.setattr("edge.web.access.user_cache", lambda: tmp_path)
 
 
 def start(host):

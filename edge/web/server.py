@@ -11,8 +11,8 @@ from contextlib import ExitStack, suppress
 from aiohttp import web
 
 from edge.base.errors import InputError
-from edge.outputs.web.access import LOOPBACK, Access, take_token
-from edge.outputs.web.assembly import assemble
+from edge.web.access import LOOPBACK, Access, take_token
+from edge.web.assembly import assemble
 
 MAX_LISTENERS, MAX_CONNECTIONS = 32, 96
 MAX_BEHIND = 64  # Messages. A listener that falls further behind is dropped, and may come back.

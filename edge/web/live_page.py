@@ -15,12 +15,12 @@ from edge.devices.patterns import Pattern, length_s
 from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.outputs.controls import Controls, Request
 from edge.outputs.dispatch import Dispatcher, Output, Update
-from edge.outputs.web.access import forget_token
-from edge.outputs.web.page_watch import PageWatch
-from edge.outputs.web.review_routes import ReviewRoutes
-from edge.outputs.web.server import Query, Route, Server
-from edge.outputs.web.snapshot import Snapshot
 from edge.sources.recording import FALSE_ALERT
+from edge.web.access import forget_token
+from edge.web.page_watch import PageWatch
+from edge.web.review_routes import ReviewRoutes
+from edge.web.server import Query, Route, Server
+from edge.web.snapshot import Snapshot
 
 WAITING_S = 0.5
 MARKING_S = 60  # How long after an alarm /false can still mean it.

@@ -23,7 +23,7 @@ def _hash(text: str) -> str:
 def assemble(page: str) -> tuple[str, str]:
     """The document, and its Content-Security-Policy."""
     names = (f"{page}.html", "page.css", *SCRIPTS[page])
-    html, style, *scripts = ((files("edge.outputs.web") / "page" / name).read_text("utf-8") for name in names)
+    html, style, *scripts = ((files("edge.web") / "page" / name).read_text("utf-8") for name in names)
     patterns = json.dumps([list(map(asdict, pattern)) for pattern in (READY_PATTERN, STOPPED_PATTERN)])
     script = "\n".join([f"const [READY, STOPPED] = {patterns};", *scripts])
     policy = (

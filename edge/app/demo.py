@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from edge.app.drive import Monitor
+from edge.app.options import MonitorOptions
 from edge.base.arrays import Floats
 from edge.decision.detector_setup import Notify, compile_detector
 from edge.decision.events import EventKind
 from edge.drives.summary import Summary
-from edge.live.monitor import Monitor
-from edge.live.options import MonitorOptions
 from edge.outputs.dispatch import Output, Update
 from edge.sources.channels import Channel
 from edge.sources.simulation import simulate

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from edge.base.errors import InputError
 from edge.compiling.kernels import cache_folder
 from edge.decision.detector_setup import Notify, compile_detector
+from edge.devices import buzzer
 from edge.devices.patterns import Beep
 from edge.devices.speaker import play_sound
-from edge.outputs import buzzer
 from edge.sources.streams.lsl import load_pylsl, own_settings
 
 

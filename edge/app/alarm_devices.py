@@ -3,6 +3,7 @@
 import math
 from contextlib import closing
 
+from edge.app.options import MonitorOptions
 from edge.base.errors import InputError
 from edge.decision.detector_setup import Notify
 from edge.devices.buzzer import Buzzer
@@ -16,7 +17,6 @@ from edge.devices.patterns import (
     AlarmDevice,
 )
 from edge.devices.speaker import Speaker
-from edge.live.options import MonitorOptions
 
 
 def open_devices(drive: MonitorOptions, warn: Notify, notify: Notify) -> list[AlarmDevice]:

@@ -14,8 +14,8 @@ from edge.base.errors import InputError, InputWarning
 from edge.base.text import printable
 from edge.drives.annotations import annotation_text
 from edge.drives.drive_review import AFTER_S, BEFORE_S, DriveReview
-from edge.outputs.web.server import Query, Route
-from edge.outputs.web.snapshot import DriveHistory
+from edge.web.server import Query, Route
+from edge.web.snapshot import DriveHistory
 
 SHOWN_HZ = 64
 VERDICTS = {"true": True, "false": False, "none": None}

@@ -14,8 +14,8 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
 import nodoff
+from edge.devices import buttons
 from edge.devices.buttons import Button, PressFilter
-from edge.live import buttons
 from edge.outputs.driver_text import plain_reason
 from edge.signal.faults import REASONS
 from edge.sources.simulation import simulate

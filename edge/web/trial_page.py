@@ -11,10 +11,10 @@ from edge.decision.events import EventKind
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.driver_text import plain_reason
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED
-from edge.outputs.web.access import forget_token
-from edge.outputs.web.live_page import WAITING_S, PageDevice
-from edge.outputs.web.server import Query, Route, Server
 from edge.personal.osler import Osler
+from edge.web.access import forget_token
+from edge.web.live_page import WAITING_S, PageDevice
+from edge.web.server import Query, Route, Server
 
 VERDICT_S = 90  # How long the verdict is served, so that a page may be loaded again.
 UNWATCHED_S = 5

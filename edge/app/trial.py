@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from edge.app.drive import Monitor, Page, caught_signals, has_terminal
+from edge.app.options import MonitorOptions
 from edge.base.files import write_text
 from edge.decision.alarm_policy import ESCALATE_S, TOP_URGENCY
 from edge.decision.alarm_status import AlarmStatus
@@ -18,8 +20,6 @@ from edge.decision.detector_setup import Notify
 from edge.decision.events import Event, EventKind
 from edge.devices.keyboard import on_key, on_piped_input
 from edge.drives.summary import Summary
-from edge.live.monitor import Monitor, Page, caught_signals, has_terminal
-from edge.live.options import MonitorOptions
 from edge.models.model import Model
 from edge.outputs.alarm import Alarm
 from edge.outputs.controls import Controls
@@ -37,7 +37,7 @@ from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 
 if TYPE_CHECKING:
-    from edge.outputs.web.trial_page import TrialPage
+    from edge.web.trial_page import TrialPage
 
 CONTACT_REASONS = set(REASONS) - {REASONS[MISSING]}  # These spoil the EEG, but not the clock or the answers.
 SAVE_S = 3
@@ -98,7 +98,7 @@ class Trial(Monitor):
         self._told_phase = self.osler.phase
 
     def open_page(self) -> Page:
-        from edge.outputs.web.trial_page import TrialPage
+        from edge.web.trial_page import TrialPage
 
         host, port = self.drive.web_host, self.drive.web_port or 0
         self._page = TrialPage(host, port, self.osler, self._controls)

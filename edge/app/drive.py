@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from edge.app.alarm_devices import open_devices
+from edge.app.options import MonitorOptions
 from edge.base.errors import InputError, require
 from edge.decision.detector import Detector
 from edge.decision.detector_setup import Notify, compile_in_background, load_detection_model, start_detector
@@ -23,10 +25,8 @@ from edge.devices.patterns import AlarmDevice
 from edge.devices.sleep_inhibitor import inhibiting_sleep
 from edge.drives.marks import read_marks
 from edge.drives.summary import Summary
-from edge.live.alarm_devices import open_devices
 from edge.live.heartbeat import Heartbeat, tell_systemd
 from edge.live.loop import run_loop
-from edge.live.options import MonitorOptions
 from edge.models.model import Model
 from edge.outputs.alarm import Alarm
 from edge.outputs.command import Command
@@ -45,8 +45,8 @@ from edge.sources.streams.stream import LiveStream
 from edge.sources.streams.stream_selection import wait_for_stream
 
 if TYPE_CHECKING:
-    from edge.outputs.web.live_page import LivePage
-    from edge.outputs.web.server import Server
+    from edge.web.live_page import LivePage
+    from edge.web.server import Server
 
 REMINDER_S = 20.0
 CHANGES = tuple(kind for kind in EventKind if kind not in (EventKind.WINDOW, EventKind.CUE))
@@ -106,7 +106,7 @@ class Monitor:
         self.alarms: Sequence[Alarm] = ()
 
     def open_page(self) -> Page:
-        from edge.outputs.web.live_page import LivePage
+        from edge.web.live_page import LivePage
 
         self._live_page = LivePage(self.drive.web_host, self.drive.web_port or 0, self.controls, self.outputs)
         return self._live_page

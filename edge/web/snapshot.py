@@ -14,7 +14,7 @@ from edge.decision.events import ON_BREAK, REST_ADVICE, Event, EventKind, State
 from edge.drives.summary import LISTED_ALERTS, Summary
 from edge.outputs.dispatch import Update
 from edge.outputs.driver_text import electrode_hint, plain_reason, plain_warning
-from edge.outputs.web.head_map import place
+from edge.web.head_map import place
 
 TREND_S, MAX_BINS, WARNING_S = 300, 480, 300
 TRACE_UV = 100  # What fills half of a trace's height, where the unit is known.
