@@ -21,7 +21,8 @@ from edge.sources.streams.replay import Player
 
 RATE_HZ = 256
 PATIENCE_S = 20  # For someone to open the page.
-LOOSE_S, LOOSE_UV = 24, 40
+LOOSE_S = 24
+LOOSE_UV = 40
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ class _SleepyDriver(Output):
     name = "the simulated driver"
 
     def __init__(self, monitor: Monitor, answer_s: int) -> None:
-        self._monitor, self._answer_s = monitor, answer_s
+        self._monitor = monitor
+        self._answer_s = answer_s
         self._due_s: float | None = None
 
     def handle(self, update: Update) -> None:
@@ -74,7 +76,8 @@ def run_demo(drive: MonitorOptions, notify: Notify) -> Summary:
         + f" It starts when you open the page, or in {PATIENCE_S} s. Tap the alarm to answer it."
         * (script is ON_PAGE)
     )
-    name, duration_s = f"simulated-driver-{os.getpid()}", script.points[-1][0]
+    name = f"simulated-driver-{os.getpid()}"
+    duration_s = script.points[-1][0]
     monitor = Monitor(replace(drive, stream=name, duration_s=duration_s, is_real=False), notify)
     monitor.outputs.add(_SleepyDriver(monitor, script.answer_s))
     load_pylsl()

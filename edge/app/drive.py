@@ -96,8 +96,11 @@ class Monitor:
     recording_name = "drive"
 
     def __init__(self, drive: MonitorOptions, notify: Notify) -> None:
-        self.drive, self.notify = drive, notify
-        self.outputs, self.controls, self.summary = Dispatcher(), Controls(), Summary()
+        self.drive = drive
+        self.notify = notify
+        self.outputs = Dispatcher()
+        self.controls = Controls()
+        self.summary = Summary()
         self.viewed = threading.Event()  # Set when someone opens the live page.
         self.page: Page | None = None
         self._live_page: LivePage | None = None
@@ -171,7 +174,9 @@ class Monitor:
 
     def add_outputs(self, stream: str, detector: Detector) -> None:
         """Those that need the detector."""
-        drive, outputs, label = self.drive, self.outputs, detector.selection.label
+        drive = self.drive
+        outputs = self.outputs
+        label = detector.selection.label
         commands = (("--on-alert", drive.on_alert, (EventKind.ALERT,)), ("--on-change", drive.on_change, CHANGES))
         for flag, command, kinds in commands:
             if command:
@@ -209,7 +214,8 @@ class Monitor:
 
     def _drive(self, stack: ExitStack, heartbeat: Heartbeat, stream: str | None, model: Model | None) -> bool:
         """Returns whether the drive ended as someone had asked."""
-        drive, notify = self.drive, self.notify
+        drive = self.drive
+        notify = self.notify
         choice = ChannelOptions(drive.channel, drive.sites, drive.unit, model.montage if model else None, drive.rate_hz)
         remind = self._reminder()
         chosen = wait_for_stream(stream, choice, drive.wait_s, notify, remind)

@@ -70,7 +70,10 @@ class _WakingAlarm(Output):
     """An alarm that hears nothing of the detector, and sounds only to wake the wearer."""
 
     def __init__(self, alarm: Alarm, osler: Osler) -> None:
-        self.name, self._alarm, self._osler, self._sounded_s = alarm.name, alarm, osler, 0
+        self.name = alarm.name
+        self._alarm = alarm
+        self._osler = osler
+        self._sounded_s = 0
 
     def handle(self, update: Update) -> None:
         waking = self._osler.phase is Phase.WAKING
@@ -89,18 +92,22 @@ class Trial(Monitor):
 
     def __init__(self, drive: MonitorOptions, notify: Notify, subject: str) -> None:
         super().__init__(drive, notify)
-        self.osler, self._subject, self.verdict_text = Osler(), subject, NOTHING_SCORED
+        self.osler = Osler()
+        self._subject = subject
+        self.verdict_text = NOTHING_SCORED
         self.controls = self._controls = _TrialControls(self.osler)
         self._page: TrialPage | None = None
         self._model: Model | None = None
         self._labels: TrialLabels | None = None
-        self._has_terminal_light, self._input_closed = not drive.jsonl and has_terminal(), False
+        self._has_terminal_light = not drive.jsonl and has_terminal()
+        self._input_closed = False
         self._told_phase = self.osler.phase
 
     def open_page(self) -> Page:
         from edge.web.trial_page import TrialPage
 
-        host, port = self.drive.web_host, self.drive.web_port or 0
+        host = self.drive.web_host
+        port = self.drive.web_port or 0
         self._page = TrialPage(host, port, self.osler, self._controls)
         return self._page
 
@@ -167,12 +174,16 @@ class Trial(Monitor):
         return verdict
 
     def finish(self) -> None:
-        path, ending = self.summary.recording, [self.osler.ending] * bool(self.osler.ending)
-        sentences, picture = [NOTHING_SCORED], None
+        path = self.summary.recording
+        ending = [self.osler.ending] * bool(self.osler.ending)
+        sentences = [NOTHING_SCORED]
+        picture = None
         with caught_signals():
             if path and path.exists() and self._model and self._labels and (self.osler.stages() != UNSCORED).any():
                 verdict = self._keep(path, self._model, self._labels)
-                sentences, picture, self.verdict_text = verdict.sentences(), verdict.svg(), verdict.text()
+                sentences = verdict.sentences()
+                picture = verdict.svg()
+                self.verdict_text = verdict.text()
         self.verdict_text = "\n".join([*ending, self.verdict_text])
         if self._page:
             with caught_signals() as caught:

@@ -9,7 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 # Windows's flags. With DETACHED_PROCESS, a virtual environment's Python would open a console for the real one.
-CREATE_NEW_PROCESS_GROUP, CREATE_NO_WINDOW = 0x200, 0x8000000
+CREATE_NEW_PROCESS_GROUP = 0x200
+CREATE_NO_WINDOW = 0x8000000
 # The folder goes first on the path, so that no edge.py of the user's can stand in for the package.
 _START = "import sys; sys.path.insert(0, sys.argv[1]); from {} import main; main(sys.argv[2:])"
 

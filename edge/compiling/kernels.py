@@ -54,7 +54,8 @@ class _Kernel:
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self._linked = numba.njit(**options, **LINK_ONLY)(function)
-        self._numba_type_, self.__wrapped__ = numba.types.Dispatcher(self._linked), function
+        self._numba_type_ = numba.types.Dispatcher(self._linked)
+        self.__wrapped__ = function
 
     @functools.cached_property
     def _callable(self) -> Any:
@@ -115,7 +116,8 @@ def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk."""
     compiled = numba.njit(**_OPTIONS, **ENTRY)(function)
     if folder := cache_folder():
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        previous = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
         try:
             compiled._cache = _SealedCache(function)
         finally:
@@ -127,7 +129,8 @@ class _Watch(event.Listener):  # type: ignore[misc]
     """Numba makes a great many objects that last, so collecting garbage meanwhile only costs time."""
 
     def __init__(self) -> None:
-        self._ticker, self._collecting = Ticker(), list[bool]()
+        self._ticker = Ticker()
+        self._collecting = list[bool]()
 
     @staticmethod
     def _is_ours(happening: Any) -> bool:

@@ -25,21 +25,24 @@ class Ticker:
     """Follows one function after another, as Numba's lock makes them come. A function's parts start within it."""
 
     def __init__(self) -> None:
-        self._depth = self._done = 0
+        self._depth = 0
+        self._done = 0
         self._spent_s = 0.0
         self._finished = threading.Event()
 
     def start(self) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._began, self._finished = time.monotonic(), threading.Event()
+            self._began = time.monotonic()
+            self._finished = threading.Event()
             if _listeners:
                 if not self._spent_s:
                     _listeners[-1](ANNOUNCEMENT)
                 threading.Thread(target=self._tick, args=(_listeners[-1], self._finished), daemon=True).start()
 
     def end(self) -> None:
-        self._depth, self._done = self._depth - 1, self._done + 1
+        self._depth = self._depth - 1
+        self._done = self._done + 1
         if not self._depth:
             self._spent_s += time.monotonic() - self._began
             self._finished.set()

@@ -105,27 +105,34 @@ class Detector:
         self.sample_rate = sample_rate
         given = model if isinstance(model, Model | None) else load_model(model)
         if isinstance(channels, Selection):  # Its source has already picked the columns out, and scaled them.
-            self.selection, self._width, self._gain = channels, len(channels.electrodes), 1.0
+            self.selection = channels
+            self._width = len(channels.electrodes)
+            self._gain = 1.0
             columns = list(range(self._width))
         else:
             labels = [""] if channels is None else channels
             choice = ChannelOptions(unit=unit or UNKNOWN_UNIT, montage=given.montage if given else None, listed=True)
-            self.selection, self._width = _select_labels(labels, sample_rate, choice), len(labels)
+            self.selection = _select_labels(labels, sample_rate, choice)
+            self._width = len(labels)
             columns = [electrode.terms[0][0] for electrode in self.selection.electrodes]
             self._gain = self.selection.electrodes[0].terms[0][1]
         self.model = given or load_model(bundled_model_for(self.selection.electrodes[0].site))
-        self.sensitivity, self.rule = sensitivity, self.model.require_detection().rule(sensitivity)
+        self.sensitivity = sensitivity
+        self.rule = self.model.require_detection().rule(sensitivity)
         self._start(columns)
-        self._results, self._least_in_second = np.empty(2 * BATCH_WINDOWS), int(sample_rate) - 1
+        self._results = np.empty(2 * BATCH_WINDOWS)
+        self._least_in_second = int(sample_rate) - 1
         self._decoder = EventDecoder()
 
     def _start(self, columns: Sequence[int]) -> None:
-        self._pipeline, self._electrodes = np.zeros(1, PIPELINE), np.zeros(len(columns), ELECTRODE)
+        self._pipeline = np.zeros(1, PIPELINE)
+        self._electrodes = np.zeros(len(columns), ELECTRODE)
         self._pipeline["monitored"] = self.selection.monitored
         self._electrodes["column"] = columns
         self._policy = self._pipeline["policy"]
         set_rule(self._policy[0], self.rule)
-        features, program = self.model.require_detection().features, self.model.program
+        features = self.model.require_detection().features
+        program = self.model.program
         self._pipeline["fusion"]["guarded"] = features.is_guarded
         for electrode in self._electrodes:
             taps = start_extraction(electrode["extraction"], features, self.sample_rate, self.selection.in_microvolts)
@@ -261,10 +268,12 @@ class Detector:
         if isinstance(action, Action):
             apply_action(self._policy, action.value)
         else:
-            self.rule, self.sensitivity = self.model.require_detection().rule(action), action
+            self.rule = self.model.require_detection().rule(action)
+            self.sensitivity = action
             set_rule(self._policy[0], self.rule)
         t = int(self._electrodes["extraction"]["t"][0]) + math.floor(100 * self._filled[0] / self.sample_rate) / 100
-        status, p = current_status(self._policy[0], self._electrodes[0]), float(self._policy["p"][0])
+        status = current_status(self._policy[0], self._electrodes[0])
+        p = float(self._policy["p"][0])
         return Intervention(round(t, 2), status, p, None if isinstance(action, Action) else str(action))
 
     def _refit_after_unwatched_break(self) -> None:
@@ -300,7 +309,8 @@ class Detector:
     def contacts(self) -> list[Contact]:
         """How each electrode is doing, the best site first."""
         extraction = self._electrodes["extraction"]
-        faults, powers = extraction["quality"]["fault"].tolist(), extraction["rhythms"]["powers"][:, WHOLE].tolist()
+        faults = extraction["quality"]["fault"].tolist()
+        powers = extraction["rhythms"]["powers"][:, WHOLE].tolist()
         figures = zip(self.selection.electrodes, faults, powers, self._electrodes["good_s"].tolist(), strict=True)
         return [
             Contact(electrode.label, REASONS[fault], power**0.5, good_s, electrode.role is Role.SPARE)

@@ -49,7 +49,8 @@ def start_detector(
 ) -> tuple[Detector, str]:
     """A detector, and a line that describes it. Without a model, the best electrode's site picks a bundled one."""
     detector = Detector(selection.rate_hz, model, sensitivity=sensitivity, channels=selection)
-    chosen, spares = detector.model, selection.labels(Role.SPARE)
+    chosen = detector.model
+    spares = selection.labels(Role.SPARE)
     setup = (
         f"channel{'s' * (selection.monitored > 1)} {selection.label} at {selection.rate_hz:g} Hz, model {chosen.name}"
         f"{'' if model else ' (chosen from the labels)'}, sensitivity {sensitivity}"

@@ -26,11 +26,13 @@ class EventDecoder:
     """Follows the statuses in order, and reports what changes between them."""
 
     def __init__(self) -> None:
-        self._t = self._alert_t = 0.0
+        self._t = 0.0
+        self._alert_t = 0.0
         self.status = 0
         self._state = State.WARMING_UP
         self._reason: str | None = None
-        self._decided = self._in_fault = False
+        self._decided = False
+        self._in_fault = False
 
     def decode(self, pairs: Iterable[float]) -> list[Event]:
         """The events of the next windows, from each one's status and probability in turn."""
@@ -51,7 +53,8 @@ class EventDecoder:
 
     def decode_intervention(self, intervention: Intervention) -> list[Event]:
         """The changes that the driver made. An alarm that ends here was answered."""
-        t, sensitivity = intervention.t, intervention.sensitivity
+        t = intervention.t
+        sensitivity = intervention.sensitivity
         now, *changes = self._changes(t, intervention.status, intervention.p)
         delay_s = round(t - self._alert_t, 2)
         events = [replace(event, delay_s=delay_s) if event.kind is EventKind.CLEAR else event for event in changes]
@@ -59,7 +62,9 @@ class EventDecoder:
 
     def _take(self, status: int) -> None:
         fault, number = divmod(status % ALARM_FLAG, FAULT_UNIT)
-        self.status, self._state, self._reason = status, _STATES[number], None
+        self.status = status
+        self._state = _STATES[number]
+        self._reason = None
         self._decided = number not in (WARMING_UP, NO_SIGNAL)
         if number == NO_SIGNAL and status & BREAK_FLAG:
             self._reason = ON_BREAK

@@ -18,7 +18,10 @@ from edge.signal.faults import GOOD
 from edge.sources.selection import MAX_ELECTRODES
 
 # A window's state, fault and flags are packed into one number, so that "nothing changed" is one comparison.
-FAULT_UNIT, ALARM_FLAG, BREAK_FLAG, ADVICE_FLAG = 8, 128, 256, 512
+FAULT_UNIT = 8
+ALARM_FLAG = 128
+BREAK_FLAG = 256
+ADVICE_FLAG = 512
 
 # The work of a second has two stages, which a file's run gives to different threads. The first conditions and judges
 # the signal, and hands over its 100 samples, fault, mark and calm seconds. The second measures and decides.
@@ -70,20 +73,26 @@ def _decide(electrodes: Struct, policy: Struct, evidence: Struct) -> int:
 
 @kernel
 def _hand_over(extraction: Struct, record: Floats) -> None:
-    newest, quality = extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :], extraction.quality
+    newest = extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :]
+    quality = extraction.quality
     for i in range(FEATURE_RATE_HZ):
         record[i] = newest[i]
-    record[HANDOVER - 3], record[HANDOVER - 2], record[HANDOVER - 1] = quality.fault, quality.mark, quality.calm_s
+    record[HANDOVER - 3] = quality.fault
+    record[HANDOVER - 2] = quality.mark
+    record[HANDOVER - 1] = quality.calm_s
 
 
 @kernel
 def _take_over(extraction: Struct, record: Floats) -> None:
     extraction.t += 1
-    newest, quality = extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :], extraction.quality
+    newest = extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :]
+    quality = extraction.quality
     for i in range(FEATURE_RATE_HZ):
         newest[i] = record[i]
     mirror_second(extraction)
-    quality.fault, quality.mark, quality.calm_s = record[HANDOVER - 3], record[HANDOVER - 2], record[HANDOVER - 1]
+    quality.fault = record[HANDOVER - 3]
+    quality.mark = record[HANDOVER - 2]
+    quality.calm_s = record[HANDOVER - 1]
 
 
 @kernel
@@ -114,8 +123,10 @@ def advance(
     One compiled function serves all three, so that no result depends on how the work was split.
     """
     pipeline = state[0]
-    policy, stages = pipeline.policy, pipeline.stages
-    consumed = count = 0
+    policy = pipeline.policy
+    stages = pipeline.stages
+    consumed = 0
+    count = 0
     while consumed < len(rows) and count < len(results):
         taken = 1
         for i in range(len(electrodes)):

@@ -67,7 +67,8 @@ class Run:
 
     def changes(self) -> list[Event]:
         """The events that are not windows."""
-        decoder, events = EventDecoder(), []
+        decoder = EventDecoder()
+        events = []
         for first, end, intervention in self._stretches():
             for row in (first + np.flatnonzero(np.diff(self.packed[first:end, 0], prepend=-1))).tolist():
                 events += decoder.decode_at(row + 1.0, *self.packed[row].tolist())
@@ -78,7 +79,10 @@ class Run:
 def run_detector(recording: Recording, detector: Detector, actions: Sequence[DriverAction] = ()) -> Run:
     """Each of the driver's `actions` is repeated at its own time. Without any, the work is shared among threads."""
     due = deque((math.ceil(time_s * detector.sample_rate - 1e-6), action) for time_s, action in actions)
-    rule, pieces, interventions, position = detector.rule, [np.empty(0)], [], 0
+    rule = detector.rule
+    pieces = [np.empty(0)]
+    interventions = []
+    position = 0
     blocks = recording.rows(detector.selection)
     if not actions and (threads := thread_count()) > 1:
         pieces += decide_in_threads(detector, blocks, threads)
@@ -91,5 +95,6 @@ def run_detector(recording: Recording, detector: Detector, actions: Sequence[Dri
             interventions.append(detector.intervene(action))
         position += len(rows)
         pieces.append(detector.decide(rows).copy())
-    packed, ending = np.concatenate(pieces).reshape(-1, 2), (detector.contacts(), detector.status)
+    packed = np.concatenate(pieces).reshape(-1, 2)
+    ending = (detector.contacts(), detector.status)
     return Run(recording, detector.selection, detector.model, rule, packed, interventions, *ending)

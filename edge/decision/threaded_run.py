@@ -21,8 +21,10 @@ def thread_count() -> int:
 def decide_in_threads(detector: Detector, blocks: Iterable[Floats], threads: int) -> Iterator[Floats]:
     """What `detector.decide` would give for the blocks. Afterwards it has its contacts and status, and is spent."""
     pipeline, electrodes, taps, code, data = detector.kernel_arguments
-    conditioning, deciding = pipeline.copy(), electrodes.copy()
-    conditioning["stages"], pipeline["stages"] = FIRST_STAGE, SECOND_STAGE
+    conditioning = pipeline.copy()
+    deciding = electrodes.copy()
+    conditioning["stages"] = FIRST_STAGE
+    pipeline["stages"] = SECOND_STAGE
 
     def first_stage(index: int, rows: Floats) -> Floats:
         handovers = np.empty(HANDOVER * detector.most_windows(len(rows)))
@@ -37,10 +39,12 @@ def decide_in_threads(detector: Detector, blocks: Iterable[Floats], threads: int
     running: list[Future[Floats]] = []
     with ThreadPoolExecutor(min(len(electrodes), threads)) as pool:
         for block in blocks:
-            rows, handovers = np.require(block, np.float64, ["C", "W"]), [own.result() for own in running]
+            rows = np.require(block, np.float64, ["C", "W"])
+            handovers = [own.result() for own in running]
             running = [pool.submit(first_stage, index, rows) for index in range(len(electrodes))]
             if handovers:
                 yield second_stage(handovers)
         if running:
             yield second_stage([own.result() for own in running])
-    electrodes["good_s"], pipeline["stages"] = deciding["good_s"], BOTH_STAGES
+    electrodes["good_s"] = deciding["good_s"]
+    pipeline["stages"] = BOTH_STAGES

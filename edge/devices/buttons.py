@@ -10,7 +10,8 @@ from edge.base.errors import InputError
 from edge.devices.buzzer import MEND
 
 REPEAT_S = 0.15  # Presses that come closer than this are a contact's bounce, or a held key's repeating.
-STUCK_S, STUCK_GAP_S = 10.0, 1.5  # Held for this long, or pressed for this long with no such gap.
+STUCK_S = 10.0
+STUCK_GAP_S = 1.5  # Held for this long, or pressed for this long with no such gap.
 
 
 class PressFilter:
@@ -23,15 +24,21 @@ class PressFilter:
         warn: Callable[[str], None],
         now: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._name, self._answer, self._warn, self._now = name, answer, warn, now
-        self._first = self._last = -math.inf
+        self._name = name
+        self._answer = answer
+        self._warn = warn
+        self._now = now
+        self._first = -math.inf
+        self._last = -math.inf
         self._stuck = False
 
     def press(self) -> None:
         now = self._now()
-        gap_s, self._last = now - self._last, now
+        gap_s = now - self._last
+        self._last = now
         if gap_s > STUCK_GAP_S:
-            self._first, self._stuck = now, False
+            self._first = now
+            self._stuck = False
         if now - self._first > STUCK_S:
             self.report_stuck()
         if gap_s > REPEAT_S and not self._stuck:
@@ -55,7 +62,8 @@ class Button:
                 self._device: Any = gpiozero.Button(pin, hold_time=STUCK_S)
         except Exception as error:  # Each pin library has errors of its own.
             raise InputError(f"cannot use GPIO pin {pin} for the button: {error} ({MEND})") from None
-        self._device.when_pressed, self._device.when_held = presses.press, presses.report_stuck
+        self._device.when_pressed = presses.press
+        self._device.when_held = presses.report_stuck
         if self._device.is_pressed:
             presses.report_stuck()
 

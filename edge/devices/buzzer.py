@@ -26,7 +26,8 @@ class Buzzer:
     """An active buzzer has one pitch, so the patterns differ by their rhythm. A pin that was busy is tried again."""
 
     def __init__(self, pin: str) -> None:
-        self.name, self._pin = f"the buzzer on GPIO {pin}", pin
+        self.name = f"the buzzer on GPIO {pin}"
+        self._pin = pin
         self._device: Any = None
 
     def open(self) -> None:

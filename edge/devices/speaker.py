@@ -101,7 +101,8 @@ class Speaker:
         self._player = play_sound(pattern, self._player)
         if not self._player and not self._failing:
             self._notify("warning: no sound player works, so alarms use the terminal bell; see `nodoff doctor`")
-        rung, self._failing = self._failing, not self._player
+        rung = self._failing
+        self._failing = not self._player
         if self._player:
             time.sleep(max(0.0, start + length_s(pattern) - time.monotonic()))
             return

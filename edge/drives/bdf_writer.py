@@ -45,7 +45,9 @@ class BdfWriter:
     """A missing sample repeats the last value, and is marked in one more signal and by an annotation."""
 
     def __init__(self, path: Path, selection: Selection, start: datetime, origin: str = "nodoff") -> None:
-        self._selection, self._start, self._origin = selection, start, origin
+        self._selection = selection
+        self._start = start
+        self._origin = origin
         self._per_record = round(selection.rate_hz)
         self._record_s = float(f"{self._per_record / selection.rate_hz:.6f}")
         self._ranges: list[float | None] = [None] * len(selection.electrodes)
@@ -58,14 +60,16 @@ class BdfWriter:
         self._file: FileIO | None = None
 
     def _electrode_fields(self, index: int) -> tuple[object, ...]:
-        electrode, limit = self._selection.electrodes[index], self._ranges[index] or MICROVOLT_RANGE
+        electrode = self._selection.electrodes[index]
+        limit = self._ranges[index] or MICROVOLT_RANGE
         size = f"{limit:.7f}".rstrip("0").rstrip(".")
         unit = "uV" if self._selection.in_microvolts else ""
         role = role_text(electrode.role, electrode.site)
         return (electrode.label, role, unit, f"-{size}", size, -DIGITAL_LIMIT, DIGITAL_LIMIT, "", self._per_record, "")
 
     def _header(self) -> bytes:
-        start, digital = self._start, (-DIGITAL_LIMIT, DIGITAL_LIMIT)
+        start = self._start
+        digital = (-DIGITAL_LIMIT, DIGITAL_LIMIT)
         signals = (
             *map(self._electrode_fields, range(len(self._ranges))),
             ("Missing", FLAG_TRANSDUCER, "", *digital, *digital, "", self._per_record, ""),
@@ -145,7 +149,8 @@ class BdfWriter:
         """Add a record, or else leave the file as it was; which before the first is not there."""
         end = 256 * (len(self._ranges) + 3) + self._records * len(record)
         self._records += 1
-        first, self._file = self._file is None, self._file or self._path.open("xb", buffering=0)
+        first = self._file is None
+        self._file = self._file or self._path.open("xb", buffering=0)
         try:
             self._write(*((0, self._header() + record) if first else (end, record)))
         except OSError:
@@ -165,7 +170,8 @@ class BdfWriter:
     def close(self) -> None:
         try:
             while len(self._pending) or (self._notes and self._file):  # The last notes may need a record of padding.
-                samples, self._pending = self._pending, self._pending[:0]
+                samples = self._pending
+                self._pending = self._pending[:0]
                 self._append_record(samples)
             self.sync()
         finally:

@@ -23,7 +23,8 @@ from edge.drives.summary import Summary
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
 
-BEFORE_S, AFTER_S = 20, 10
+BEFORE_S = 20
+AFTER_S = 10
 PADDING_S = 2  # A recording may end in records that hold no whole second of EEG.
 
 
@@ -48,7 +49,8 @@ def _stored_events(path: Path) -> list[Event]:
 
 class DriveReview:
     def __init__(self, path: Path) -> None:
-        self.path, self.recording = path, open_file(path)
+        self.path = path
+        self.recording = open_file(path)
         self.log = read_drive_log(self.recording)
 
     @cached_property
@@ -75,7 +77,8 @@ class DriveReview:
     def summary(self) -> Summary:
         summary = Summary()
         summary.add(self.events)
-        summary.marks, summary.status = read_marks(self.recording), None
+        summary.marks = read_marks(self.recording)
+        summary.status = None
         return summary
 
     def _require_alert(self, alert_s: float) -> None:
@@ -96,7 +99,8 @@ class DriveReview:
         excerpt = np.full((round((BEFORE_S + AFTER_S) * selection.rate_hz), len(selection.electrodes)), np.nan)
         position = 0
         for rows in self.recording.rows(selection):
-            start, end = max(first, position), min(first + len(excerpt), position + len(rows))
+            start = max(first, position)
+            end = min(first + len(excerpt), position + len(rows))
             if start < end:
                 excerpt[start - first : end - first] = rows[start - position : end - position]
             position += len(rows)

@@ -48,7 +48,9 @@ class Summary:
     def of_run(cls, run: Run, marks: Mapping[float, bool]) -> "Summary":
         summary = cls()
         summary.add(run.events())
-        summary.contacts, summary.status, summary.marks = run.contacts, run.status, marks
+        summary.contacts = run.contacts
+        summary.status = run.status
+        summary.marks = marks
         return summary
 
     def add(self, events: Iterable[Event]) -> None:
@@ -80,7 +82,8 @@ class Summary:
         return [f"  alerts: {len(lines)}" + f" ({', '.join(tallies)})" * bool(lines), *lines[:LISTED_ALERTS], *more]
 
     def text(self) -> str:
-        total, status = self.seconds.total(), self.status
+        total = self.seconds.total()
+        status = self.status
         breaks = f", besides {counted(self.changes[EventKind.BREAK], 'break')} of {clock(self.break_s)} in all"
         lines = [
             f"Summary: {clock(total)} monitored" + breaks * bool(self.changes[EventKind.BREAK]),

@@ -25,7 +25,8 @@ _RAMP = np.arange(BLOCK_SAMPLES) / BLOCK_SAMPLES
 @kernel
 def _median(values: Floats) -> float:
     """The median of BLOCKS values, found by ranking: no branch depends on the data."""
-    lower = upper = -math.inf
+    lower = -math.inf
+    upper = -math.inf
     for i in range(BLOCKS):
         below = 0
         for j in range(BLOCKS):
@@ -38,7 +39,8 @@ def _median(values: Floats) -> float:
 @kernel
 def bands(window: Floats, fft: Struct, lines: Struct, features: Floats) -> None:
     """log10 of each band's power, then `burst`: log10 of the loudest block's amplitude over the median's."""
-    frame, loudness = fft.frame, fft.power[:BLOCKS]
+    frame = fft.frame
+    loudness = fft.power[:BLOCKS]
     mean = mean_of(window)
     for i in range(WINDOW_SAMPLES):
         frame[i] = window[i] - mean
@@ -58,11 +60,13 @@ def bands(window: Floats, fft: Struct, lines: Struct, features: Floats) -> None:
     for block in range(BLOCKS):
         gains[block] = min(1.0, LOUDNESS_LIMIT * typical / loudness[block])
     for block in range(BLOCKS - 1):
-        part, gain = frame[block * BLOCK_SAMPLES + BLOCK_SAMPLES // 2 :], gains[block]
+        part = frame[block * BLOCK_SAMPLES + BLOCK_SAMPLES // 2 :]
+        gain = gains[block]
         slope = gains[block + 1] - gain
         for i in range(BLOCK_SAMPLES if slope or gain < 1 else 0):  # Most blocks need none.
             part[i] *= gain + slope * _RAMP[i]
-    first, last = gains[0], gains[BLOCKS - 1]
+    first = gains[0]
+    last = gains[BLOCKS - 1]
     for i in range(BLOCK_SAMPLES // 2):
         frame[i] *= first
     for i in range(WINDOW_SAMPLES - BLOCK_SAMPLES // 2 - 1, WINDOW_SAMPLES):

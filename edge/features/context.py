@@ -193,7 +193,8 @@ def _resize_means(context: Struct) -> None:
 @kernel
 def update_context(context: Struct, mark: int, inputs: Floats) -> None:
     """Add `context.levels` to the running means, or an artefact's to the fast one alone, and write the inputs."""
-    count, fast = context.level_count, context.means[FAST]
+    count = context.level_count
+    fast = context.means[FAST]
     arousal = 0.0
     at = 0
     if context.refitted and mark != ARTEFACT:

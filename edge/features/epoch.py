@@ -41,7 +41,8 @@ def _halve(signal: Floats, approximation: Floats) -> float:
     length = len(signal)
     energy = 0.0
     for k in range(len(approximation)):
-        low = high = 0.0
+        low = 0.0
+        high = 0.0
         for j in range(8):
             i = 2 * k - 6 + j
             sample = signal[-1 - i if i < 0 else 2 * length - 1 - i if i >= length else i]
@@ -93,13 +94,15 @@ def epoch(signal: Floats, fft: Struct, scratch: Struct, features: Floats) -> Non
         features[6 + band] = 0.0
         for k in range(BAND_BINS[band, 0], BAND_BINS[band, 1] + 1):
             features[6 + band] += spectrum[k]
-    entropy = running = 0.0
+    entropy = 0.0
+    running = 0.0
     edge = 0
     for k in range(FRAME_BINS):
         entropy -= spectrum[k] * math.log(spectrum[k] + TINY_POWER)
         running += spectrum[k]
         edge += running < 0.95
-    features[11], features[12] = entropy, edge / 2
+    features[11] = entropy
+    features[12] = edge / 2
 
 
 LEVEL_NAMES = ("D5", "D4", "D3", "D2", "delta", "theta", "alpha", "beta", "gamma")

@@ -51,7 +51,8 @@ def start_extraction(extraction: Struct, features: FeatureSet, rate_hz: float, i
     """Fill in a zeroed EXTRACTION struct, and return the resampler's taps."""
     resampler = design_resampler(rate_hz)
     extraction["feature_set"] = features.number
-    extraction["resampling"]["up"], extraction["resampling"]["down"] = resampler.up, resampler.down
+    extraction["resampling"]["up"] = resampler.up
+    extraction["resampling"]["down"] = resampler.down
     extraction["quality"]["amplitude"]["in_microvolts"] = in_microvolts
     start_conditioning(extraction["conditioning"], rate_hz)
     if features.levels and features.context:
@@ -69,7 +70,8 @@ def ring_end(extraction: Struct) -> int:
 @kernel
 def mirror_second(extraction: Struct) -> None:
     start = ring_end(extraction) - FEATURE_RATE_HZ
-    newest, copy = extraction.ring[start:], extraction.ring[start - epoch.EPOCH_SAMPLES :]
+    newest = extraction.ring[start:]
+    copy = extraction.ring[start - epoch.EPOCH_SAMPLES :]
     for i in range(FEATURE_RATE_HZ):
         copy[i] = newest[i]
 
@@ -92,7 +94,8 @@ def take_second(extraction: Struct, taps: Floats, samples: Floats) -> int:
 
     extraction.filled = 0
     extraction.t += 1
-    conditioning, end = extraction.conditioning, ring_end(extraction)
+    conditioning = extraction.conditioning
+    end = ring_end(extraction)
     newest = extraction.ring[end - FEATURE_RATE_HZ : end]
     condition(conditioning, second)
     resample(resampling, taps, newest)
@@ -106,7 +109,8 @@ def take_second(extraction: Struct, taps: Floats, samples: Floats) -> int:
 @kernel
 def measure_window(extraction: Struct) -> None:
     """Set `features` for the window that ends with the newest second."""
-    quality, end = extraction.quality, ring_end(extraction)
+    quality = extraction.quality
+    end = ring_end(extraction)
     window = extraction.ring[end - WINDOW_SAMPLES : end]
     if extraction.t < WINDOW_S or quality.fault == MISSING or quality.fault == FLAT:
         for i in range(MAX_FEATURES):
@@ -149,7 +153,8 @@ def extract_windows(state: Struct, taps: Floats, samples: Floats, features: Floa
         if extraction.filled == 0:
             measure_window(extraction)
             row = extraction.t - first - 1
-            verdicts[row, 0], verdicts[row, 1] = extraction.quality.fault, extraction.quality.mark
+            verdicts[row, 0] = extraction.quality.fault
+            verdicts[row, 1] = extraction.quality.mark
             for i in range(features.shape[1]):
                 features[row, i] = extraction.features[i]
     return int(extraction.t - first)
@@ -203,7 +208,8 @@ def extract(blocks: Iterable[Floats], rate_hz: float, feature_set: FeatureSet, i
     judged = [np.empty((0, 2), np.int8)]
     for block in blocks:
         room = int(len(block) / rate_hz * 1.001) + 2
-        rows, verdicts = np.empty((room, len(feature_set.columns))), np.empty((room, 2), np.int8)
+        rows = np.empty((room, len(feature_set.columns)))
+        verdicts = np.empty((room, 2), np.int8)
         count = extract_windows(state, taps, np.require(block, np.float64, ["C", "W"]), rows, verdicts)
         features.append(rows[:count])
         judged.append(verdicts[:count])

@@ -22,8 +22,10 @@ FFT = np.dtype(
     align=True,
 )
 
-_COS1, _SIN1 = math.cos(2 * math.pi / 5), math.sin(2 * math.pi / 5)
-_COS2, _SIN2 = math.cos(4 * math.pi / 5), math.sin(4 * math.pi / 5)
+_COS1 = math.cos(2 * math.pi / 5)
+_SIN1 = math.sin(2 * math.pi / 5)
+_COS2 = math.cos(4 * math.pi / 5)
+_SIN2 = math.sin(4 * math.pi / 5)
 
 
 def unit_roots(length: int) -> Complexes:
@@ -54,27 +56,39 @@ def _turned(value: complex) -> complex:
 @kernel
 def _radix2(source: Complexes, target: Complexes, roots: Complexes, groups: int, stride: int) -> None:
     """One Stockham pass. Unsigned indices spare Numba its checks for negative ones."""
-    span, step = np.uint64(groups * stride), np.uint64(stride)
+    span = np.uint64(groups * stride)
+    step = np.uint64(stride)
     for group in range(groups):
         root = roots[2 * group * stride]
         for offset in range(stride):
-            i, o = np.uint64(group * stride + offset), np.uint64(2 * group * stride + offset)
-            a, b = source[i], source[i + span]
+            i = np.uint64(group * stride + offset)
+            o = np.uint64(2 * group * stride + offset)
+            a = source[i]
+            b = source[i + span]
             target[o] = a + b
             target[o + step] = (a - b) * root
 
 
 @kernel
 def _radix5(source: Complexes, target: Complexes, roots: Complexes, groups: int, stride: int) -> None:
-    span, step = np.uint64(groups * stride), np.uint64(stride)
-    span2, step2 = span + span, step + step
+    span = np.uint64(groups * stride)
+    step = np.uint64(stride)
+    span2 = span + span
+    step2 = step + step
     for group in range(groups):
         turn = np.uint64(2 * group * stride)
-        w1, w2, w3, w4 = roots[turn], roots[turn + turn], roots[turn + turn + turn], roots[turn + turn + turn + turn]
+        w1 = roots[turn]
+        w2 = roots[turn + turn]
+        w3 = roots[turn + turn + turn]
+        w4 = roots[turn + turn + turn + turn]
         for offset in range(stride):
-            i, o = np.uint64(group * stride + offset), np.uint64(5 * group * stride + offset)
-            a, b, c = source[i], source[i + span], source[i + span2]
-            d, e = source[i + span2 + span], source[i + span2 + span2]
+            i = np.uint64(group * stride + offset)
+            o = np.uint64(5 * group * stride + offset)
+            a = source[i]
+            b = source[i + span]
+            c = source[i + span2]
+            d = source[i + span2 + span]
+            e = source[i + span2 + span2]
             even1 = a + _scaled(_COS1, b + e) + _scaled(_COS2, c + d)
             even2 = a + _scaled(_COS2, b + e) + _scaled(_COS1, c + d)
             odd1 = _turned(_scaled(_SIN1, b - e) + _scaled(_SIN2, c - d))
@@ -93,10 +107,14 @@ def power_spectrum(fft: Struct, roots: Complexes) -> None:
     Even and odd samples go through one complex transform of half the length, and are separated after it.
     """
     half = len(roots) // 2
-    source, target, frame, power = fft.front, fft.back, fft.frame, fft.power
+    source = fft.front
+    target = fft.back
+    frame = fft.frame
+    power = fft.power
     for i in range(half):
         source[i] = complex(frame[np.uint64(2 * i)], frame[np.uint64(2 * i + 1)])
-    groups, stride = half, half // half  # A plain 1 would have Numba compile each pass again, for that constant.
+    groups = half
+    stride = half // half  # A plain 1 would have Numba compile each pass again, for that constant.
     while groups > 1:
         if groups % 5 == 0:
             groups //= 5
@@ -108,9 +126,11 @@ def power_spectrum(fft: Struct, roots: Complexes) -> None:
             stride *= 2
         source, target = target, source
     for k in range(half // 2 + 1):
-        a, b = source[k], source[np.uint64(half - k if k else 0)].conjugate()
+        a = source[k]
+        b = source[np.uint64(half - k if k else 0)].conjugate()
         odd = _turned(a - b) * roots[k]
-        low, high = a + b + odd, a + b - odd
+        low = a + b + odd
+        high = a + b - odd
         power[k] = 0.25 * (low.real * low.real + low.imag * low.imag)
         power[np.uint64(half - k)] = 0.25 * (high.real * high.real + high.imag * high.imag)
 

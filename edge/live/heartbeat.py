@@ -27,7 +27,8 @@ class Heartbeat:
     """The watcher starts with the first beat. Unless `goodbye` is said before `close`, it sounds."""
 
     def __init__(self, sound: bool, pin: str | None, notify: Callable[[str], None]) -> None:
-        self._devices, self._notify = ["sound" * sound, pin or ""], notify
+        self._devices = ["sound" * sound, pin or ""]
+        self._notify = notify
         self._watcher: subprocess.Popen[bytes] | None = None
         self._beat_at = -math.inf
 
@@ -60,7 +61,8 @@ class Heartbeat:
 
     def close(self) -> None:
         """Wait for the watcher, so that none of nodoff outlives the command."""
-        watcher, self._watcher = self._watcher, None
+        watcher = self._watcher
+        self._watcher = None
         if watcher and watcher.stdin:
             watcher.stdin.close()
             try:

@@ -26,7 +26,8 @@ class _StreamFaults:
     """The detector sees only that samples are missing. The source knows why, and its reason goes into the events."""
 
     def __init__(self, detector: Detector, outputs: Dispatcher) -> None:
-        self._detector, self._outputs = detector, outputs
+        self._detector = detector
+        self._outputs = outputs
         self._cause: str | None = None
 
     def note(self, reason: str | None) -> None:
@@ -58,18 +59,22 @@ def run_loop(
     `extend` sees each turn's events, and may add its own.
     """
     remaining = math.inf if duration_s is None else math.ceil(duration_s * detector.sample_rate - 1e-6)
-    faults, notes, unit_checked = _StreamFaults(detector, outputs), ContactNotes(), False
+    faults = _StreamFaults(detector, outputs)
+    notes = ContactNotes()
+    unit_checked = False
     while remaining > 0 and turn() and not outputs.reader_gone:
         chunk = source.pull(int(min(detector.samples_to_decision(), remaining)))
         samples = chunk.samples if len(chunk.samples) <= remaining else chunk.samples[: int(remaining)]
         remaining -= len(samples)
         faults.note(chunk.reason)
-        events, requests = detector.push(samples), list(controls.take() if controls else ())
+        events = detector.push(samples)
+        requests = list(controls.take() if controls else ())
         events = extend(faults.explain(events + [event for request in requests for event in request(detector)]))
         update = Update(samples)
         if events or requests:
             summary.add(events)
-            summary.contacts, status = detector.contacts(), detector.status
+            summary.contacts = detector.contacts()
+            status = detector.status
             for note in break_notes(summary.status or status, status):
                 outputs.notify(note)
             summary.status = status

@@ -14,7 +14,8 @@ from edge.devices.buzzer import Buzzer, release_pins
 from edge.devices.patterns import STOPPED_PATTERN, AlarmDevice
 from edge.devices.speaker import Speaker
 
-BEAT, GOODBYE = b".", b"q"
+BEAT = b"."
+GOODBYE = b"q"
 FROZEN_S = 3.5
 WATCHDOG_SHARE = 0.6
 LAST_PATTERNS = 3
@@ -32,7 +33,8 @@ class Pulse:
     def listen(self) -> None:
         with suppress(OSError):
             while not self.said_goodbye and (data := os.read(0, 4096)):
-                self.beat_at, self.said_goodbye = time.monotonic(), GOODBYE in data
+                self.beat_at = time.monotonic()
+                self.said_goodbye = GOODBYE in data
         self.ended.set()
 
     @property

@@ -85,7 +85,8 @@ def assemble(classifier: Classifier, mean: Floats | None = None, scale: Floats |
 @kernel
 def _activate(activation: int, values: Floats) -> None:
     if activation == SOFTMAX:
-        largest, total = -math.inf, 0.0
+        largest = -math.inf
+        total = 0.0
         for i in range(len(values)):
             largest = max(largest, values[i])
         for i in range(len(values)):
@@ -104,8 +105,11 @@ def _activate(activation: int, values: Floats) -> None:
 
 @kernel
 def _trees(code: Integers, data: Floats, inputs: Floats, outputs: Floats) -> None:
-    trees, splits, width = code[0], code[1], code[2]
-    links, thresholds = code[4 + 2 * trees :], data[len(outputs) :]
+    trees = code[0]
+    splits = code[1]
+    width = code[2]
+    links = code[4 + 2 * trees :]
+    thresholds = data[len(outputs) :]
     leaves = thresholds[splits:]
     for i in range(len(outputs)):
         outputs[i] = data[i]
@@ -153,17 +157,16 @@ def _kernel(code: Integers, data: Floats, inputs: Floats, outputs: Floats) -> No
 @kernel
 def classify(evaluation: Struct, code: Integers, data: Floats, inputs: Floats, outputs: Floats) -> None:
     """Scale one row of inputs and evaluate the program on it."""
-    width, voters = code[0], code[2]
+    width = code[0]
+    voters = code[2]
     scaled = evaluation.scaled[:width]
     for i in range(width):
         scaled[i] = (inputs[i] - data[i]) * data[width + i]
     total = 0.0
     for member in range(max(voters, 1)):
-        shape, own_code, own_data = (
-            code[3 + 3 * member],
-            code[code[4 + 3 * member] :],
-            data[code[5 + 3 * member] :],
-        )
+        shape = code[3 + 3 * member]
+        own_code = code[code[4 + 3 * member] :]
+        own_data = data[code[5 + 3 * member] :]
         if shape == TREES:
             _trees(own_code, own_data, scaled, outputs)
         elif shape == DENSE:

@@ -8,8 +8,10 @@ from typing import Literal, TypeAlias
 from edge.base.errors import require
 
 PROBABILITY_EPSILON = 1e-3  # No probability counts as nearer to 0 or 1 than this.
-HYSTERESIS, DROWSY_SHARE = 0.1, 0.65
-WAKING, LEAST_GAP = 0.27, 0.5  # A sequential rule's usual `off`, and the least log-odds by which that lies below `on`.
+HYSTERESIS = 0.1
+DROWSY_SHARE = 0.65
+WAKING = 0.27
+LEAST_GAP = 0.5  # A sequential rule's usual `off`, and the least log-odds by which that lies below `on`.
 
 
 def log_odds(p: float) -> float:
@@ -84,7 +86,8 @@ class AlertRule:
             off = min(max(self.off, WAKING) if was_pushed_down else self.off, highest_off(on))
             drowsy = min(self.drowsy, on)
         else:
-            off, drowsy = max(on - HYSTERESIS, on / 2), DROWSY_SHARE * on
+            off = max(on - HYSTERESIS, on / 2)
+            drowsy = DROWSY_SHARE * on
         return replace(self, on=round(on, 3), off=round(off, 3), drowsy=round(drowsy, 3))
 
     @property

@@ -138,12 +138,15 @@ def _read_member(source: CheckedObject) -> Member:
         shape in ("trees", "kernel"),
         f"unknown shape {shape!r}; choose trees, dense, kernel, or one vote of those",
     )
-    bias, activation = source.numbers("bias"), source.choice("activation", Activation)
+    bias = source.numbers("bias")
+    activation = source.choice("activation", Activation)
     if shape == "kernel":
-        kind, gamma = source.choice("kind", KernelKind), source.number("gamma")
+        kind = source.choice("kind", KernelKind)
+        gamma = source.number("gamma")
         return Kernel(kind, gamma, source.numbers("vectors"), source.numbers("weights"), bias, activation)
     links = {key: source.indices(key) for key in ("roots", "offsets", "features", "left", "right")}
-    thresholds, leaves = source.numbers("thresholds"), source.numbers("leaves")
+    thresholds = source.numbers("thresholds")
+    leaves = source.numbers("leaves")
     return Trees(
         source.whole("inputs"),
         thresholds=thresholds,

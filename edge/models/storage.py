@@ -25,7 +25,8 @@ def _nesting(text: str) -> int:
     unescaped = re.sub(r"\\.", "", text)
     characters = np.frombuffer("".join(unescaped.split('"')[::2]).encode(), np.uint8)
     steps = np.zeros(256, np.int8)
-    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    steps[list(b"[{")] = 1
+    steps[list(b"]}")] = -1
     changes = steps[characters]
     return int(np.cumsum(changes[changes != 0], dtype=np.int32).max(initial=0))
 

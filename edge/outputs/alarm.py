@@ -27,10 +27,14 @@ class Alarm(Output):
 
     def __init__(self, device: AlarmDevice, warn: Callable[[str], None], chimes: bool = True) -> None:
         self.name = device.name
-        self._device, self._warn, self._chimes = device, warn, chimes
+        self._device = device
+        self._warn = warn
+        self._chimes = chimes
         self._changed = threading.Condition()
         self._status = AlarmStatus()
-        self._ready = self._failing = self._closed = False
+        self._ready = False
+        self._failing = False
+        self._closed = False
         self._owed: Pattern | None = None  # Even a change that is over at once is heard once.
         self._playing_since: float | None = None
         self._thread = threading.Thread(target=self._sound, name=device.name, daemon=True)
@@ -42,7 +46,8 @@ class Alarm(Output):
 
     def _news(self, update: Update, before: AlarmStatus) -> Pattern | None:
         """The gravest thing in the update that is heard once."""
-        status, kinds = self._status, {event.kind for event in update.events}
+        status = self._status
+        kinds = {event.kind for event in update.events}
         self._ready &= EventKind.RESUME not in kinds
         became_ready = not self._ready and any(event.p is not None for event in update.events)
         self._ready |= became_ready
@@ -60,7 +65,8 @@ class Alarm(Output):
 
     def handle(self, update: Update) -> None:
         with self._changed:
-            before, self._status = self._status, update.status or self._status
+            before = self._status
+            self._status = update.status or self._status
             answered = any(event.delay_s is not None for event in update.events)
             if answered or self._status.on_break > before.on_break or self._status.quieted > before.quieted:
                 self._owed = None
@@ -74,7 +80,8 @@ class Alarm(Output):
         with self._changed:
             while True:
                 if self._owed:
-                    pattern, self._owed = self._owed, None
+                    pattern = self._owed
+                    self._owed = None
                     return pattern
                 if self._closed:
                     return None

@@ -29,7 +29,10 @@ class Command(Output):
         notify: Callable[[str], None],
     ) -> None:
         self.name = f"the {flag} command"
-        self._command, self._kinds, self._context, self._notify = command, kinds, context, notify
+        self._command = command
+        self._kinds = kinds
+        self._context = context
+        self._notify = notify
         self._running: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
 
     def handle(self, update: Update) -> None:

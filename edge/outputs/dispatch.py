@@ -66,10 +66,12 @@ class ReaderGone(Exception):
 class _Worker(threading.Thread):
     def __init__(self, output: Output, dispatcher: "Dispatcher") -> None:
         super().__init__(name=output.name, daemon=True)
-        self.output, self._dispatcher = output, dispatcher
+        self.output = output
+        self._dispatcher = dispatcher
         self.updates: queue.SimpleQueue[Update | None] = queue.SimpleQueue()
         self.busy_since: float | None = None
-        self.hang_reported = self.stopped = False
+        self.hang_reported = False
+        self.stopped = False
         self.hung_at = 0.0
 
     def stop(self, cause: str) -> None:
@@ -88,7 +90,8 @@ class _Worker(threading.Thread):
                     return self.output.close()
                 self.output.handle(update)
             except ReaderGone:
-                self._dispatcher.reader_gone = self.stopped = True
+                self._dispatcher.reader_gone = True
+                self.stopped = True
             except Exception as error:  # Whatever an output does, the driver's alarm must go on.
                 closing = update is None or self.stopped
                 self.stop(getattr(error, "strerror", None) or str(error) or type(error).__name__)

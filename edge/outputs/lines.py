@@ -8,7 +8,8 @@ from edge.base.text import clock, printable
 from edge.decision.events import Event, EventKind
 from edge.outputs.dispatch import Output, ReaderGone, Update
 
-STDOUT, STDERR = 1, 2
+STDOUT = 1
+STDERR = 2
 
 
 def plain_line(event: Event) -> str:

@@ -44,15 +44,19 @@ class Recorder(Output):
     """Writes NAME-DATE-TIME.bdf, with its events and its model beside it, and never over an earlier drive."""
 
     name = "the recording"
-    vital = wants_samples = True
+    vital = True
+    wants_samples = True
 
     def __init__(self, folder: Path, detector: Detector, notify: Callable[[str], None], name: str = "drive") -> None:
-        self._selection, self._model, self._notify = detector.selection, detector.model, notify
+        self._selection = detector.selection
+        self._model = detector.model
+        self._notify = notify
         self._origin = header_text(detector.model, detector.sensitivity)
         self._start = datetime.now()
         self.path = _reserve(folder, f"{name}-{self._start:%Y%m%d-%H%M%S}")
         self._writer: BdfWriter | None = None
-        self._t, self._synced = 0.0, time.monotonic()
+        self._t = 0.0
+        self._synced = time.monotonic()
 
     def handle(self, update: Update) -> None:
         if self._writer is None:

@@ -23,7 +23,8 @@ from edge.outputs.dispatch import Output, Update
 from edge.outputs.driver_text import plain_reason
 from edge.outputs.lines import plain_line
 
-HISTORY_S, LONGEST_HISTORY_S = 180, 900  # A wide terminal shows more than the least.
+HISTORY_S = 180
+LONGEST_HISTORY_S = 900  # A wide terminal shows more than the least.
 CHART_ROWS = 5
 RECENT_CHANGES = 4
 MIN_REDRAW_S = 0.1
@@ -54,7 +55,8 @@ class LiveView(Output):
     name = "the live view"
 
     def __init__(self, title: str, detector: Detector, console: Console | None = None) -> None:
-        self._title, self._detector = printable(title), detector
+        self._title = printable(title)
+        self._detector = detector
         self._unit = "µV" if detector.selection.in_microvolts else ""
         self._console = console or Console()
         self._blocks = " ▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "  ..::||#"
@@ -76,7 +78,8 @@ class LiveView(Output):
             self._console.print(Text(printable(notice.text), "bold red" if notice.loud else "yellow"))
             self._warning = printable(notice.text) if notice.loud else self._warning
         if update.status and update.traces is not None:
-            self._status, self._contacts = update.status, update.contacts
+            self._status = update.status
+            self._contacts = update.contacts
             good = [trace for trace, contact in zip(update.traces, update.contacts, strict=True) if not contact.reason]
             self._shares = band_shares(good[0]) if good and self._windows[-1].p is not None else {}
         if time.monotonic() - self._drawn >= MIN_REDRAW_S or len(update.events) != 1:
@@ -91,7 +94,8 @@ class LiveView(Output):
         self._drawn = time.monotonic()
 
     def _chart(self, width: int) -> Text:
-        step, columns = math.ceil(HISTORY_S / width), min(width, LONGEST_HISTORY_S)
+        step = math.ceil(HISTORY_S / width)
+        columns = min(width, LONGEST_HISTORY_S)
         windows = [event for event in self._windows if event.t % step == 0][-columns:]
         chart = Text(no_wrap=True)
         for row in reversed(range(CHART_ROWS)):
@@ -120,14 +124,17 @@ class LiveView(Output):
 
     def render(self) -> RenderableType:
         latest = self._windows[-1]
-        colour, width = COLOURS[latest.state], max(20, self._console.width - 16)
+        colour = COLOURS[latest.state]
+        width = max(20, self._console.width - 16)
         banner = BANNERS.get(latest.state, latest.state.replace("_", " ").upper())
         if self._status.on_break and not self._status.alarm:
-            colour, banner = "blue", "ON A BREAK: PUT THE HEADSET BACK ON TO GO ON"
+            colour = "blue"
+            banner = "ON A BREAK: PUT THE HEADSET BACK ON TO GO ON"
         elif self._status.alarm and latest.state is State.NO_SIGNAL:
             banner = "NO SIGNAL, AND THE ALERT STILL STANDS"
         elif latest.state is State.ASLEEP and not self._status.alarm:
-            colour, banner = "yellow", "ANSWERED"
+            colour = "yellow"
+            banner = "ANSWERED"
         p = "-" if latest.p is None else f"{latest.p:.2f}"
         bars = (
             f"{name:5} {share:4.0%} {self._blocks[-1] * round(share * (width - 12))}"

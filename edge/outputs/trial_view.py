@@ -27,7 +27,8 @@ class TrialView(Output):
     name = "the trial's light"
 
     def __init__(self, osler: Osler, console: Console | None = None) -> None:
-        self._osler, self._console = osler, console or Console()
+        self._osler = osler
+        self._console = console or Console()
         self._lamp = ("█" if self._console.encoding.startswith("utf") else "#") * 2 * LIGHT_ROWS
         self._live = Live(console=self._console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False)
         self._live.start()
@@ -36,7 +37,8 @@ class TrialView(Output):
         for notice in update.notices:
             self._console.print(Text(printable(notice.text), "yellow"))
         if update.events:
-            latest, phase = update.events[-1], self._osler.phase
+            latest = update.events[-1]
+            phase = self._osler.phase
             lit = any(event.kind is EventKind.CUE for event in update.events)
             light = Text("\n".join([self._lamp * lit] * LIGHT_ROWS), "dark_red")
             words = Text(INSTRUCTIONS[phase], "bold red" if phase is Phase.WAKING else "dim")

@@ -19,7 +19,10 @@ from edge.scoring.simulated_driver import run_policy
 
 LEAST_WAKE_MIN = 10
 # In log-odds from the model's own thresholds. The ceilings are what keep the detector from going deaf.
-MOST_LOWERED, MOST_LOWERED_FOR_DOZES, MOST_RAISED, STEP = 0.5, 1.0, 1.2, 0.1
+MOST_LOWERED = 0.5
+MOST_LOWERED_FOR_DOZES = 1.0
+MOST_RAISED = 1.2
+STEP = 0.1
 HIGHEST_THRESHOLD = 0.92
 # An hour at `normal`. A model's own budget also allows for wearers and sites that it never met.
 MOST_FALSE_ALERTS = 1.5
@@ -49,7 +52,8 @@ class Change:
     @property
     def shortfall(self) -> str | None:
         """What the new threshold cannot do."""
-        rate, limit = self.cost_after.false_alerts_per_hour, self.budget.false_alerts_per_hour
+        rate = self.cost_after.false_alerts_per_hour
+        limit = self.budget.false_alerts_per_hour
         allowed = f"keep within {limit:g} false alerts an hour"
         if self.caught_after < self.dozes:
             return f"it cannot both catch every doze and {allowed}: it misses {self.dozes - self.caught_after}"
@@ -183,10 +187,12 @@ def _personal(
 def adapt_model(model: Model, records: Sequence[WearerRecord], name: str) -> tuple[Model, dict[Sensitivity, Change]]:
     """No doze that the model catches now is ever lost, whatever that costs in false alerts."""
     _check(records)
-    task, originals = model.require_detection(), _originals(model)
+    task = model.require_detection()
+    originals = _originals(model)
     budget = Cost(**{key: _stored(model, "budget", key) or value for key, value in asdict(Cost()).items()})
     budget = replace(budget, false_alerts_per_hour=min(budget.false_alerts_per_hour, MOST_FALSE_ALERTS))
-    changes, ceiling = {}, 1.0
+    changes = {}
+    ceiling = 1.0
     for level in Sensitivity:  # From low to high, so that each threshold can be held below the last.
         before = task.rules[level]
         after = _personal(originals[level], before, budget.at(level), records, ceiling)

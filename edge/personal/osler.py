@@ -13,9 +13,13 @@ import numpy as np
 from edge.base.arrays import Integers
 from edge.scoring.alert_counting import SLEEP, UNSCORED, WAKE
 
-CUE_S, SLEEP_MISSES, ROUND_S = 3, 7, 2400
+CUE_S = 3
+SLEEP_MISSES = 7
+ROUND_S = 2400
 FURTHER_S = 60  # Of recording, once sleep is confirmed.
-WAKING_S, OFFER_S, DOUBLE_PRESS_S = 30, 30, 2
+WAKING_S = 30
+OFFER_S = 30
+DOUBLE_PRESS_S = 2
 LOST_S = 60  # With no stream or no light for this long, the trial ends.
 MAX_PAGES = 32
 STUCK_PRESSES = 12  # In one cue, which is a held key's repeating.
@@ -78,9 +82,13 @@ class Osler:
     """`ending` says why a trial that is over ended by itself."""
 
     def __init__(self, round_s: int = ROUND_S) -> None:
-        self.phase, self.t, self.ending = Phase.WAITING, 0, ""
+        self.phase = Phase.WAITING
+        self.t = 0
+        self.ending = ""
         self.rounds: list[Round] = []
-        self._round_s, self._since_s, self._attended_s = round_s, 0, 0
+        self._round_s = round_s
+        self._since_s = 0
+        self._attended_s = 0
         self._answering_page: str | None = None
         self._witnesses: frozenset[str] = frozenset()
 
@@ -90,7 +98,10 @@ class Osler:
         return self.rounds[-1].cues[-1] if self.phase is Phase.TESTING and self.rounds[-1].cues else None
 
     def _enter(self, phase: Phase, ending: str = "") -> None:
-        self.phase, self._since_s, self._attended_s, self.ending = phase, self.t, self.t, ending
+        self.phase = phase
+        self._since_s = self.t
+        self._attended_s = self.t
+        self.ending = ending
 
     def press(self, page: str | None = None) -> None:
         """An answer from a page, or else from a key or the button."""

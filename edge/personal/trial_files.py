@@ -14,7 +14,8 @@ from edge.scoring.alert_counting import SLEEP, UNSCORED, WAKE
 TRIAL_DATASET = "behavioural-trial"  # No expert has scored these labels.
 COLUMNS = ("recording", "hypnogram", "subject", "dataset")
 STAGE_NAMES = {WAKE: "W", SLEEP: "sleep", UNSCORED: "?"}
-MAX_TITLE_ROWS, MAX_MANIFEST_MB = 60, 64
+MAX_TITLE_ROWS = 60
+MAX_MANIFEST_MB = 64
 
 
 def _heading(path: Path) -> tuple[list[str], str] | None:
@@ -67,16 +68,16 @@ def add_to_manifest(recording: Path, hypnogram: Path, subject: str) -> Path:
     if not path.exists():
         write_text(path, ",".join(COLUMNS) + "\n")
     check_manifest(recording.parent, subject)
-    content, (names, separator) = read_limited(path, MAX_MANIFEST_MB), _heading(path) or ([], ",")
-    cells, row = (
-        dict(zip(COLUMNS, (recording.name, hypnogram.name, subject, TRIAL_DATASET), strict=True)),
-        io.StringIO(),
-    )
+    content = read_limited(path, MAX_MANIFEST_MB)
+    (names, separator) = _heading(path) or ([], ",")
+    cells = dict(zip(COLUMNS, (recording.name, hypnogram.name, subject, TRIAL_DATASET), strict=True))
+    row = io.StringIO()
     csv.writer(row, delimiter=separator, lineterminator="\n").writerow(cells.get(name, "") for name in names)
     encoding = text_encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text, encoding = content.decode("cp1252", "replace"), "utf-8-sig"
+        text = content.decode("cp1252", "replace")
+        encoding = "utf-8-sig"
     write_bytes(path, (text.rstrip("\r\n\x1a") + "\n" + row.getvalue()).encode(encoding))
     return path

@@ -20,7 +20,9 @@ UNTOLD = (
     "Where the trial ended less than a minute into a doze, or the headset gave no signal, nodoff cannot tell whether "
     "it would have caught it. Such a doze counts neither way."
 )
-WIDTH, LEFT, LANE = 360, 62, 26  # Of the picture, which is drawn for a phone and scales up.
+WIDTH = 360
+LEFT = 62
+LANE = 26  # Of the picture, which is drawn for a phone and scales up.
 COLOURS = {"awake": "#4cc38a", "asleep": "#ff5c55", "alarm": "#f2b63c", "ground": "#151c25", "text": "#dde5ee"}
 
 
@@ -52,7 +54,8 @@ class TrialVerdict:
 
     @staticmethod
     def _level(level: Sensitivity, counts: AlertCounts) -> str:
-        false, early = len(counts.false_alerts), len(counts.other_alerts)
+        false = len(counts.false_alerts)
+        early = len(counts.other_alerts)
         alerts = counted(false, "false alert") if false else "no false alert"
         alerts += f", and {counted(early, 'alert')} within 10 minutes of sleep" * bool(early)
         if len(counts.untold):
@@ -67,7 +70,8 @@ class TrialVerdict:
 
     def _caveats(self) -> Iterator[str]:
         counts = self.record.count(self.rules[Sensitivity.NORMAL])
-        dozes, blind = len(counts.onsets), float(np.isnan(self.record.p[self.record.scored.stages >= WAKE]).mean())
+        dozes = len(counts.onsets)
+        blind = float(np.isnan(self.record.p[self.record.scored.stages >= WAKE]).mean())
         if len(counts.untold):
             yield UNTOLD
         elif not dozes:
@@ -91,7 +95,8 @@ class TrialVerdict:
 
     def text(self, columns: int = 60) -> str:
         """The sentences, and the picture in characters."""
-        marks, lines = {"awake": "-", "asleep": "z", "alarm": "!"}, []
+        marks = {"awake": "-", "asleep": "z", "alarm": "!"}
+        lines = []
         for name, layers in self._lanes().items():
             cells = [" "] * columns
             for kind, seconds in layers.items():
@@ -103,8 +108,11 @@ class TrialVerdict:
         return "\n".join([*(textwrap.fill(own, 100, subsequent_indent="  ") for own in self.sentences()), "", *lines])
 
     def svg(self) -> str:
-        lanes, length_s = self._lanes(), len(self.record.p)
-        scale, bottom, parts = (WIDTH - LEFT - 8) / length_s, 8 + LANE * len(lanes), []
+        lanes = self._lanes()
+        length_s = len(self.record.p)
+        scale = (WIDTH - LEFT - 8) / length_s
+        bottom = 8 + LANE * len(lanes)
+        parts = []
         for row, (name, layers) in enumerate(lanes.items()):
             top = 8 + LANE * row
             parts.append(f'<text x="8" y="{top + 15}">{name}</text>')

@@ -12,13 +12,16 @@ from edge.base.arrays import Flags, Floats, Integers
 from edge.decision.alarm_policy import NO_SIGNAL
 from edge.scoring.simulated_driver import ANSWER_S, PolicyTrace
 
-UNSCORED, WAKE, SLEEP = -1, 0, 1
+UNSCORED = -1
+WAKE = 0
+SLEEP = 1
 ONSET_S = 60  # The wake before an onset, the sleep after it, and the time allowed to catch it.
 CLEAR_OF_SLEEP_S = 600
 GRACE_S = 30
 AFTER_DOZE_S = 2
 LEAST_SIGNAL_SHARE = 2 / 3
-LONG_WAKE_S, AHEAD_S = 300, 60
+LONG_WAKE_S = 300
+AHEAD_S = 60
 
 
 def within(marked: Flags, before_s: int, after_s: int) -> Flags:

@@ -26,7 +26,8 @@ def lowest_threshold(will_do: Callable[[float], bool], lowest: float, highest: f
     """By bisection of the log-odds; `highest` if none will do."""
     if will_do(lowest):
         return lowest
-    low, high = log_odds(lowest), log_odds(highest)
+    low = log_odds(lowest)
+    high = log_odds(highest)
     for _ in range(SEARCH_STEPS):
         middle = (low + high) / 2
         low, high = (low, middle) if will_do(probability(middle)) else (middle, high)

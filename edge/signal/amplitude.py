@@ -10,13 +10,16 @@ from edge.signal.band_power import FAST, WHOLE
 from edge.signal.faults import COLLAPSED, GOOD, LARGE, SMALL
 
 # In µV rms. One second over the limit is a jolt, and over at once. Most of five are a fault that stands.
-LARGEST_UV, SMALLEST_UV = 110.0, 0.3
+LARGEST_UV = 110.0
+SMALLEST_UV = 0.3
 SMALLEST_IN_ANY_UNIT = 3e-9  # Rounding error, even if the unit is volts.
 RECENT_S = 5
 
 # The rest are in decades of power from the past: the running mean of the good seconds' logarithms.
 PAST_S = 60
-ARTEFACT_DECADES, SURGE_DECADES, COLLAPSE_DECADES = 2.5, 4.0, 3.0
+ARTEFACT_DECADES = 2.5
+SURGE_DECADES = 4.0
+COLLAPSE_DECADES = 3.0
 TAIL_DECADES = 0.7  # An artefact's tail counts with it while it is above this, for a few seconds.
 # A change that outlasts the past itself is a refitted electrode or another gain, unless it is this deep.
 DEAD_DECADES = 5.5
@@ -58,7 +61,8 @@ def _rise(amplitude: Struct) -> float:
 @kernel
 def judge_amplitude(amplitude: Struct, powers: Floats) -> int:
     """The verdict on one second."""
-    amplitude.whole, amplitude.fast = math.log10(powers[WHOLE]), math.log10(powers[FAST])
+    amplitude.whole = math.log10(powers[WHOLE])
+    amplitude.fast = math.log10(powers[FAST])
     amplitude.jolt = amplitude.in_microvolts and powers[WHOLE] > LARGEST_UV * LARGEST_UV
     amplitude.tail_s = amplitude.tail_s - 1 if amplitude.tail_s and _rise(amplitude) > TAIL_DECADES else 0
     if amplitude.jolt or _rise(amplitude) > ARTEFACT_DECADES:
@@ -74,13 +78,16 @@ def judge_amplitude(amplitude: Struct, powers: Floats) -> int:
 @kernel
 def remember_amplitude(amplitude: Struct, looks_like_eeg: bool) -> None:
     """Add the judged second to the past, or drop the past if that was what misled."""
-    rise, plausible = _rise(amplitude), looks_like_eeg and amplitude.possible
+    rise = _rise(amplitude)
+    plausible = looks_like_eeg and amplitude.possible
     changed = rise > ARTEFACT_DECADES or -DEAD_DECADES < rise < -COLLAPSE_DECADES
     amplitude.changed_run = amplitude.changed_run + 1 if plausible and changed else 0
     quieter = -DEAD_DECADES < rise < -SETTLING_DECADES
     amplitude.settling_run = amplitude.settling_run + 1 if plausible and quieter and amplitude.seen_s < PAST_S else 0
     if amplitude.changed_run > max(amplitude.seen_s, RECENT_S) or amplitude.settling_run >= RECENT_S:
-        amplitude.seen_s = amplitude.changed_run = amplitude.settling_run = 0
+        amplitude.seen_s = 0
+        amplitude.changed_run = 0
+        amplitude.settling_run = 0
         amplitude.mark = SETTLED
     elif plausible and amplitude.mark == STEADY and rise > -COLLAPSE_DECADES and not amplitude.settling_run:
         amplitude.seen_s = min(amplitude.seen_s + 1, PAST_S)

@@ -12,7 +12,8 @@ SHORTEST_LAG = 20
 REPEAT_ERROR = 0.04
 SHARP_POLE = 0.9
 TONE_ERROR = 0.02
-PEAKS, PEAK_SPAN = 8, 24  # Their spans end within the first half of the shortest window.
+PEAKS = 8
+PEAK_SPAN = 24  # Their spans end within the first half of the shortest window.
 PIECE_SAMPLES = 32
 _ONE = np.uint64(1)
 
@@ -26,30 +27,36 @@ def is_smooth(powers: Floats) -> bool:
 @recurrence
 def sharpen(window: Floats, sharp: Floats) -> None:
     """The window without its drift and without 50 Hz, two samples shorter."""
-    level, later = 0.0, window[2:]
+    level = 0.0
+    later = window[2:]
     for pair in range(len(sharp) // 2):  # Two at a time, since each level must wait for the one before.
         i = np.uint64(2 * pair)
-        first, second = later[i] - window[i], later[i + _ONE] - window[i + _ONE]
+        first = later[i] - window[i]
+        second = later[i + _ONE] - window[i + _ONE]
         sharp[i] = SHARP_POLE * level + first
         level = sharp[i + _ONE] = SHARP_POLE**2 * level + (SHARP_POLE * first + second)
 
 
 @kernel
 def _peak_after(samples: Floats, start: int) -> int:
-    peak, largest = start, 0.0
+    peak = start
+    largest = 0.0
     for i in range(start, start + PEAK_SPAN):
         size = abs(samples[np.uint64(i)])
-        peak, largest = i if size > largest else peak, max(size, largest)
+        peak = i if size > largest else peak
+        largest = max(size, largest)
     return peak
 
 
 @kernel
 def _matches(sharp: Floats, later: Floats, allowed: float) -> bool:
     """Compare piece by piece until the error is too large, starting at the end, where the glance did not look."""
-    spare, end = allowed * len(later), len(later)
+    spare = allowed * len(later)
+    end = len(later)
     while end >= PIECE_SAMPLES and spare > 0:
         end -= PIECE_SAMPLES
-        one, other = sharp[end:], later[end:]
+        one = sharp[end:]
+        other = later[end:]
         for i in range(PIECE_SAMPLES):
             spare -= (one[i] - other[i]) ** 2
     for i in range(end if spare > 0 else 0):
@@ -68,8 +75,12 @@ def repeats(sharp: Floats, scratch: Floats) -> bool:
     for i in range(lags):
         scratch[i] = -allowed * np.int32(len(sharp) - SHORTEST_LAG - i)
     for start in range(0, PEAKS * PEAK_SPAN, 2 * PEAK_SPAN):
-        one, other = sharp[_peak_after(sharp, start) :], sharp[_peak_after(sharp, start + PEAK_SPAN) :]
-        first, second, one, other = one[0], other[0], one[SHORTEST_LAG:], other[SHORTEST_LAG:]
+        one = sharp[_peak_after(sharp, start) :]
+        other = sharp[_peak_after(sharp, start + PEAK_SPAN) :]
+        first = one[0]
+        second = other[0]
+        one = one[SHORTEST_LAG:]
+        other = other[SHORTEST_LAG:]
         for i in range(lags):
             scratch[i] += (one[i] - first) ** 2 + (other[i] - second) ** 2
     doubtful = 0
@@ -84,7 +95,9 @@ def repeats(sharp: Floats, scratch: Floats) -> bool:
 @kernel
 def is_tone(second: Floats) -> bool:
     """Whether the samples' curvature is in proportion to their value, as in one sine, whose pitch may glide."""
-    values = curves = products = 0.0
+    values = 0.0
+    curves = 0.0
+    products = 0.0
     for i in range(len(second) - 2):
         curve = second[i] - 2 * second[i + 1] + second[i + 2]
         values += second[i + 1] * second[i + 1]

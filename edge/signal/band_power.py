@@ -18,7 +18,8 @@ SECTIONS = 3
 def _band_pass(low_hz: float, high_hz: float) -> tuple[float, float, float]:
     """g, a1 and a2 of g (1 - z^-2) / (1 + a1 z^-1 + a2 z^-2), a Butterworth band-pass."""
     low, high = (math.tan(math.pi * hz / FEATURE_RATE_HZ) for hz in (low_hz, high_hz))
-    width, centre = high - low, low * high
+    width = high - low
+    centre = low * high
     scale = 1 + width + centre
     return width / scale, 2 * (centre - 1) / scale, (1 - width + centre) / scale
 
@@ -59,7 +60,9 @@ def _section(x: ByBand, memory: Memory) -> tuple[ByBand, Memory]:
 def measure_rhythms(rhythms: Struct, second: Floats) -> None:
     """Set `powers` from the next second at 100 Hz."""
     kept = rhythms.memory
-    one, two, three = _load(kept[0]), _load(kept[1]), _load(kept[2])
+    one = _load(kept[0])
+    two = _load(kept[1])
+    three = _load(kept[2])
     sums = 0.0, 0.0, 0.0, 0.0
     for i in range(FEATURE_RATE_HZ):
         y, one = _section((second[i], second[i], second[i], second[i]), one)

@@ -58,9 +58,16 @@ def start_conditioning(conditioning: Struct, rate_hz: float) -> None:
 @kernel
 def _inspect(conditioning: Struct, samples: Floats) -> None:
     """Note how many raw samples are lost or sit at the second's extremes, and how the rest move."""
-    top, bottom, previous = -math.inf, math.inf, conditioning.previous
-    lost = at_top = at_bottom = rises = falls = 0
-    edge = travel = 0.0
+    top = -math.inf
+    bottom = math.inf
+    previous = conditioning.previous
+    lost = 0
+    at_top = 0
+    at_bottom = 0
+    rises = 0
+    falls = 0
+    edge = 0.0
+    travel = 0.0
     for i in range(len(samples)):
         sample = samples[i]
         if not abs(sample) < LARGEST_SAMPLE:
@@ -68,10 +75,14 @@ def _inspect(conditioning: Struct, samples: Floats) -> None:
             continue
         at_top = 0 if sample > top else at_top + (sample == top)
         at_bottom = 0 if sample < bottom else at_bottom + (sample == bottom)
-        rises, falls = rises + (sample > previous), falls + (sample < previous)
+        rises = rises + (sample > previous)
+        falls = falls + (sample < previous)
         size = abs(sample - previous) if abs(sample * previous) > 0 else 0.0
-        edge, travel = max(edge, size), travel + size
-        top, bottom, previous = max(top, sample), min(bottom, sample), sample
+        edge = max(edge, size)
+        travel = travel + size
+        top = max(top, sample)
+        bottom = min(bottom, sample)
+        previous = sample
     conditioning.lost_share = lost / len(samples)
     conditioning.clipped_share = (at_top + at_bottom) / len(samples)
     conditioning.edge_ratio = edge * (rises + falls) / (travel + TINY_POWER)
@@ -85,21 +96,33 @@ def condition(conditioning: Struct, samples: Floats) -> None:
     The filter integrates the steps between samples, so a step that is left out leaves no transient.
     """
     _inspect(conditioning, samples)
-    pole, jump_limit, hum = conditioning.pole, conditioning.jump_limit, conditioning.hum
+    pole = conditioning.pole
+    jump_limit = conditioning.jump_limit
+    hum = conditioning.hum
     gain = (1 + pole) / 2
-    previous, previous_hum, level = conditioning.previous, conditioning.previous_hum, conditioning.level
-    missing_run, flat_run = conditioning.missing_run, conditioning.flat_run
-    settling, settled = conditioning.settling, int(1 / (1 - pole))
-    gap = flat = False
-    jumps = moves = 0
+    previous = conditioning.previous
+    previous_hum = conditioning.previous_hum
+    level = conditioning.level
+    missing_run = conditioning.missing_run
+    flat_run = conditioning.flat_run
+    settling = conditioning.settling
+    settled = int(1 / (1 - pole))
+    gap = False
+    flat = False
+    jumps = 0
+    moves = 0
     activity = 0.0
     for i in range(len(samples)):
-        sample, step = samples[i], 0.0
+        sample = samples[i]
+        step = 0.0
         expected_hum = next_hum(hum) if hum.following else 0.0
         if not abs(sample) < LARGEST_SAMPLE:
             missing_run += 1
             if missing_run > conditioning.bridge_samples:
-                gap, previous, settling, flat_run = True, math.nan, 0, 0
+                gap = True
+                previous = math.nan
+                settling = 0
+                flat_run = 0
         else:
             restarts = math.isnan(previous) or flat_run >= conditioning.flat_samples
             flat_run = flat_run + 1 if sample == previous else 0
@@ -114,12 +137,16 @@ def condition(conditioning: Struct, samples: Floats) -> None:
                 step = 0.0
                 jumps += 1
                 if jumps > MAX_JUMPS:
-                    jump_limit, settling = math.inf, 0
+                    jump_limit = math.inf
+                    settling = 0
             elif JUMP_HEADROOM * abs(step) > jump_limit:
-                jump_limit, settling = JUMP_HEADROOM * abs(step), 0 if jumps else settling
+                jump_limit = JUMP_HEADROOM * abs(step)
+                settling = 0 if jumps else settling
             if hum.following and not missing_run:
                 learn_hum(hum, step)
-            previous, previous_hum, missing_run = sample, expected_hum, 0
+            previous = sample
+            previous_hum = expected_hum
+            missing_run = 0
         listen(hum, step)
         if settling < settled:  # Subtract the mean so far: the first sample alone is a poor guess at the offset.
             level = (level + step) * settling / (settling + 1)
@@ -128,7 +155,12 @@ def condition(conditioning: Struct, samples: Floats) -> None:
             level = pole * level + gain * step
         # Following lifts the fast waves by this much of each step.
         samples[i] = level - hum.pull / 2 * step if hum.following else level
-    conditioning.previous, conditioning.previous_hum, conditioning.level = previous, previous_hum, level
-    conditioning.missing_run, conditioning.flat_run, conditioning.settling = missing_run, flat_run, settling
+    conditioning.previous = previous
+    conditioning.previous_hum = previous_hum
+    conditioning.level = level
+    conditioning.missing_run = missing_run
+    conditioning.flat_run = flat_run
+    conditioning.settling = settling
     conditioning.jump_limit = math.inf if gap or flat or activity == 0 else JUMP_RATIO * activity / moves
-    conditioning.gap, conditioning.flat = gap, flat
+    conditioning.gap = gap
+    conditioning.flat = flat

@@ -12,22 +12,29 @@ from edge.signal.hum import is_learning
 from edge.signal.noise import NOISE_SAMPLES, noise_distance
 
 # Hum's power over the rest's: where it is strong, and where its start hides noise from the usual test.
-STRONG_HUM_RATIO, HUGE_HUM_RATIO = 30.0, 1e4
+STRONG_HUM_RATIO = 30.0
+HUGE_HUM_RATIO = 1e4
 # Over theta's power: where the rest is only the error of the subtraction, while that is learning and after.
-STARTING_HUM_RATIO, MAX_HUM_RATIO = 1e7, 2e8
+STARTING_HUM_RATIO = 1e7
+MAX_HUM_RATIO = 2e8
 WHITE_FAST_SHARE = 0.19  # White noise has 0.3 of its power in the fast band.
 
 NOISE_S = 4
 LASTING_NOISE_S = 6  # Briefer noise is usually chewing or talking, and decisions resume as soon as it ends.
 # White noise is within the first distance in 98 % of seconds. The wider one holds once noise has been seen, under
 # strong hum, and for the first decision after a gap, so that chance does not pass noise as EEG.
-NOISE_LIMIT, NOISE_HOLD_LIMIT = 30.0, 60.0
+NOISE_LIMIT = 30.0
+NOISE_HOLD_LIMIT = 60.0
 # Between blinks, a forehead's muscle can be quite white. Seconds that are rich in fast waves and yet clearly not white
 # earn credit, and all others spend it. With enough, white passes while its power is within these decades of the past.
-MUSCLE_EARNS, MUSCLE_NEEDS, MAX_MUSCLE_CREDIT, MUSCLE_DECADES = 3, 12, 40, 0.4
+MUSCLE_EARNS = 3
+MUSCLE_NEEDS = 12
+MAX_MUSCLE_CREDIT = 40
+MUSCLE_DECADES = 0.4
 
 MAX_ONE_WAY_SHARE = 0.9
-MAX_EDGE_RATIO, EDGES_S = 20.0, 4  # A square wave or a sawtooth has such an edge in every second.
+MAX_EDGE_RATIO = 20.0
+EDGES_S = 4  # A square wave or a sawtooth has such an edge in every second.
 TONE_S = 3
 
 CONTENT = np.dtype(
@@ -55,7 +62,8 @@ def _is_only_hum(hum: Struct, powers: Floats) -> bool:
 @kernel
 def _is_noisy(content: Struct, amplitude: Struct, count: int, window: Floats, powers: Floats, humming: bool) -> bool:
     if count < NOISE_S:
-        content.noise_run = content.credit = 0
+        content.noise_run = 0
+        content.credit = 0
         return False
     recent = window[WINDOW_SAMPLES - NOISE_SAMPLES - 1 :]
     distance = noise_distance(recent, content.scratch[:NOISE_SAMPLES], NOISE_HOLD_LIMIT)

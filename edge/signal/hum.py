@@ -20,9 +20,12 @@ LISTEN_S = 0.25  # Short enough to hear hum that has drifted that far.
 HARMONIC_S = 12.0  # The learning slows until this age, when it averages over half of it.
 BATCH_S = 0.032  # The harmonics are corrected this often. At twice this, the error can make noise look like EEG.
 LOWEST_HZ = 1.5  # A harmonic that is folded nearer to 0 Hz hardly shows in the steps, and is learned more slowly.
-HIGHEST_EEG_HZ, SPOILING_RATIO = 40.0, 0.3
+HIGHEST_EEG_HZ = 40.0
+SPOILING_RATIO = 0.3
 # Following starts when hum has twice the EEG's power, and ends when it has stayed under a tenth of it.
-FOLLOW_RATIO, RELEASE_RATIO, RELEASE_S = 2.0, 0.1, 10
+FOLLOW_RATIO = 2.0
+RELEASE_RATIO = 0.1
+RELEASE_S = 10
 
 HUM = np.dtype(
     [
@@ -55,8 +58,11 @@ def start_hum(hum: Struct, rate_hz: float) -> None:
     hum["in_band"] = folded_hz[:, 1:] < HIGHEST_EEG_HZ
     radians = 2 * math.pi / rate_hz
     hum["turns"] = np.exp(1j * radians * hz[:, 0])
-    hum["pull"], hum["max_drift"], hum["least_turn"] = radians * NOTCH_HZ, radians * MAX_DRIFT_HZ, radians * LOWEST_HZ
-    hum["listen_samples"], hum["harmonic_samples"] = round(LISTEN_S * rate_hz), round(HARMONIC_S * rate_hz)
+    hum["pull"] = radians * NOTCH_HZ
+    hum["max_drift"] = radians * MAX_DRIFT_HZ
+    hum["least_turn"] = radians * LOWEST_HZ
+    hum["listen_samples"] = round(LISTEN_S * rate_hz)
+    hum["harmonic_samples"] = round(HARMONIC_S * rate_hz)
     hum["batch_samples"] = round(BATCH_S * rate_hz)
 
 
@@ -76,7 +82,8 @@ def next_hum(hum: Struct) -> float:
     wave = hum.wave * _turn(hum)
     hum.wave = wave
     scale = 1 / math.sqrt(_squared(wave) + TINY_POWER)
-    phase, expected = complex(wave.real * scale, wave.imag * scale), wave.real
+    phase = complex(wave.real * scale, wave.imag * scale)
+    expected = wave.real
     for k in range(HARMONICS):
         wave *= phase
         hum.harmonics[k] = wave
@@ -122,16 +129,24 @@ def listen(hum: Struct, step: float) -> None:
 
 @kernel
 def _take_heard_power(hum: Struct, mains: int) -> float:
-    newer, older = hum.heard[mains, 0], hum.heard[mains, 1]
-    hum.heard[mains, 0] = hum.heard[mains, 1] = 0.0
+    newer = hum.heard[mains, 0]
+    older = hum.heard[mains, 1]
+    hum.heard[mains, 0] = 0.0
+    hum.heard[mains, 1] = 0.0
     size = _squared(newer - hum.turns[mains].conjugate() * older) / _squared(1 - hum.turns[mains])
     return float(2 * size / (hum.listen_samples * hum.listen_samples))
 
 
 @kernel
 def _follow(hum: Struct, mains: int, power: float) -> None:
-    hum.following, hum.mains, hum.power = True, mains, power
-    hum.wave, hum.drift, hum.age, hum.quiet_run, hum.owed_samples = 0j, 0.0, 0, 0, 0
+    hum.following = True
+    hum.mains = mains
+    hum.power = power
+    hum.wave = 0j
+    hum.drift = 0.0
+    hum.age = 0
+    hum.quiet_run = 0
+    hum.owed_samples = 0
     for k in range(HARMONICS):
         hum.multiples[k] = hum.owed[k] = 0j
 
@@ -155,7 +170,8 @@ def steer_hum(hum: Struct, eeg_power: float, broken: bool) -> None:
         if power > max(FOLLOW_RATIO * eeg_power, hum.power):
             _follow(hum, mains, power)
     if broken or hum.quiet_run >= RELEASE_S:
-        hum.following, hum.power = False, 0.0
+        hum.following = False
+        hum.power = 0.0
     _set_gains(hum)
 
 

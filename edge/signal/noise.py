@@ -13,7 +13,9 @@ from edge.signal.conditioning import HIGH_PASS_HZ
 from edge.signal.resampling import dot
 
 # 3.75 s: with the resampler's delay, noise that starts at any moment fills them at a decision within 5 s.
-QUARTERS, QUARTER_SAMPLES, GROUP_QUARTERS = 15, FEATURE_RATE_HZ // 4, 3
+QUARTERS = 15
+QUARTER_SAMPLES = FEATURE_RATE_HZ // 4
+GROUP_QUARTERS = 3
 NOISE_SAMPLES = QUARTERS * QUARTER_SAMPLES
 LAGS = 10
 CORRELATION_DEVIATION = 0.062
@@ -29,7 +31,8 @@ def _add_neighbours(samples: Floats, sums: Floats) -> None:
 
     The high-pass is undone: an electrode that comes off changes the offset, whose slow decay would hide the noise.
     """
-    integral = total = 0.0
+    integral = 0.0
+    total = 0.0
     for i in range(NOISE_SAMPLES):
         pair = samples[i] + samples[i + 1]
         sums[i] = pair + UNDO_HIGH_PASS * integral
@@ -54,7 +57,8 @@ def _energy_of_means(sums: Floats, length: int) -> float:
 @kernel
 def _unsteadiness(sums: Floats, energy: float) -> float:
     """The standard deviation of the quarter seconds' log energies."""
-    logs = squares = 0.0
+    logs = 0.0
+    squares = 0.0
     for start in range(0, NOISE_SAMPLES, QUARTER_SAMPLES):
         part = sums[start : start + QUARTER_SAMPLES]
         log = math.log(dot(part, part) / energy + TINY_POWER)
@@ -66,7 +70,8 @@ def _unsteadiness(sums: Floats, energy: float) -> float:
 @kernel
 def _spikiness(samples: Floats, energy: float) -> float:
     """The kurtosis of the steps between samples."""
-    squares = fourths = 0.0
+    squares = 0.0
+    fourths = 0.0
     for i in range(NOISE_SAMPLES):
         square = (samples[i + 1] - samples[i]) ** 2 / energy
         squares += square

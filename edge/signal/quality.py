@@ -15,10 +15,13 @@ from edge.signal.hum import spoils_eeg
 
 MAX_LOST_SHARE = 0.15
 # Hum that clips even a little is folded all over the EEG's bands.
-MAX_CLIPPED_SHARE, MAX_CLIPPED_HUM_SHARE = 0.15, 0.05
+MAX_CLIPPED_SHARE = 0.15
+MAX_CLIPPED_HUM_SHARE = 0.05
 
 # Slow waves against theta, in decades of power. Real EEG's running mean stays above -1.15, even on a Muse.
-BALANCE_S, FILTERED_DECADES, UNFILTERED_DECADES = 30, -1.35, -1.0
+BALANCE_S = 30
+FILTERED_DECADES = -1.35
+UNFILTERED_DECADES = -1.0
 
 QUALITY = np.dtype(
     [
@@ -86,7 +89,8 @@ def judge(quality: Struct, conditioning: Struct, window: Floats, powers: Floats)
     Two are over as soon as their second is: brief noise, and a jolt.
     """
     amplitude = quality.amplitude
-    amplitude.mark, amplitude.jolt = STEADY, False
+    amplitude.mark = STEADY
+    amplitude.jolt = False
     verdict = _verdict(quality, conditioning, window, powers)
     stands = verdict != GOOD and not (verdict == NOISE and quality.content.noise_run < LASTING_NOISE_S)
     quality.clean_s = 0 if stands else min(quality.clean_s + 1, LONGEST_WINDOW_S)

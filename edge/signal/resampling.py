@@ -74,9 +74,13 @@ def dot(left: Floats, right: Floats) -> float:
 @kernel
 def resample(resampling: Struct, taps: Floats, output: Floats) -> None:
     """Filter the second that stands in `history` after the filter's memory into 100 samples."""
-    phases, count = taps.shape[0] - 1, taps.shape[1]
-    history, up, lateness = resampling.history, resampling.up, resampling.lateness
-    whole, part = resampling.down // up, resampling.down % up
+    phases = taps.shape[0] - 1
+    count = taps.shape[1]
+    history = resampling.history
+    up = resampling.up
+    lateness = resampling.lateness
+    whole = resampling.down // up
+    part = resampling.down % up
     start = 0
     for i in range(FEATURE_RATE_HZ):
         start += whole

@@ -12,7 +12,8 @@ from edge.sources.selection import ChannelOptions
 
 
 def describe_recording(recording: Recording, rate_hz: float | None) -> Iterator[str]:
-    headset, rates = identify(recording.format, recording.channels), {channel.rate_hz for channel in recording.channels}
+    headset = identify(recording.format, recording.channels)
+    rates = {channel.rate_hz for channel in recording.channels}
     maker = f" ({headset.maker})" if headset and headset.maker not in recording.format else ""
     yield f"format    {recording.format}{maker}"
     start = f"{recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else "not stated"
@@ -28,7 +29,8 @@ def describe_recording(recording: Recording, rate_hz: float | None) -> Iterator[
     except InputError as error:
         yield f"choice    none: {str(error).replace(recording.name + ': ', '').replace(recording.name, 'it')}"
         return
-    spares, model = selection.labels(Role.SPARE), bundled_model_for(selection.electrodes[0].site)
+    spares = selection.labels(Role.SPARE)
+    model = bundled_model_for(selection.electrodes[0].site)
     yield f"choice    {selection.label} with the model {model}" + f"; {spares} in reserve" * bool(spares)
     if selection.assumed:
         yield f"          {selection.assumed}"

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from edge.sources.channels import Channel
 from edge.sources.montage import Montage, plain_label, site_of
 
-NOT_EEG, UNKNOWN_SITE = "aux", "EEG"
+NOT_EEG = "aux"
+UNKNOWN_SITE = "EEG"
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,8 @@ def recognise(name: str, channels: Sequence[Channel]) -> tuple[tuple[Channel, ..
     headset = identify(name, channels)
     if headset is None or any(channel.role for channel in channels):
         return tuple(channels), None
-    named, assumed = _with_default_montage(headset, channels), None
+    named = _with_default_montage(headset, channels)
+    assumed = None
     if named:
         sites = " ".join(headset.montage[: len(channels)])
         assumed = f"no sites are given, so the {headset.maker} default montage is assumed: {sites}. --sites changes it"

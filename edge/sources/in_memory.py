@@ -19,10 +19,13 @@ BLOCK_SAMPLES = 1 << 16
 class ArrayRecording(Recording):
     """Samples x channels. If the user `listed` its channels, a few at sites that suit no model are all meant."""
 
-    name, format, listed = "the array", "array", True
+    name = "the array"
+    format = "array"
+    listed = True
 
     def __init__(self, rows: NDArray[Any], channels: Sequence[Channel]) -> None:
-        self._rows, self.channels = rows, channels
+        self._rows = rows
+        self.channels = channels
 
     @property
     def duration_s(self) -> float:

@@ -40,9 +40,13 @@ class RawRecording(Recording):
     def __init__(
         self, raw: Any, name: str = "the Raw", format: str = "MNE", segments: Sequence[Segment] | None = None
     ) -> None:
-        self._raw, self.name, self.format = raw, name, format
-        rate_hz, units = float(raw.info["sfreq"]), getattr(raw, "_orig_units", None) or {}
-        self.cropped_s, measured = float(raw.first_time), raw.info["meas_date"]
+        self._raw = raw
+        self.name = name
+        self.format = format
+        rate_hz = float(raw.info["sfreq"])
+        units = getattr(raw, "_orig_units", None) or {}
+        self.cropped_s = float(raw.first_time)
+        measured = raw.info["meas_date"]
         self.start = measured and measured.replace(tzinfo=None) + timedelta(seconds=self.cropped_s)
         found = _marked_segments(raw) if segments is None else segments
         self._segments = sorted((own for own in found if own.first_sample < raw.n_times), key=lambda own: own[0])
@@ -58,13 +62,16 @@ class RawRecording(Recording):
 
     def _parts(self) -> Iterator[tuple[int, int, int]]:
         """For each segment: the samples that were lost before it, its first sample, and its end."""
-        lost, lost_before, unknown_told = LostTime(self.name), 0, False
+        lost = LostTime(self.name)
+        lost_before = 0
+        unknown_told = False
         edges = [Segment(0, 0.0), *self._segments, Segment(self._raw.n_times, None)]
         for (first, start_s), (end, _) in itertools.pairwise(edges):
             gap = 0
             if start_s is not None or not unknown_told:
                 gap = round(lost.between_segments((first + lost_before) / self.sample_rate, start_s) * self.sample_rate)
-            lost_before, unknown_told = lost_before + gap, unknown_told or start_s is None
+            lost_before = lost_before + gap
+            unknown_told = unknown_told or start_s is None
             yield gap, first, end
 
     @property

@@ -8,7 +8,8 @@ import numpy as np
 from edge.base.arrays import Floats, Integers
 
 COUNTER_LABEL = re.compile(r"(?i)counter|sample[ _]?(index|number|id|no\b)|pack(et|age)[ _]?(num|id|no\b|index)")
-LEAST_CHANGES, LEAST_USUAL_SHARE = 40, 0.4
+LEAST_CHANGES = 40
+LEAST_USUAL_SHARE = 0.4
 
 
 @dataclass

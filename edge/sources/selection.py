@@ -113,7 +113,8 @@ def _named_one(channels: Sequence[Channel], name: str) -> Electrode:
     if index is not None:
         return _electrode(channels, [index])
     for dash in re.finditer("-", name):
-        first, second = _find(channels, name[: dash.start()]), _find(channels, name[dash.end() :])
+        first = _find(channels, name[: dash.start()])
+        second = _find(channels, name[dash.end() :])
         if first is not None and second is not None:
             if first == second:
                 raise InputError(f"the derivation {name!r} subtracts a channel from itself")

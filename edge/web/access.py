@@ -31,7 +31,8 @@ def take_token(port: int) -> str:
     if given := os.environ.get("NODOFF_WEB_TOKEN"):
         require(TOKEN.fullmatch(given), "NODOFF_WEB_TOKEN must be 20 to 200 letters, digits, - or _")
         return given
-    path, token = _token_path(port), secrets.token_urlsafe(18)
+    path = _token_path(port)
+    token = secrets.token_urlsafe(18)
     with suppress(OSError, ValueError):
         if TOKEN.fullmatch(left := path.read_text()):
             return left
@@ -49,7 +50,8 @@ def forget_token(port: int) -> None:
 
 def own_addresses(ipv4: bool, ipv6: bool) -> list[str]:
     """Those of the adapters that are up, with the one that a phone is likeliest to reach first."""
-    states, families = psutil.net_if_stats(), [socket.AF_INET] * ipv4 + [socket.AF_INET6] * ipv6
+    states = psutil.net_if_stats()
+    families = [socket.AF_INET] * ipv4 + [socket.AF_INET6] * ipv6
     found = [
         (bool(VIRTUAL_ADAPTER.match(name)), address.version, not address.is_private, str(address))
         for name, addresses in psutil.net_if_addrs().items()

@@ -21,5 +21,6 @@ def place(label: str) -> tuple[float, float] | None:
     (forward, degrees), number = _ROWS[found[1]], 0 if found[2] == "z" else int(found[2])
     steps = min((number + 1) // 2, 5)
     outward = max(steps / 4, 1) if steps and found[1] in ("fp", "o", "t") else steps / 4
-    end_x, end_y = RING * math.sin(math.radians(degrees)), RING * math.cos(math.radians(degrees))
+    end_x = RING * math.sin(math.radians(degrees))
+    end_y = RING * math.cos(math.radians(degrees))
     return round(outward * end_x * (-1) ** number, 2), round(forward + outward * (end_y - forward), 2)

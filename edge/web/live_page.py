@@ -24,7 +24,8 @@ from edge.web.snapshot import Snapshot
 
 WAITING_S = 0.5
 MARKING_S = 60  # How long after an alarm /false can still mean it.
-REVIEW_S, UNWATCHED_S = 900, 20  # How long the summary is served at most, and with no page open.
+REVIEW_S = 900
+UNWATCHED_S = 20  # How long the summary is served at most, and with no page open.
 
 
 class PageDevice:
@@ -46,14 +47,19 @@ class PageDevice:
 class LivePage(Output):
     """Only the loop's own updates reach a page, so a frozen loop leaves it with nothing, and it raises its alarm."""
 
-    name, vital = "the live page", True
+    name = "the live page"
+    vital = True
 
     def __init__(self, host: str | None, port: int, controls: Controls, outputs: Dispatcher) -> None:
-        self._controls, self._outputs, self._watch = controls, outputs, PageWatch()
+        self._controls = controls
+        self._outputs = outputs
+        self._watch = PageWatch()
         self._snapshot: Snapshot | None = None
         self._recording: Path | None = None
-        self._alarm_at = self._waited_at = -math.inf
-        self._markable = self._ended = False
+        self._alarm_at = -math.inf
+        self._waited_at = -math.inf
+        self._markable = False
+        self._ended = False
         self._reviewed = threading.Event()
         review = ReviewRoutes(lambda: [self._recording] if self._recording else [])
         self.server = Server(host, port, self._routes(), review.routes)
@@ -92,7 +98,8 @@ class LivePage(Output):
     def _mark_false(self) -> str:
         if not (self._markable and self._snapshot):
             return "There is no alarm to mark."
-        self._markable, summary = False, self._snapshot.history.summary
+        self._markable = False
+        summary = self._snapshot.history.summary
         summary.marks = {**summary.marks, summary.alerts[-1].t: False}
         self._outputs.notify("note: the wearer marked that alarm as false", mark=FALSE_ALERT)
         self._controls.answer()
@@ -121,7 +128,8 @@ class LivePage(Output):
             self.server.send("state", {"phase": "waiting"})
 
     def begin(self, title: str, detector: Detector, recording: Path | None) -> None:
-        self._snapshot, self._recording = Snapshot(title, detector), recording
+        self._snapshot = Snapshot(title, detector)
+        self._recording = recording
         self._outputs.add(self)
 
     def show(self, phase: str) -> None:

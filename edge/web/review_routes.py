@@ -40,7 +40,8 @@ class ReviewRoutes:
     """A page names a drive by its file's name, and only those that `drives` gives can be opened."""
 
     def __init__(self, drives: Callable[[], Sequence[Path]]) -> None:
-        self._drives, self._lock = drives, threading.Lock()
+        self._drives = drives
+        self._lock = threading.Lock()
         self._open: DriveReview | None = None
         self._outlines: dict[Path, tuple[object, dict[str, Any]]] = {}
 
@@ -76,7 +77,8 @@ class ReviewRoutes:
     def _outline(self, path: Path) -> dict[str, Any]:
         try:
             review = DriveReview(path)
-            summary, start = review.summary(), review.recording.start
+            summary = review.summary()
+            start = review.recording.start
         except InputError as error:
             return {"drive": path.name, "problem": printable(str(error))}
         counts = {"driven_s": summary.seconds.total(), "alerts": len(summary.alerts), "marked": len(summary.marks)}
@@ -92,7 +94,8 @@ class ReviewRoutes:
 
     def _show(self, query: Query) -> object:
         self._open = None
-        review, history = self._review(query), DriveHistory()
+        review = self._review(query)
+        history = DriveHistory()
         history.add(review.events)
         history.summary.marks = review.summary().marks
         start = review.recording.start

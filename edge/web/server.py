@@ -14,9 +14,11 @@ from edge.base.errors import InputError
 from edge.web.access import LOOPBACK, Access, take_token
 from edge.web.assembly import assemble
 
-MAX_LISTENERS, MAX_CONNECTIONS = 32, 96
+MAX_LISTENERS = 32
+MAX_CONNECTIONS = 96
 MAX_BEHIND = 64  # Messages. A listener that falls further behind is dropped, and may come back.
-MAX_LINE_BYTES, MAX_BODY_BYTES = 8190, 256
+MAX_LINE_BYTES = 8190
+MAX_BODY_BYTES = 256
 SEND_BUFFER_BYTES = 1 << 17
 LAST_WORDS_S = 1.0
 HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "same-origin", "X-Content-Type-Options": "nosniff"}
@@ -28,7 +30,8 @@ _QUIET = logging.Logger("nodoff.web", logging.CRITICAL)  # A stranger's malforme
 
 def _listen(host: str, port: int) -> socket.socket:
     try:
-        family, both = socket.AF_INET6 if ":" in host else socket.AF_INET, host == "::" and socket.has_dualstack_ipv6()
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        both = host == "::" and socket.has_dualstack_ipv6()
         return socket.create_server((host, port), family=family, dualstack_ipv6=both)
     except (OSError, UnicodeError, TypeError) as error:
         cause = (getattr(error, "strerror", None) or str(error)).partition(" (while")[0]
@@ -56,10 +59,12 @@ class Server:
             self.access = Access(host or LOOPBACK, port, take_token(port) if host else None)
             stack.pop_all()
         self.viewed = threading.Event()
-        self._routes, self._slow_routes = routes, slow_routes or {}
+        self._routes = routes
+        self._slow_routes = slow_routes or {}
         self._document, self._policy = assemble(page)
         self._listeners: dict[web.RequestHandler, asyncio.Queue[bytes]] = {}
-        self._loop, self._closing = asyncio.new_event_loop(), asyncio.Event()
+        self._loop = asyncio.new_event_loop()
+        self._closing = asyncio.Event()
         self._thread = threading.Thread(
             target=self._loop.run_until_complete, args=(self._serve(),), name="the page's server", daemon=True
         )

@@ -16,7 +16,9 @@ from edge.outputs.dispatch import Update
 from edge.outputs.driver_text import electrode_hint, plain_reason, plain_warning
 from edge.web.head_map import place
 
-TREND_S, MAX_BINS, WARNING_S = 300, 480, 300
+TREND_S = 300
+MAX_BINS = 480
+WARNING_S = 300
 TRACE_UV = 100  # What fills half of a trace's height, where the unit is known.
 GRAVITY = (State.WARMING_UP, ON_BREAK, State.AWAKE, State.NO_SIGNAL, State.DROWSY, State.ASLEEP)
 LETTERS = "ubwnds"  # For GRAVITY.
@@ -26,13 +28,15 @@ class Strip:
     """The highest probability and the gravest state in each bin. Bins double in length as the drive grows."""
 
     def __init__(self) -> None:
-        self.step_s, self._seconds = 1, 0
+        self.step_s = 1
+        self._seconds = 0
         self.bins: list[tuple[int, int]] = []
 
     def add(self, percent: int, gravity: int) -> None:
         if self._seconds == MAX_BINS * self.step_s:
             pairs = zip(self.bins[::2], self.bins[1::2], strict=True)
-            self.bins, self.step_s = [(max(a[0], b[0]), max(a[1], b[1])) for a, b in pairs], 2 * self.step_s
+            self.bins = [(max(a[0], b[0]), max(a[1], b[1])) for a, b in pairs]
+            self.step_s = 2 * self.step_s
         before = self.bins.pop() if self._seconds % self.step_s else (-1, 0)
         self.bins.append((max(before[0], percent), max(before[1], gravity)))
         self._seconds += 1
@@ -46,7 +50,9 @@ class DriveHistory:
     """A drive so far, as its summary shows it."""
 
     def __init__(self) -> None:
-        self.summary, self._strip, self.trend = Summary(), Strip(), deque[tuple[int, int]](maxlen=TREND_S)
+        self.summary = Summary()
+        self._strip = Strip()
+        self.trend = deque[tuple[int, int]](maxlen=TREND_S)
         self.window = Event(EventKind.WINDOW, 0, State.WARMING_UP, None)
         self._breaks: list[list[float | None]] = []
 
@@ -65,7 +71,8 @@ class DriveHistory:
 
     def to_json(self, most: int | None = None) -> dict[str, Any]:
         """With `most`, only that many of the latest alerts and breaks are listed."""
-        summary, latest = self.summary, slice(-most if most else 0, None)
+        summary = self.summary
+        latest = slice(-most if most else 0, None)
         alerts = [
             {"t": own.t, "outcome": own.outcome, "mark": summary.marks.get(own.t)} for own in summary.alerts[latest]
         ]
@@ -84,11 +91,15 @@ class DriveHistory:
 
 class Snapshot:
     def __init__(self, title: str, detector: Detector) -> None:
-        self._title, self._detector = printable(title), detector
+        self._title = printable(title)
+        self._detector = detector
         self._in_microvolts = detector.selection.in_microvolts
         self._places = [place(own.label) or place(own.site) for own in detector.selection.electrodes]
-        self.history, self._update = DriveHistory(), Update(np.empty(0))
-        self._latest, self._warning, self._warned_s = self.history.window, "", 0.0
+        self.history = DriveHistory()
+        self._update = Update(np.empty(0))
+        self._latest = self.history.window
+        self._warning = ""
+        self._warned_s = 0.0
 
     @property
     def status(self) -> AlarmStatus:
@@ -100,7 +111,8 @@ class Snapshot:
         self._update = update if update.status else self._update
         for notice in update.notices:
             if notice.loud:
-                self._warning, self._warned_s = plain_warning(printable(notice.text)), self._latest.t
+                self._warning = plain_warning(printable(notice.text))
+                self._warned_s = self._latest.t
 
     def _electrode(self, contact: Contact, trace: Floats, where: tuple[float, float] | None) -> dict[str, Any]:
         centred = np.nan_to_num(trace - trace.mean(), posinf=0, neginf=0)
@@ -116,7 +128,9 @@ class Snapshot:
         }
 
     def to_json(self) -> dict[str, Any]:
-        update, status, latest = self._update, self.status, self._latest
+        update = self._update
+        status = self.status
+        latest = self._latest
         traces = [] if update.traces is None else list(update.traces)
         return self.history.to_json(LISTED_ALERTS) | {
             "title": self._title,

@@ -12,7 +12,8 @@ MAX_UNPACKED_GB = 8
 MAX_RATIO = 200  # No recording packs this well, and a file that was made to fill a disk packs far better.
 MAX_MEMBERS = 16
 SMALL_BYTES = 50_000_000
-GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+GZIP = b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
 HEADERS = (".vhdr", ".set")  # These stand for the files beside them.
 
 

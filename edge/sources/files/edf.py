@@ -38,9 +38,12 @@ class EdfFile(Recording):
     path: Path
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name, self.header = path, str(path), read_header(path)
+        self.path = path
+        self.name = str(path)
+        self.header = read_header(path)
         self.format = "EDF" if self.header.sample_bytes == 2 else "BDF"
-        self.start, self.origin = self.header.start, self.header.origin
+        self.start = self.header.start
+        self.origin = self.header.origin
         self._flags = next((s for s in self.header.signals if s.transducer.startswith("nodoff recording")), None)
         if self._flags and self._flags.transducer not in PADDING_FLAGS:
             raise InputError(f"{path} was recorded by a newer release, in a format that this one cannot read")
@@ -86,7 +89,8 @@ class EdfFile(Recording):
 
     def annotations(self) -> Iterator[Annotation]:
         """In seconds from the first sample, which can lie a fraction after the header's start."""
-        width, first_s = self.header.sample_bytes, None
+        width = self.header.sample_bytes
+        first_s = None
         for records in self._records() if self.header.annotations else ():
             for record, signal in itertools.product(records, self.header.annotations):
                 content = record[signal.start_byte :][: signal.samples * width].tobytes()
@@ -136,7 +140,8 @@ class EdfFile(Recording):
         expected_s: float | None = None
         lost = LostTime(str(self.path))
         for records in self._records():
-            gap_s, start = 0.0, 0
+            gap_s = 0.0
+            start = 0
             for row, record in enumerate(records):
                 stamp = re.match(rb"[+-]\d{1,12}(\.\d*)?(?=\x14)", record[clock.start_byte :][:64].tobytes())
                 if stamp is None:
@@ -148,5 +153,6 @@ class EdfFile(Recording):
                 expected_s = start_s + self.header.record_s
                 if jump_s:
                     yield gap_s, records[start:row]
-                    gap_s, start = jump_s, row
+                    gap_s = jump_s
+                    start = row
             yield gap_s, records[start:]

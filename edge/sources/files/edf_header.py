@@ -142,7 +142,8 @@ def _parse(path: Path, fixed: bytes, table: bytes, size: int) -> Header:
         raise InputError(f"it has {count} channels, and the limit is {MAX_CHANNELS}")
     if len(table) < 256 * count:
         raise InputError(f"its header claims {count} signals, but is cut off")
-    sample_bytes, record_s = 3 if fixed[0] == 0xFF else 2, _number(decoded(fixed[244:252]))
+    sample_bytes = 3 if fixed[0] == 0xFF else 2
+    record_s = _number(decoded(fixed[244:252]))
     everything = _signals(table, count, sample_bytes, record_s)
     annotations = tuple(s for s in everything if s.channel.label in ("EDF Annotations", "BDF Annotations"))
     signals = tuple(signal for signal in everything if signal not in annotations)
@@ -164,7 +165,8 @@ def _parse(path: Path, fixed: bytes, table: bytes, size: int) -> Header:
 def read_header(path: Path) -> Header:
     """Read the header, and check it against the file's size."""
     with open_input(path) as file:
-        fixed, table = file.read(256), file.read(256 * MAX_CHANNELS)
+        fixed = file.read(256)
+        table = file.read(256 * MAX_CHANNELS)
         size = os.fstat(file.fileno()).st_size
     try:
         return _parse(path, fixed, table, size)

@@ -25,8 +25,10 @@ from edge.sources.sample_counter import SampleCounter
 
 MAX_GAP_DAYS = 7
 MOST_NAN_ROWS = 1 << 16
-RATE_TOLERANCE, LEAST_CHECKED_S = 0.1, 4
-DRIFT_TOLERANCE, LEAST_DRIFT_S = 0.02, 2.0  # Of the samples' length from the timestamps' span.
+RATE_TOLERANCE = 0.1
+LEAST_CHECKED_S = 4
+DRIFT_TOLERANCE = 0.02
+LEAST_DRIFT_S = 2.0  # Of the samples' length from the timestamps' span.
 WILD_S = 3e8  # A step of ten years is a row with no time, or a clock that was set.
 LEAST_JUMP_S = 0.01  # Between two segments.
 EMPTY = np.empty(0)
@@ -44,7 +46,8 @@ class LostTime:
     """Adds up the gaps of one pass through a file."""
 
     def __init__(self, name: str) -> None:
-        self._name, self._total_s = name, 0.0
+        self._name = name
+        self._total_s = 0.0
 
     def add(self, seconds: float) -> None:
         self._total_s += seconds
@@ -69,7 +72,9 @@ class StampedClock:
 
     def __init__(self, name: str, stamps: Floats = EMPTY, counts: Floats = EMPTY) -> None:
         known = np.isfinite(stamps)
-        self.name, self._counts, self.cycle = name, counts, learned_cycle(stamps[known])
+        self.name = name
+        self._counts = counts
+        self.cycle = learned_cycle(stamps[known])
         steps = unwrapped_steps(stamps[known][1:], stamps[known][0], self.cycle) if known.any() else EMPTY
         self.stamps = np.cumsum(np.append(stamps[known][:1], steps))
         counter = self.counter()
@@ -96,9 +101,12 @@ class StampedClock:
         unit_s = fitting_unit_s(self.stamps, declared_hz)
         if not unit_s or np.ptp(self.stamps) * unit_s < LEAST_CHECKED_S:
             return declared_hz
-        measured_hz, plain_hz = self.rate_hz(unit_s) or 0, (samples_per_unit(self.stamps, 1 / unit_s) or 0) / unit_s
+        measured_hz = self.rate_hz(unit_s) or 0
+        plain_hz = (samples_per_unit(self.stamps, 1 / unit_s) or 0) / unit_s
         if abs(plain_hz / declared_hz - 1) + DRIFT_TOLERANCE < abs(measured_hz / declared_hz - 1):
-            self._counts, self._lost, measured_hz = EMPTY, None, plain_hz  # That column does not count samples.
+            self._counts = EMPTY
+            self._lost = None
+            measured_hz = plain_hz  # That column does not count samples.
         if abs(measured_hz / declared_hz - 1) <= RATE_TOLERANCE:
             return declared_hz
         taken_hz = next((float(hz) for hz in ROUND_RATES_HZ if abs(measured_hz / hz - 1) < 0.01), declared_hz)
@@ -111,20 +119,30 @@ class GapFiller:
     """One pass through a file that has timestamps, a counter or both."""
 
     def __init__(self, learned: StampedClock, rate_hz: float) -> None:
-        self._name, self._rate_hz, self._cycle = learned.name, rate_hz, learned.cycle
-        self._unit_s, self._counter, self._lost = learned.unit_s(rate_hz), learned.counter(), LostTime(learned.name)
+        self._name = learned.name
+        self._rate_hz = rate_hz
+        self._cycle = learned.cycle
+        self._unit_s = learned.unit_s(rate_hz)
+        self._counter = learned.counter()
+        self._lost = LostTime(learned.name)
         self._longest_s = longest_step(learned.stamps * self._unit_s, 1.0) if self._unit_s else math.inf
-        self._last, self._rows, self._stamped_s, self._unstamped, self._warned = math.nan, 0, 0.0, 0, False
+        self._last = math.nan
+        self._rows = 0
+        self._stamped_s = 0.0
+        self._unstamped = 0
+        self._warned = False
 
     def _lost_by_stamps(self, stamps: Floats) -> Integers:
-        lost, rows = np.zeros(len(stamps), np.int64), np.flatnonzero(np.isfinite(stamps))
+        lost = np.zeros(len(stamps), np.int64)
+        rows = np.flatnonzero(np.isfinite(stamps))
         if not (self._unit_s and len(rows)):
             self._unstamped += len(stamps)
             return lost
         steps_s = np.nan_to_num(unwrapped_steps(stamps[rows], self._last, self._cycle) * self._unit_s)
         steps_s[np.abs(steps_s) > WILD_S] = 0.0
         between = np.diff(rows, prepend=-1 - self._unstamped) - 1  # Rows with no timestamp of their own.
-        self._last, self._unstamped = float(stamps[rows[-1]]), len(stamps) - 1 - int(rows[-1])
+        self._last = float(stamps[rows[-1]])
+        self._unstamped = len(stamps) - 1 - int(rows[-1])
         resets = steps_s < -max(self._longest_s, LEAST_GAP_S)
         if resets.any() and not self._warned:
             self._lost.warn_unknown((self._rows + rows[resets][0]) / self._rate_hz)
@@ -141,7 +159,8 @@ class GapFiller:
             lost = np.maximum(lost, self._counter.lost_before(counts))
         self._lost.add(float(lost.sum(dtype=np.float64)) / self._rate_hz)
         self._rows += len(rows) + int(lost.sum())
-        pieces, start = [], 0
+        pieces = []
+        start = 0
         for index in np.flatnonzero(lost > 0).tolist():
             pieces += [rows[start:index], *missing_rows(int(lost[index]), rows.shape[1])]
             start = index

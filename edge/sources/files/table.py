@@ -43,17 +43,20 @@ class TableFile(Recording):
     path: Path
 
     def __init__(self, path: Path, rate_hz: float | None = None) -> None:
-        self.path, self.name = path, str(path)
+        self.path = path
+        self.name = str(path)
         try:
             head = next(self._blocks_of_lines(), [])
             self._layout = layout = find_layout(head)
             rows, stamps, counts = self._parse(head[layout.first_line :], layout.first_line, layout.columns[:1], False)
-            self._head_rows, self._clock = len(rows), StampedClock(self.name, stamps, counts)
+            self._head_rows = len(rows)
+            self._clock = StampedClock(self.name, stamps, counts)
             self._stamps = self._clock.stamps
             self._rate_hz = rate_hz or self._find_rate()
         except InputError as error:
             raise InputError(f"cannot read {path}: {error}") from None
-        self.format, self._unit_s = layout.format, fitting_unit_s(self._stamps, self._rate_hz)
+        self.format = layout.format
+        self._unit_s = fitting_unit_s(self._stamps, self._rate_hz)
         self.channels = [replace(channel, rate_hz=self._rate_hz) for channel in layout.channels]
         if self._unit_s:
             tails = (split(line, layout.delimiter)[layout.time :] for line in head[layout.first_line :])
@@ -64,7 +67,8 @@ class TableFile(Recording):
 
     def _timestamps_rate(self) -> float | None:
         """Whole numbers that count the rows are no clock, unless their heading says milliseconds."""
-        stamps, heading = self._stamps, self._layout.time_heading.casefold()
+        stamps = self._stamps
+        heading = self._layout.time_heading.casefold()
         in_ms = bool(re.search(MILLISECONDS, heading))
         if len(stamps) < 3 or ((np.diff(stamps) == 1).all() and not in_ms and stamps[0] < UNIX_TIMES[0]):
             return None
@@ -76,7 +80,8 @@ class TableFile(Recording):
         return self._clock.rate_hz(unit_s)
 
     def _find_rate(self) -> float:
-        layout, measured = self._layout, self._timestamps_rate()
+        layout = self._layout
+        measured = self._timestamps_rate()
         if "Mind Monitor" in layout.format and (measured or 0) < MIN_RATE_HZ:
             raise InputError(f"it has {measured or 0:.2g} rows a second, which is no EEG signal. {MIND_MONITOR_CURE}")
         if layout.stated_hz:
@@ -92,7 +97,8 @@ class TableFile(Recording):
 
     def _blocks_of_lines(self) -> Iterator[list[str]]:
         """A last line with no end may have been cut off within a number, so it counts only if it is as long as most."""
-        rest, usual = "", 0
+        rest = ""
+        usual = 0
         with open_text(self.path) as file:
             while block := file.read(BLOCK_CHARACTERS):
                 require("\0" not in block.rstrip("\0"), "it is not a recording in any format that nodoff reads")
@@ -132,7 +138,8 @@ class TableFile(Recording):
         self, lines: Sequence[str], first_line: int, wanted: Sequence[int], strict: bool = True
     ) -> tuple[Floats, Floats, Floats]:
         """The wanted columns, the timestamps and the counter. No other column is looked at."""
-        layout, delimiter = self._layout, self._layout.delimiter
+        layout = self._layout
+        delimiter = self._layout.delimiter
         columns = [*wanted, *(own for own in (layout.time, layout.milliseconds, layout.counter) if own is not None)]
         try:
             commas = delimiter != "," and lines and "," in lines[-1]
@@ -149,7 +156,8 @@ class TableFile(Recording):
         return rows[:, : len(wanted)], stamps, EMPTY if layout.counter is None else rows[:, -1]
 
     def _pieces(self, columns: Sequence[int], strict: bool) -> Iterator[Floats]:
-        gaps, done = GapFiller(self._clock, self._rate_hz), 0
+        gaps = GapFiller(self._clock, self._rate_hz)
+        done = 0
         try:
             for lines in self._blocks_of_lines():
                 skipped = max(0, self._layout.first_line - done)

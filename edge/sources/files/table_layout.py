@@ -204,10 +204,8 @@ def find_layout(lines: Sequence[str]) -> TableLayout:
         first += 1
     samples = [line for line in lines[first : first + 2000] if _is_data(split(line, delimiter))]
     require(samples, "it holds no samples")
-    values, written = (
-        head_values(samples, delimiter),
-        [i for i, c in enumerate(split(samples[0], delimiter)) if ":" in c],
-    )
+    values = head_values(samples, delimiter)
+    written = [i for i, c in enumerate(split(samples[0], delimiter)) if ":" in c]
     require(values.shape[1] <= MAX_CHANNELS, f"it has over {MAX_CHANNELS} columns; put one sample on each line")
     numeric = np.flatnonzero(np.isfinite(values).any(axis=0)).tolist()
     require(numeric, "it holds no samples")
@@ -225,7 +223,8 @@ def find_layout(lines: Sequence[str]) -> TableLayout:
     time = max(running, key=lambda c: (round(regularity(running[c]), 1), _is_unix_time(running[c])), default=None)
     milliseconds = None
     if {"time_stamp_s", "time_stamp_ms"} <= set(names):
-        time, milliseconds = names.index("time_stamp_s"), names.index("time_stamp_ms")
+        time = names.index("time_stamp_s")
+        milliseconds = names.index("time_stamp_ms")
     stated = STATED_RATE.search(preamble)
     timing = time, names[time] if names and time is not None else "", number(stated[1]) if stated else None
     return TableLayout(

@@ -7,7 +7,8 @@ from edge.base.timing import MAX_RATE_HZ, MIN_RATE_HZ
 
 UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
 LEAST_GAP_S = 0.75  # That a clock with jitter can show.
-WRAPS, WRAP_SLACK = (2.0**16, 86_400.0, 86_400e3, 2.0**32), 0.25
+WRAPS = (2.0**16, 86_400.0, 86_400e3, 2.0**32)
+WRAP_SLACK = 0.25
 ROUND_RATES_HZ = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 1000, 1024, 2000, 2048)
 
 
@@ -41,7 +42,8 @@ def samples_per_unit(stamps: Floats, second: float = 1.0, lost: Integers | None 
         return None
     steps = np.diff(stamps)
     flowing = np.abs(steps) <= longest_step(stamps, second)
-    count, span = flowing.sum() + (0 if lost is None else lost[flowing].sum()), steps[flowing].sum()
+    count = flowing.sum() + (0 if lost is None else lost[flowing].sum())
+    span = steps[flowing].sum()
     return float(count / span) if span > 0 else None
 
 

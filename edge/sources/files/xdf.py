@@ -38,12 +38,14 @@ def _text(element: Any, name: str) -> str:
 
 
 def _describe(stream: Any, rate_hz: float | None) -> Stream:
-    info, stamps = stream["info"], stream["time_stamps"]
+    info = stream["info"]
+    stamps = stream["time_stamps"]
     count = int(_field(info, "channel_count"))
     rate_hz = rate_hz or float(_field(info, "nominal_srate")) or rounded_rate(samples_per_unit(stamps) or 0)
     described = [*((_field(info, "desc", "channels") or {}).get("channel") or []), *[None] * count][:count]
     channels = tuple(Channel(_text(own, "label"), _text(own, "unit"), rate_hz) for own in described)
-    name, kind = _text(info, "name"), _text(info, "type")
+    name = _text(info, "name")
+    kind = _text(info, "type")
     return Stream(
         name,
         kind,
@@ -85,7 +87,8 @@ def read_xdf(path: Path, rate_hz: float | None, wanted: str | None) -> Recording
         loaded, header = pyxdf.load_xdf(path, synchronize_clocks=False, dejitter_timestamps=False)
         streams = {_describe(own, rate_hz): own for own in loaded if len(own["time_stamps"])}
     stream = _chosen(path, list(streams), wanted)
-    rows, stamps = streams[stream]["time_series"], streams[stream]["time_stamps"]
+    rows = streams[stream]["time_series"]
+    stamps = streams[stream]["time_stamps"]
     counts = next((rows[:, i] * 1.0 for i, own in enumerate(stream.channels) if COUNTER_LABEL.search(own.label)), EMPTY)
     if not stream.rate_hz:
         raise InputError(f"{path}: its stream {stream} has no sampling rate; give it with --rate HZ")
@@ -98,6 +101,9 @@ def read_xdf(path: Path, rate_hz: float | None, wanted: str | None) -> Recording
         raise InputError(f"cannot read {path}: the gaps in its timestamps are too long to fill")
     channels = [replace(channel, rate_hz=rate_hz) for channel in stream.channels]
     recording = ArrayRecording(pieces[0] if len(pieces) == 1 else np.concatenate(pieces), channels)
-    recording.name, recording.format, recording.listed = str(path), f"{stream.sender} in XDF", False
-    recording.path, recording.start = path, _start(header)
+    recording.name = str(path)
+    recording.format = f"{stream.sender} in XDF"
+    recording.listed = False
+    recording.path = path
+    recording.start = _start(header)
     return recording

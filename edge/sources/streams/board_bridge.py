@@ -13,7 +13,8 @@ from edge.base.processes import kill_with_children, start_helper
 from edge.sources.streams.board_sender import CONNECTED, FATAL
 from edge.sources.streams.boards import Board, board_ids
 
-RETRY_S, RELEASE_S = 1.0, 4.0
+RETRY_S = 1.0
+RELEASE_S = 4.0
 
 
 class BoardBridge:
@@ -22,10 +23,15 @@ class BoardBridge:
     def __init__(self, board: Board, network: bool, notify: Callable[[str], None]) -> None:
         maker = next(name for name, number in board_ids().items() if number == board.layout)
         maker = f"OpenBCI-{maker}" if maker.startswith(("cyton", "ganglion")) else maker  # So that it is recognised.
-        self.stream_name, self.notify = f"{maker}-{os.getpid()}", notify
-        self._name, self._arguments = board.name, [json.dumps(asdict(board)), self.stream_name, "network" * network]
+        self.stream_name = f"{maker}-{os.getpid()}"
+        self.notify = notify
+        self._name = board.name
+        self._arguments = [json.dumps(asdict(board)), self.stream_name, "network" * network]
         self._process: subprocess.Popen[bytes] | None = None
-        self._closed, self._lock, self._said, self._refusal = threading.Event(), threading.Lock(), "", ""
+        self._closed = threading.Event()
+        self._lock = threading.Lock()
+        self._said = ""
+        self._refusal = ""
         self._thread = threading.Thread(target=self._supervise, name="the board's bridge", daemon=True)
         self._thread.start()
 

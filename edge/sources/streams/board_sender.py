@@ -17,10 +17,14 @@ from edge.sources.streams.boards import Board, load_brainflow
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.replay import open_outlet
 
-CONNECTED, FATAL = "connected", "fatal: "
-POLL_S, SILENT_S, RELEASE_S = 0.03, 5.0, 3.0
+CONNECTED = "connected"
+FATAL = "fatal: "
+POLL_S = 0.03
+SILENT_S = 5.0
+RELEASE_S = 3.0
 HUNG_S = 90.0  # A Bluetooth search can take a minute.
-LEARNING_S, MOST_MARKED_S = 6, 1.0  # A longer loss is a silence, which the monitor marks by its own clock.
+LEARNING_S = 6
+MOST_MARKED_S = 1.0  # A longer loss is a silence, which the monitor marks by its own clock.
 HOPELESS = ("INVALID_ARGUMENTS_ERROR", "UNSUPPORTED_BOARD_ERROR")
 
 
@@ -28,7 +32,8 @@ class LossMarker:
     """Puts NaN where a board's packet numbers skip, once it has seen enough of them to know how they count."""
 
     def __init__(self, rate_hz: float) -> None:
-        self._rate_hz, self._seen = rate_hz, np.empty(0)
+        self._rate_hz = rate_hz
+        self._seen = np.empty(0)
         self._counter: SampleCounter | None = None
 
     def mark(self, rows: Floats, numbers: Floats) -> Floats:
@@ -49,7 +54,8 @@ class _Lifeline:
     """Ends this process when the monitor has gone, or when the driver has hung."""
 
     def __init__(self) -> None:
-        self.cut, self.beat_at = threading.Event(), time.monotonic()
+        self.cut = threading.Event()
+        self.beat_at = time.monotonic()
         for watch in (self._watch_input, self._watch_driver):
             threading.Thread(target=watch, daemon=True).start()
 
@@ -66,11 +72,15 @@ class _Lifeline:
 
 
 def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, report: Callable[[str], None]) -> None:
-    rate_hz, rows = float(layout["sampling_rate"]), layout["eeg_channels"]
+    rate_hz = float(layout["sampling_rate"])
+    rows = layout["eeg_channels"]
     labels = [*layout.get("eeg_names", "").split(","), *[""] * len(rows)][: len(rows)]
-    outlet, marker, heard_at = None, LossMarker(rate_hz), time.monotonic()
+    outlet = None
+    marker = LossMarker(rate_hz)
+    heard_at = time.monotonic()
     while not lifeline.cut.wait(POLL_S) and time.monotonic() - heard_at < SILENT_S:
-        lifeline.beat_at, data = time.monotonic(), shim.get_board_data()
+        lifeline.beat_at = time.monotonic()
+        data = shim.get_board_data()
         if not data.shape[1]:
             continue
         if outlet is None:
@@ -83,9 +93,11 @@ def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, rep
 
 
 def _run(board: Board, name: str, report: Callable[[str], None]) -> None:
-    lifeline, brainflow = _Lifeline(), load_brainflow()
+    lifeline = _Lifeline()
+    brainflow = load_brainflow()
     brainflow.BoardShim.disable_board_logger()
-    layout, parameters = brainflow.BoardShim.get_board_descr(board.layout), brainflow.BrainFlowInputParams()
+    layout = brainflow.BoardShim.get_board_descr(board.layout)
+    parameters = brainflow.BrainFlowInputParams()
     if "eeg_channels" not in layout:
         return report(f"{FATAL}has no EEG channels")
     vars(parameters).update(board.settings)

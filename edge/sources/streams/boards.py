@@ -40,7 +40,8 @@ def board_ids() -> dict[str, int]:
 
 
 def _known_name(name: str) -> str:
-    ids, plain = board_ids(), re.sub(r"[\s_]+", "-", name.strip().lower()).removesuffix("-board")
+    ids = board_ids()
+    plain = re.sub(r"[\s_]+", "-", name.strip().lower()).removesuffix("-board")
     by_number = {str(number): own for own, number in ids.items()}
     if (plain := ALIASES.get(plain) or by_number.get(plain) or plain) in ids:
         return plain
@@ -60,7 +61,8 @@ def serial_ports() -> list[str]:
 
 
 def _typed(options: Mapping[str, str]) -> dict[str, Any]:
-    defaults, settings = vars(load_brainflow().BrainFlowInputParams()), dict[str, Any](options)
+    defaults = vars(load_brainflow().BrainFlowInputParams())
+    settings = dict[str, Any](options)
     for key, value in options.items():
         require(key in defaults, f"unknown board option {key!r}; choose from {', '.join(defaults)}")
         if key == "master_board":
@@ -73,7 +75,8 @@ def _typed(options: Mapping[str, str]) -> dict[str, Any]:
 
 def find_board(name: str, port: str | None, options: Mapping[str, str]) -> Board:
     """Raises InputError, with the choices, for a wrong name, a missing port or a missing file."""
-    known, settings = _known_name(name), _typed({**options, **({"serial_port": port} if port else {})})
+    known = _known_name(name)
+    settings = _typed({**options, **({"serial_port": port} if port else {})})
     port = settings.get("serial_port")
     if SERIAL_BOARDS.fullmatch(known) and not (port and (sys.platform == "win32" or Path(port).exists())):
         problem = f"there is no port {port}" if port else f"the board {known} needs its port, as --board-port PORT"

@@ -32,7 +32,9 @@ class StreamConnection:
     """While the source is silent, it listens to every outlet that is the same source, and takes the one that sends."""
 
     def __init__(self, chosen: SelectedStream, network: Network) -> None:
-        self._known, self._rivals, self._network = chosen.stream, set(chosen.rivals), network
+        self._known = chosen.stream
+        self._rivals = set(chosen.rivals)
+        self._network = network
         self._inlets: dict[str, tuple[Stream, Inlet, float]] = {}
         self.sending = chosen.stream
         self.complaint = ABSENT
@@ -57,7 +59,9 @@ class StreamConnection:
                 del self._inlets[uid]
                 continue
             if len(stamps):
-                self.sending, self._inlets, self.complaint = entry[0], {uid: entry}, ABSENT
+                self.sending = entry[0]
+                self._inlets = {uid: entry}
+                self.complaint = ABSENT
                 return rows, stamps
         if not self._inlets:
             self._network.sleep(POLL_S)
@@ -71,7 +75,8 @@ class StreamConnection:
 
     def search(self, silent_s: float) -> None:
         """Listen to what may be the source, and set `complaint` from what only has its name."""
-        streams, known = self._network.look(), self._known
+        streams = self._network.look()
+        known = self._known
         namesakes = [stream for stream in streams if (stream.name, stream.kind) == (known.name, known.kind)]
         self._rivals |= {stream.uid for stream in namesakes if self._ran_beside(stream, silent_s)}
         same = [stream for stream in namesakes if stream.uid not in self._rivals and not difference(known, stream)]

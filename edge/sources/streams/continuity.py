@@ -14,17 +14,21 @@ from edge.base.timing import MAX_RATE_HZ
 
 MEMORY_S = 10.0
 FIRST_S = 1.0  # Of samples, before any timestamp is believed.
-WOBBLE, HOLE = 0.2, 0.75  # In samples: how far an exact clock may stray, and the least that it shows as lost.
+WOBBLE = 0.2
+HOLE = 0.75  # In samples: how far an exact clock may stray, and the least that it shows as lost.
 GAP_S = 0.75  # The least that a clock with jitter shows as lost.
 MAX_GAP_S = 60.0  # A longer step, with no silence to match it, is a change of clock.
 MAX_CLAIM = 50  # A clock that keeps claiming this many times more lost samples than arrive counts in another unit.
 
-RATE_TOLERANCE, RECOVERED_TOLERANCE = 0.1, 0.08
-RATE_SPAN_S, SHORTEST_SPAN_S = 12.0, 1.2
+RATE_TOLERANCE = 0.1
+RECOVERED_TOLERANCE = 0.08
+RATE_SPAN_S = 12.0
+SHORTEST_SPAN_S = 1.2
 ARRIVAL_JITTER_S = 0.4
 MAX_LAG_S = 5.0
 # Clocks differ by far less than the first. The second also allows for the packets that Bluetooth loses unseen.
-CLOCK_TOLERANCE, LOSS_TOLERANCE = 0.003, 0.02
+CLOCK_TOLERANCE = 0.003
+LOSS_TOLERANCE = 0.02
 REPLAY_SPEED = 2.5  # From here, timestamps that agree with the declared rate mean a replay and not a mistake.
 
 
@@ -55,7 +59,8 @@ class GapFinder:
 
     def restart(self) -> None:
         """Take the next timestamp as it comes: the time before it is already accounted for."""
-        self._last, self._behind = math.nan, 0.0
+        self._last = math.nan
+        self._behind = 0.0
 
     def lost_before(self, stamp: float) -> float:
         """The seconds between the last timestamp and this one; NaN if there was none, or it means nothing."""
@@ -63,7 +68,8 @@ class GapFinder:
 
     @property
     def is_exact(self) -> bool:
-        holes, ragged = sum(steps.holes for steps in self._recent), sum(steps.ragged for steps in self._recent)
+        holes = sum(steps.holes for steps in self._recent)
+        ragged = sum(steps.ragged for steps in self._recent)
         return not any(steps.setback > HOLE for steps in self._recent) and 4 * ragged <= holes < self._count / 3
 
     def _least_hole(self) -> float:
@@ -106,7 +112,8 @@ class RateMeter:
 
     def __init__(self, expected_hz: float) -> None:
         self._expected_hz = expected_hz
-        self.measured_hz, self.is_wrong = expected_hz, False
+        self.measured_hz = expected_hz
+        self.is_wrong = False
         self._arrivals: deque[tuple[float, int]] = deque()
 
     def restart(self) -> None:
@@ -153,7 +160,8 @@ class LagMeter:
         self.restart()
 
     def restart(self) -> None:
-        self.lag_s = self._excess_s = 0.0
+        self.lag_s = 0.0
+        self._excess_s = 0.0
         self.is_late = False
 
     def add(self, elapsed_s: float, progress_s: float) -> None:

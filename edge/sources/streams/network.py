@@ -59,7 +59,8 @@ class LslInlet:
 class Lsl:
     """The real network. Searches run in a thread, since a stream can take seconds to describe itself."""
 
-    now, sleep = staticmethod(time.monotonic), staticmethod(time.sleep)
+    now = staticmethod(time.monotonic)
+    sleep = staticmethod(time.sleep)
 
     def __init__(self) -> None:
         self._search: threading.Thread | None = None
@@ -71,7 +72,8 @@ class Lsl:
     def look(self) -> Sequence[Stream]:
         if self._search and self._search.is_alive():
             return ()
-        found, self._found = self._found, []
+        found = self._found
+        self._found = []
         self._search = threading.Thread(target=lambda: self._found.extend(list_streams(0.5)), daemon=True)
         self._search.start()
         return found

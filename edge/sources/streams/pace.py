@@ -19,13 +19,18 @@ class PaceCheck:
     """
 
     def __init__(self, stream: Stream, rate_hz: float, notify: Callable[[str], None]) -> None:
-        self._stream, self._rate_hz, self._notify = stream, rate_hz, notify
+        self._stream = stream
+        self._rate_hz = rate_hz
+        self._notify = notify
         headset = identify(stream.sender, stream.channels)
         self._hides_loss = bool(headset and headset.hides_loss and rate_hz in headset.rates_hz)
-        self._meter, self._shortfall = RateMeter(rate_hz), LagMeter(LOSS_TOLERANCE)
-        self._by_stamps, self._by_count = LagMeter(CLOCK_TOLERANCE), LagMeter(CLOCK_TOLERANCE)
+        self._meter = RateMeter(rate_hz)
+        self._shortfall = LagMeter(LOSS_TOLERANCE)
+        self._by_stamps = LagMeter(CLOCK_TOLERANCE)
+        self._by_count = LagMeter(CLOCK_TOLERANCE)
         self._last: tuple[float, float] | None = None  # The local time of the last arrival, and its last timestamp.
-        self._warned = self._resumed = False
+        self._warned = False
+        self._resumed = False
 
     def restart(self) -> None:
         """For a new outlet, which owes nothing of the old one's lag."""
@@ -44,11 +49,13 @@ class PaceCheck:
 
     def _measure_lag(self, count: int, stamp: float, now: float) -> None:
         if self._last:
-            elapsed_s, stamped_s = now - self._last[0], stamp - self._last[1]
+            elapsed_s = now - self._last[0]
+            stamped_s = stamp - self._last[1]
             self._by_stamps.add(elapsed_s, stamped_s if math.isfinite(stamped_s) else math.inf)
             self._by_count.add(elapsed_s, count / self._rate_hz)
             self._shortfall.add(0.0 if self._resumed else elapsed_s, count / self._rate_hz)
-        self._last, self._resumed = (now, stamp), False
+        self._last = (now, stamp)
+        self._resumed = False
 
     def _warn_once(self, text: str) -> None:
         if not self._warned:

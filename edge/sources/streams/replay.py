@@ -49,7 +49,8 @@ class Player:
 
     def play(self, blocks: Iterable[Floats]) -> None:
         """Send blocks of samples x channels. Each sample leaves when its own time has come."""
-        start, sent = self._pylsl.local_clock(), 0
+        start = self._pylsl.local_clock()
+        sent = 0
         step = max(1, int(TICK_S * self._per_second))
         for block in blocks:
             for first in range(0, len(block), step):

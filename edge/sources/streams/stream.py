@@ -32,16 +32,23 @@ class LiveStream:
     """Only fresh samples of the chosen source, at its true rate, come out as numbers."""
 
     def __init__(self, chosen: SelectedStream, network: Network, notify: Callable[[str], None]) -> None:
-        self._stream, self._selection, self._rate_hz = chosen.stream, chosen.selection, chosen.selection.rate_hz
-        self._network, self._outlet = network, chosen.stream.uid
-        self._link, self._notify = StreamConnection(chosen, network), notify
-        headset, is_ours = identify(chosen.stream.sender, ()), chosen.stream.source_id.startswith("nodoff-")
+        self._stream = chosen.stream
+        self._selection = chosen.selection
+        self._rate_hz = chosen.selection.rate_hz
+        self._network = network
+        self._outlet = chosen.stream.uid
+        self._link = StreamConnection(chosen, network)
+        self._notify = notify
+        headset = identify(chosen.stream.sender, ())
+        is_ours = chosen.stream.source_id.startswith("nodoff-")
         self._restart_hint = headset.restart_hint if headset and not is_ours else ""
         self._electrodes = [i for i, c in enumerate(chosen.stream.channels) if preference(c.label) is not None]
-        self._gaps, self._pace = GapFinder(self._rate_hz), PaceCheck(chosen.stream, self._rate_hz, notify)
+        self._gaps = GapFinder(self._rate_hz)
+        self._pace = PaceCheck(chosen.stream, self._rate_hz, notify)
         self._heard = self._pulled = self._covered = network.now()
         self._silent_since: float | None = None
-        self._backlog_until, self._late = 0.0, 0
+        self._backlog_until = 0.0
+        self._late = 0
 
     def open(self) -> None:
         """Subscribe. A replay that waits for its first consumer starts now."""
@@ -55,7 +62,8 @@ class LiveStream:
         """Wait, for a quarter second at most, until `wanted` samples are there; return all that are."""
         rows, stamps = self._link.pull(wanted)
         now = self._network.now()
-        paused_s, self._pulled = now - self._pulled, now
+        paused_s = now - self._pulled
+        self._pulled = now
         if paused_s > STALL_S:
             # The backlog is also in the sender's queue and the socket, so only a new connection is rid of it.
             self._link.reopen()
@@ -89,7 +97,8 @@ class LiveStream:
         lost_s = self._gaps.lost_before(stamp)
         late_s = silent_s - lost_s
         self._late = int(late_s * self._rate_hz) if 1 < late_s <= silent_s else 0
-        self._backlog_until, self._silent_since = now + BACKLOG_S, None
+        self._backlog_until = now + BACKLOG_S
+        self._silent_since = None
         self._gaps.restart()
         self._pace.resume(lost_s)
 

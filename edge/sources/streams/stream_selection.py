@@ -119,7 +119,8 @@ def wait_for_stream(
     waiting: Callable[[], None],
 ) -> SelectedStream:
     """Call `waiting` after each vain search. With no limit to the wait, streams that cannot be used are waited out."""
-    deadline, said = time.monotonic() + wait_s, None
+    deadline = time.monotonic() + wait_s
+    said = None
     what = "an EEG stream" if wanted is None else f"a stream named {wanted!r}"
     while True:
         streams = list_streams()
