@@ -44,7 +44,8 @@ class ClassifierSpec:
         held_out = part.held_out(0.3)
         if not held_out.any():
             return self
-        training, testing = part.subset(~held_out), part.subset(held_out)
+        training = part.subset(~held_out)
+        testing = part.subset(held_out)
 
         def score(method: ClassifierSpec) -> float:
             guesses = predict(method.fit(training), testing.inputs).argmax(axis=1)

@@ -86,7 +86,8 @@ def _xgboost(estimator: Any) -> Trees:
 
 def _linear(estimator: Any) -> Dense:
     gain = 1.0 if hasattr(estimator, "predict_proba") else MARGIN_TO_LOGIT
-    weights, bias = gain * np.reshape(estimator.coef_, (1, -1)), gain * np.ravel(estimator.intercept_)
+    weights = gain * np.reshape(estimator.coef_, (1, -1))
+    bias = gain * np.ravel(estimator.intercept_)
     if getattr(estimator, "loss", None) == "modified_huber":
         return Dense((Layer(single(weights / 2), single((bias + 1) / 2), Activation.CLIP),))
     return Dense((Layer(single(weights), single(bias), Activation.LOGISTIC),))
@@ -96,12 +97,16 @@ def _svm(machine: Any) -> Dense | Kernel:
     """With `probability=True`, Platt's sigmoid is folded into the weights."""
     platt = hasattr(machine, "predict_proba")
     gain, shift = (-machine._probA[0], machine._probB[0]) if platt else (MARGIN_TO_LOGIT, 0.0)
-    weights, bias = gain * machine.dual_coef_.T, single(gain * machine.intercept_ + shift)
+    weights = gain * machine.dual_coef_.T
+    bias = single(gain * machine.intercept_ + shift)
     if machine.kernel == "linear":
         return Dense((Layer(single(weights.T @ machine.support_vectors_), bias, Activation.LOGISTIC),))
-    kind, gamma = KernelKind.RBF, float(machine._gamma)
+    kind = KernelKind.RBF
+    gamma = float(machine._gamma)
     if machine.kernel == "poly" and machine.degree == 2 and machine.coef0 > 0:
-        kind, gamma, weights = KernelKind.QUADRATIC, gamma / machine.coef0, weights * machine.coef0**2
+        kind = KernelKind.QUADRATIC
+        gamma = gamma / machine.coef0
+        weights = weights * machine.coef0**2
     elif machine.kernel != "rbf":
         raise _refusal(f"SVC with the kernel {machine.kernel!r} (a quadratic one has degree=2 and coef0 above 0)")
     return Kernel(kind, gamma, single(machine.support_vectors_), single(weights), bias, Activation.LOGISTIC)
@@ -109,7 +114,8 @@ def _svm(machine: Any) -> Dense | Kernel:
 
 def _network(network: Any) -> Dense:
     """tanh(x) is 2 logistic(2x) - 1, which the layers on either side absorb."""
-    tanh, layers = network.activation == "tanh", []
+    tanh = network.activation == "tanh"
+    layers = []
     for index, (weights, bias) in enumerate(zip(network.coefs_, network.intercepts_, strict=True)):
         last = index == len(network.coefs_) - 1
         if tanh and index:

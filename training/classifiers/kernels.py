@@ -35,15 +35,18 @@ def from_machines(machines: Sequence[Any], inputs: Floats, gain: float, activati
 def _most_telling(likeness: Floats, scores: Floats, count: int) -> list[int]:
     """Orthogonal least squares: again and again, the column that explains most of what is left of the scores."""
     centred = (likeness - likeness.mean(axis=0)).astype(np.float32)
-    gram, overlap = (centred.T @ centred).astype(np.float64), centred.T @ (scores - scores.mean(axis=0))
-    unexplained, floor = gram.diagonal().copy(), 1e-5 * gram.diagonal() + 1e-30
+    gram = (centred.T @ centred).astype(np.float64)
+    overlap = centred.T @ (scores - scores.mean(axis=0))
+    unexplained = gram.diagonal().copy()
+    floor = 1e-5 * gram.diagonal() + 1e-30
     basis = np.empty((count, len(gram)))
     chosen: list[int] = []
     while len(chosen) < count and (unexplained > floor).any():
         best = int(
             np.where(unexplained > floor, (overlap**2).sum(axis=1) / np.maximum(unexplained, floor), -1).argmax()
         )
-        earlier, length = basis[: len(chosen)], np.sqrt(unexplained[best])
+        earlier = basis[: len(chosen)]
+        length = np.sqrt(unexplained[best])
         basis[len(chosen)] = row = (gram[best] - earlier[:, best] @ earlier) / length
         overlap -= np.outer(row, overlap[best] / length)
         unexplained -= row**2
@@ -107,7 +110,8 @@ def fit_regression_svm(problem: TrainingSet, settings: Settings) -> Kernel:
     """Regression on the label, standardised as R's e1071 does it; the estimate is clipped to 0 to 1."""
     key = tuple(settings.items())
     if key not in problem.fits:
-        mean, spread = problem.classes.mean(), problem.classes.std()
+        mean = problem.classes.mean()
+        spread = problem.classes.std()
         machine = SVR(gamma=_gamma(problem, settings), C=settings["cost"], epsilon=settings["epsilon"])
         machine.fit(problem.inputs, (problem.classes - mean) / spread)
         kernel = from_machines([machine], problem.inputs, float(spread), Activation.CLIP)

@@ -23,7 +23,8 @@ STEPS_PER_ROUND = 50
 
 
 def from_linear(estimator: Any, gain: float = 1.0) -> Dense:
-    weights, bias = single(gain * estimator.coef_), single(gain * estimator.intercept_)
+    weights = single(gain * estimator.coef_)
+    bias = single(gain * estimator.intercept_)
     return Dense((Layer(weights, bias, link(len(bias))),))
 
 
@@ -66,7 +67,8 @@ def _narrowed(problem: TrainingSet, widths: Sequence[int]) -> list[int]:
 def rprop(loss_gradient: Callable[[Floats], Floats], weights: Floats, steps: int) -> Floats:
     """Resilient backpropagation with weight backtracking (Riedmiller and Braun 1993)."""
     sizes = np.full_like(weights, 0.1)
-    previous, change = np.zeros_like(weights), np.zeros_like(weights)
+    previous = np.zeros_like(weights)
+    change = np.zeros_like(weights)
     for _ in range(steps):
         gradient = loss_gradient(weights)
         agreement = np.sign(gradient) * np.sign(previous)
@@ -104,7 +106,8 @@ def fit_mlp(problem: TrainingSet, settings: Settings) -> Dense:
     widths = [problem.inputs.shape[1], *_narrowed(problem, [settings["hidden1"], settings["hidden2"]]), 1]
     rng = np.random.default_rng(problem.seed)
     start = [rng.normal(0, before**-0.5, (before + 1) * after) for before, after in itertools.pairwise(widths)]
-    inputs, targets = problem.inputs.astype(np.float32), problem.classes.astype(np.float32)
+    inputs = problem.inputs.astype(np.float32)
+    targets = problem.classes.astype(np.float32)
     weights = rprop(
         lambda w: squared_error_gradient(w, widths, inputs, targets), np.concatenate(start), settings["steps"]
     )
@@ -143,7 +146,8 @@ def _fit_member(problem: TrainingSet, settings: Settings, units: int, member: in
         if done >= 2 * rounds // 3:
             late.append([array.copy() for array in network.coefs_ + network.intercepts_])
     means = [np.mean(arrays, axis=0) for arrays in zip(*late, strict=True)]
-    network.coefs_, network.intercepts_ = means[:2], means[2:]
+    network.coefs_ = means[:2]
+    network.intercepts_ = means[2:]
     return network
 
 

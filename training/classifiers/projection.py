@@ -24,7 +24,8 @@ def find_projection(inputs: Floats, classes: Integers, selector: Selector, keep:
     keep = keep or max(1, width // 2)
     if not 1 <= keep <= width:
         raise InputError(f"--keep is {keep}, and must be 1 to {width}, the number of inputs")
-    inputs, classes = inputs[:MAX_ROWS], classes[:MAX_ROWS]
+    inputs = inputs[:MAX_ROWS]
+    classes = classes[:MAX_ROWS]
     varies = np.ptp(inputs, axis=0) > 0
     if selector is Selector.PCA:
         scale = np.where(varies, inputs.std(axis=0), 1.0)

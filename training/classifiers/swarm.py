@@ -8,7 +8,8 @@ from edge.base.arrays import Floats
 from training.classifiers.training_set import Settings
 
 SWARM = {"particles": 60, "iterations": 400, "inertia": 1.0, "own_pull": 0.4, "global_pull": 0.7}
-START_POSITION, START_VELOCITY = 10.0, 5.0
+START_POSITION = 10.0
+START_VELOCITY = 5.0
 
 
 def minimise(errors: Callable[[Floats], Floats], dimensions: int, settings: Settings, seed: int) -> Floats:
@@ -21,12 +22,14 @@ def minimise(errors: Callable[[Floats], Floats], dimensions: int, settings: Sett
     shape = (settings["particles"], dimensions)
     positions = rng.uniform(-START_POSITION, START_POSITION, shape)
     velocities = rng.uniform(-START_VELOCITY, START_VELOCITY, shape)
-    own_best, own_errors = positions.copy(), errors(positions)
+    own_best = positions.copy()
+    own_errors = errors(positions)
     for speed in np.geomspace(START_VELOCITY, START_VELOCITY / 100, settings["iterations"]):
         positions += velocities
         current = errors(positions)
         better = current < own_errors
-        own_best[better], own_errors[better] = positions[better], current[better]
+        own_best[better] = positions[better]
+        own_errors[better] = current[better]
         velocities *= settings["inertia"]
         velocities += rng.uniform(0, settings["own_pull"], shape) * (own_best - positions)
         velocities += rng.uniform(0, settings["global_pull"], shape) * (own_best[own_errors.argmin()] - positions)

@@ -25,15 +25,18 @@ class Tree:
 
 def join(trees: Sequence[Tree], inputs: int, bias: Any, activation: Activation) -> Trees:
     """Number all splits and all leaves in one sequence each."""
-    roots, parts = [], []
-    splits = leaves = 0
+    roots = []
+    parts = []
+    splits = 0
+    leaves = 0
     for tree in trees:
         inner = tree.left >= 0
         links = np.where(inner, splits + np.cumsum(inner) - 1, -(leaves + np.cumsum(~inner)))
         roots.append(links[0])
         children = links[tree.left[inner]], links[tree.right[inner]]
         parts.append((tree.features[inner], tree.thresholds[inner], *children, tree.values[~inner]))
-        splits, leaves = splits + int(inner.sum()), leaves + int((~inner).sum())
+        splits = splits + int(inner.sum())
+        leaves = leaves + int((~inner).sum())
     features, thresholds, left, right, values = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     offsets = np.array([tree.offset for tree in trees])
     return Trees(

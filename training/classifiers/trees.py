@@ -82,12 +82,14 @@ def fit_adaboost(problem: TrainingSet, settings: Settings) -> Trees:
 def fit_rusboost(problem: TrainingSet, settings: Settings) -> Trees:
     """RUSBoost (Seiffert et al. 2010): AdaBoost.M2, with every class cut to the rarest one's size each round."""
     fitted = _within_budget(problem, settings)
-    rounds, rate = fitted.pop("n_estimators"), fitted.pop("learning_rate")
+    rounds = fitted.pop("n_estimators")
+    rate = fitted.pop("learning_rate")
     rng = np.random.default_rng(problem.seed)
     members = [np.flatnonzero(problem.classes == label) for label in range(problem.class_count)]
     true = problem.classes[:, None] == np.arange(problem.class_count)
     weights = (~true).astype(np.float64)  # One for each pair of a row and a wrong class.
-    trees, says = [], []
+    trees = []
+    says = []
     for _ in range(rounds):
         weights /= weights.sum()
         rows = np.concatenate([rng.choice(own, min(map(len, members)), replace=False) for own in members])

@@ -17,7 +17,9 @@ TERMS = (
     "Sleep-EDF Expanded, by Kemp et al. (2000), is on PhysioNet under the Open Data Commons Attribution Licence 1.0: "
     "credit it, and PhysioNet, in whatever you make of it."
 )
-TIMEOUT_S, MAX_LIST_MB, PROGRESS_S = 30, 4, 2.0
+TIMEOUT_S = 30
+MAX_LIST_MB = 4
+PROGRESS_S = 2.0
 _LINE = re.compile(r"([0-9a-f]{64}) +\*?(sleep-cassette/((SC4\d\d)\d)\w\w-(PSG|Hypnogram)\.edf)")
 
 Night = dict[str, tuple[str, str]]  # By kind, the file's path on the server and its hash.
@@ -27,8 +29,11 @@ class _Meter:
     """What pooch tells of a download, as a line every few seconds."""
 
     def __init__(self, name: str, tell: Callable[[str], None]) -> None:
-        self.total, self._name, self._tell = 0, name, tell
-        self._done, self._told = 0, time.monotonic()
+        self.total = 0
+        self._name = name
+        self._tell = tell
+        self._done = 0
+        self._told = time.monotonic()
 
     def update(self, count: int) -> None:
         self._done += count
@@ -87,7 +92,8 @@ def fetch_sleep_edf(folder: Path, people: int, source: str | None, tell: Callabl
         }
         wanted = {path: own for path, own in files.items() if not (path.is_file() and pooch.file_hash(path) == own[1])}
         tell(TERMS)
-        size_mb, count = sum(_size_mb(url) for url, _ in wanted.values()), len({name[:5] for name in nights})
+        size_mb = sum(_size_mb(url) for url, _ in wanted.values())
+        count = len({name[:5] for name in nights})
         work = f"{len(wanted)} files to fetch, {size_mb:.0f} MB; {len(files) - len(wanted)} are here"
         tell(f"{len(nights)} nights of {count} people: {work}")
         probe_folder(folder)

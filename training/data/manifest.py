@@ -51,8 +51,11 @@ def _entry(row: Row, reading: ReadOptions) -> ManifestEntry:
     if epoch_s is not None and epoch_s <= 0:
         raise row.error(f"epoch_s is {epoch_s:g}, and must be positive")
     rate_hz = row.number("rate") if row["rate"] else None
-    dataset, codes = folded(row["dataset"]) or "data", row["codes"].casefold() or None
-    subject, channel, stream = folded(row["subject"]), row["channel"] or None, row["stream"] or None
+    dataset = folded(row["dataset"]) or "data"
+    codes = row["codes"].casefold() or None
+    subject = folded(row["subject"])
+    channel = row["channel"] or None
+    stream = row["stream"] or None
     return ManifestEntry(recording, hypnogram, subject, dataset, channel, codes, epoch_s, rate_hz, stream=stream)
 
 

@@ -10,7 +10,8 @@ from edge.base.errors import InputError
 from edge.base.files import probe_folder, replacing, write_text
 from edge.sources.simulation import simulate
 
-RATE_HZ, EPOCH_S = 200, 30
+RATE_HZ = 200
+EPOCH_S = 30
 START = time(23, 0)
 DEPTHS = {"W": 0.0, "N1": 0.9, "N2": 1.1, "N3": 1.3}
 # Each stage's least and most epochs.

@@ -39,7 +39,8 @@ RATES = {
     "audible_faults": "warmed_up_s",
 }
 # The areas' intervals come from histograms of the log-odds, and so do their values where there are very many windows.
-BINS, MOST_SORTED = 400, 1_000_000
+BINS = 400
+MOST_SORTED = 1_000_000
 CURVE_SHIFTS = (-3.0, -2.2, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.2, 3.0)  # Of the threshold's log-odds.
 
 
@@ -60,7 +61,8 @@ class _Tally:
     """One recording's counts, in a row for each block of time, and the delays of the onsets that it caught."""
 
     def __init__(self, trace: DetectionTrace, sensitivity: Sensitivity, block_s: float) -> None:
-        self._trace, self._block_s = trace, round(block_s)
+        self._trace = trace
+        self._block_s = round(block_s)
         self.counts = np.zeros((-(-len(trace.scored.stages) // self._block_s), len(COUNTS) + 2 * BINS))
         self.delays_s: dict[str, Floats] = {}
         self._add_windows()
@@ -75,10 +77,14 @@ class _Tally:
         self.counts[:, COUNTS.index(name)] = np.bincount(blocks, minlength=len(self.counts))
 
     def _add_windows(self) -> None:
-        trace, step_s = self._trace, round(self._trace.recording.step_s)
+        trace = self._trace
+        step_s = round(self._trace.recording.step_s)
         rows = np.flatnonzero((trace.recording.stages >= Stage.W) & ~np.isnan(trace.probabilities) & trace.tested)
-        stages, p, seconds = trace.recording.stages[rows], trace.probabilities[rows], rows * step_s
-        light, deep = stages <= Stage.S1, (stages > Stage.S1) & (stages <= Stage.REM)
+        stages = trace.recording.stages[rows]
+        p = trace.probabilities[rows]
+        seconds = rows * step_s
+        light = stages <= Stage.S1
+        deep = (stages > Stage.S1) & (stages <= Stage.REM)
         for cell, name in enumerate(COUNTS[:4]):
             self._add(name, seconds[light & (2 * stages + (p > 0.5) == cell)])
         self._add("deep_hits", seconds[deep & (p > 0.5)])
@@ -89,7 +95,8 @@ class _Tally:
     def _add_signal(self) -> None:
         trace = self._trace
         scored = (trace.scored.stages != Stage.UNSCORED) & trace.by_second(trace.tested)
-        undecided, warmed_up = trace.by_second(np.isnan(trace.probabilities)), np.arange(1, len(scored) + 1) >= WINDOW_S
+        undecided = trace.by_second(np.isnan(trace.probabilities))
+        warmed_up = np.arange(1, len(scored) + 1) >= WINDOW_S
         self._add("scored_s", scored)
         self._add("undecided_s", scored & undecided)
         self._add("warmed_up_s", scored & warmed_up)
@@ -106,7 +113,8 @@ class _Tally:
         self._add("clear_wake_s", scored.clear_wake)
 
     def _add_unanswered(self, sensitivity: Sensitivity) -> None:
-        scored, run = self._trace.scored, self._trace.run(sensitivity, answered=False)
+        scored = self._trace.scored
+        run = self._trace.run(sensitivity, answered=False)
         counts = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL)
         self.delays_s["median_delay_s"] = counts.delays_s
         self._add("onsets_caught", counts.caught)
@@ -126,8 +134,10 @@ class _Tally:
 
 def _formulas(totals: Floats) -> dict[str, Floats]:
     count = dict(zip(COUNTS, totals.T, strict=False))
-    wake, sleep = totals[:, len(COUNTS) : -BINS][:, ::-1], totals[:, -BINS:][:, ::-1]
-    wake_above, sleep_above = wake.cumsum(axis=1), sleep.cumsum(axis=1)
+    wake = totals[:, len(COUNTS) : -BINS][:, ::-1]
+    sleep = totals[:, -BINS:][:, ::-1]
+    wake_above = wake.cumsum(axis=1)
+    sleep_above = sleep.cumsum(axis=1)
     pairs = wake_above[:, -1] * sleep_above[:, -1]
     precision = sleep_above / np.maximum(sleep_above + wake_above, 1)
     confusion = totals[:, :4].reshape(-1, 2, 2)
@@ -162,7 +172,8 @@ def score_detection(
 ) -> Metrics:
     """The figures of these recordings together."""
     block_s = block_length_s(outcome.recording for outcome in outcomes)
-    tallies, delays_s = [], []
+    tallies = []
+    delays_s = []
     for outcome in outcomes:
         tally = _Tally(outcome, sensitivity, block_s)
         tallies.append((outcome.recording.entry.subject, tally.counts))
@@ -192,7 +203,8 @@ def score_detection(
 def _point(outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity) -> tuple[float, float]:
     """False alerts an hour and the share of onsets caught, by the answered protocol."""
     counts = [count_answered(own.scored, own.run(sensitivity, answered=True)) for own in outcomes]
-    hours, onsets = sum(own.scored.clear_wake.sum() for own in outcomes) / 3600, sum(len(c.onsets) for c in counts)
+    hours = sum(own.scored.clear_wake.sum() for own in outcomes) / 3600
+    onsets = sum(len(c.onsets) for c in counts)
     if not hours or not onsets:
         return np.nan, np.nan
     return sum(len(own.false_alerts) for own in counts) / hours, sum(len(own.caught) for own in counts) / onsets

@@ -54,9 +54,13 @@ class DetectionJob(Job):
     extra_columns = 1
 
     def __post_init__(self) -> None:
-        self.name, self.columns, self.scheme = self.features.name, self.features.columns, WAKE_OR_SLEEP
-        self.confusion_classes, self.needs_validation = ("W", "S1"), True
-        self.default_classifier, self.compared_classifiers = "network", PAPER_DETECTORS
+        self.name = self.features.name
+        self.columns = self.features.columns
+        self.scheme = WAKE_OR_SLEEP
+        self.confusion_classes = ("W", "S1")
+        self.needs_validation = True
+        self.default_classifier = "network"
+        self.compared_classifiers = PAPER_DETECTORS
         self._at_crown = self.augments and self.montage is Montage.CENTRAL
         usual = OnsetRows(self.features, self.augments, self.montage)
         self._sampler = Sampler(CrownRows(self.features) if self._at_crown else usual, self.seed)
@@ -79,7 +83,8 @@ class DetectionJob(Job):
         for flag, limit in limits.items():
             require(limit is None or 0 < limit < math.inf, f"{flag} is {limit}, and a budget must be above 0")
         budget = Cost(choices.false_alerts or Cost.false_alerts_per_hour, choices.alarm_percent or Cost.alarm_percent)
-        augments, site = choices.augment and features.number == BANDS, Montage(choices.site) if choices.site else None
+        augments = choices.augment and features.number == BANDS
+        site = Montage(choices.site) if choices.site else None
         return cls(
             features.guarded(), augments, choices.target_tpr, site, budget, choices.seed, choices.false_alerts_in_bed
         )
@@ -192,7 +197,8 @@ class DetectionJob(Job):
         return [self.outcome(own, [(fit, np.ones(len(own.stages), bool))], True) for own, fit in joined]
 
     def caveats(self, fit: FittedClassifier, outcomes: Sequence[DetectionTrace]) -> list[str]:
-        rule, score = fit.rules[Sensitivity.NORMAL], self.score(outcomes, Sensitivity.NORMAL, intervals=False)
+        rule = fit.rules[Sensitivity.NORMAL]
+        score = self.score(outcomes, Sensitivity.NORMAL, intervals=False)
         area, caught, timer = (
             score.figures[name].value for name in ("roc_area", "answered_caught_share", "timer_caught_share")
         )

@@ -48,7 +48,8 @@ def measure(entry: ManifestEntry, features: FeatureSet, montage: Montage | None,
         return _measure_table(entry, features)
     file = entry.open()
     selection = file.select(ChannelOptions(entry.channel, montage=montage, rate_hz=entry.rate_hz))
-    names, counts = [selection.label, selection.electrodes[0].site], [len(selection.electrodes), selection.monitored]
+    names = [selection.label, selection.electrodes[0].site]
+    counts = [len(selection.electrodes), selection.monitored]
     arrays: Arrays = {"names": np.array(names), "counts": np.array(counts), **clock_of(file)}
     for index, electrode in enumerate(selection.electrodes):
         blocks = file.blocks(replace(selection, electrodes=(electrode,)))
@@ -62,13 +63,16 @@ def measure(entry: ManifestEntry, features: FeatureSet, montage: Montage | None,
 def label(entry: ManifestEntry, arrays: Arrays, features: FeatureSet) -> LabelledRecording:
     usable = (arrays["verdicts 0"][0] == GOOD) & ~np.isnan(arrays["features 0"][:, 0])
     if entry.is_table:
-        step_s, window_s = 1 if features.number == BANDS else TABLE_STEP_S, TABLE_STEP_S
+        step_s = 1 if features.number == BANDS else TABLE_STEP_S
+        window_s = TABLE_STEP_S
         steps = TABLE_STEP_S // step_s
-        timeline, usable = np.repeat(arrays["stages"], steps), np.repeat(usable, steps)
+        timeline = np.repeat(arrays["stages"], steps)
+        usable = np.repeat(usable, steps)
         # An epoch is held for its 30 s, but counts as one window.
         stages = np.where(np.arange(1, len(timeline) + 1) % steps, np.int8(Stage.UNSCORED), timeline)
     else:
-        step_s, window_s = 1, LONGEST_WINDOW_S if features.number == EPOCH else WINDOW_S
+        step_s = 1
+        window_s = LONGEST_WINDOW_S if features.number == EPOCH else WINDOW_S
         stages, timeline = stages_of_rows(entry, arrays, len(usable), step_s, window_s)
     channel, site = arrays["names"].tolist()
     return LabelledRecording(entry, channel, site, float(step_s), window_s, stages, timeline, usable, arrays)
@@ -81,7 +85,8 @@ def electrode_counts(recording: LabelledRecording) -> tuple[int, int]:
 
 
 def windows_of(recording: LabelledRecording, electrode: int = 0) -> Windows:
-    features, verdicts = recording.arrays[f"features {electrode}"], recording.arrays[f"verdicts {electrode}"]
+    features = recording.arrays[f"features {electrode}"]
+    verdicts = recording.arrays[f"verdicts {electrode}"]
     steps = len(recording.stages) // len(features)
     faults, marks = np.repeat(verdicts, steps, axis=1)
     return Windows(np.repeat(features, steps, axis=0), faults, recording.step_s, marks)
@@ -94,9 +99,11 @@ def inputs_of(recording: LabelledRecording, features: FeatureSet, electrode: int
 def join_clips(clips: Sequence[LabelledRecording]) -> LabelledRecording:
     """One wearer's recordings from one headset as one, whose context runs on from each clip into the next."""
     rows = [slice(None), *[slice(WINDOW_S - 1, None)] * (len(clips) - 1)]  # Only the first has to warm up.
-    pairs, arrays = list(zip(clips, rows, strict=True)), {"counts": clips[0].arrays["counts"]}
+    pairs = list(zip(clips, rows, strict=True))
+    arrays = {"counts": clips[0].arrays["counts"]}
     for index in range(electrode_counts(clips[0])[0]):
-        features, verdicts = f"features {index}", f"verdicts {index}"
+        features = f"features {index}"
+        verdicts = f"verdicts {index}"
         arrays[features] = np.vstack([clip.arrays[features][kept] for clip, kept in pairs])
         arrays[verdicts] = np.hstack([clip.arrays[verdicts][:, kept] for clip, kept in pairs])
     stages, timeline, usable = (

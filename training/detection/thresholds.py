@@ -16,12 +16,14 @@ from training.detection.trace import DetectionTrace, is_out_of_bed
 
 DEFAULT_THRESHOLDS = {Sensitivity.LOW: 0.85, Sensitivity.NORMAL: 0.7, Sensitivity.HIGH: 0.5}
 RANGES = {Sensitivity.LOW: (0.45, 0.97), Sensitivity.NORMAL: (0.3, 0.95), Sensitivity.HIGH: (0.22, 0.9)}
-CHIMES_PER_HOUR, DROWSY_RANGE = 1.8, (0.22, 0.75)
+CHIMES_PER_HOUR = 1.8
+DROWSY_RANGE = (0.22, 0.75)
 LEAST_WAKE_H = 0.5
 HIGHEST_OFF = 0.55  # Above this, an alarm would stop too often in sleep.
 
 # The sequential rules that are tried: the evidence needed, then the rest, each answer's backoff and its cap.
-RISES, ANSWERS = (3.0, 5.0, 8.0), ((15.0, 0.5, 1.0), (12.0, 0.5, 1.0), (12.0, 1.0, 3.0))
+RISES = (3.0, 5.0, 8.0)
+ANSWERS = ((15.0, 0.5, 1.0), (12.0, 0.5, 1.0), (12.0, 1.0, 3.0))
 # What ends an alarm, as `off` and `fall`: the first that the budget allows, since a driver who wakes can answer it.
 ENDINGS = ((0.17, 24.0), (WAKING, 32.0), (WAKING, 16.0), (WAKING, 8.0))
 LEAST_ONSETS = 10  # With fewer, the usual rule is kept.
@@ -89,7 +91,8 @@ class RuleFitter:
             return same_kind_of_site(trace.recording.site or "Fpz", site)
 
         own_site = [trace for trace in traces if alike(trace)]
-        self._budget, self._wake = budget, _telling_wake(own_site, traces)
+        self._budget = budget
+        self._wake = _telling_wake(own_site, traces)
         self._sleepers = [trace for trace in own_site or traces if len(trace.scored.onsets)]
         self._limits = [(self._wake, budget.false_alerts_per_hour)]
         if in_bed_budget:
@@ -137,7 +140,8 @@ class RuleFitter:
         """The median time for the alarm to return, when it is answered a minute into sleep."""
         gaps_s = []
         for trace in self._sleepers:
-            moments, answers = trace.scored.onsets + ONSET_S - 1, trace.scored.wake.copy()
+            moments = trace.scored.onsets + ONSET_S - 1
+            answers = trace.scored.wake.copy()
             moments = moments[moments < len(answers)]  # A trial may end soon after its doze.
             answers[moments] = True
             alarms = trace.run_rule(rule, answers).alarms
@@ -150,12 +154,14 @@ class RuleFitter:
         """The rule that catches most within the budget. It must beat the usual one by a whole onset."""
         if not usual.rise or sum(len(trace.scored.onsets) for trace in self._sleepers) < LEAST_ONSETS:
             return usual
-        best, most = usual, self._merit(self._within_false_alerts(usual, Sensitivity.NORMAL)) + 1
+        best = usual
+        most = self._merit(self._within_false_alerts(usual, Sensitivity.NORMAL)) + 1
         for rise, (rest_s, backoff, cap) in itertools.product(RISES, ANSWERS):
             shape = replace(usual, rise=rise, rest_s=rest_s, backoff=backoff, max_backoff=cap)
             rule = self._within_false_alerts(shape, Sensitivity.NORMAL)
             if (merit := self._merit(rule)) > most and self.return_s(rule) <= LATEST_RETURN_S:
-                best, most = shape, merit
+                best = shape
+                most = merit
         return best
 
     def rules(self, usual: AlertRule) -> dict[Sensitivity, AlertRule]:

@@ -37,7 +37,8 @@ class Verdict:
         return sorted(self.onsets() + [(time_s, "false alert") for time_s in self.false_alerts_s])
 
     def sentence(self) -> str:
-        caught, false = sum(delay is not None for delay in self.delays_s.values()), len(self.false_alerts_s)
+        caught = sum(delay is not None for delay in self.delays_s.values())
+        false = len(self.false_alerts_s)
         onsets = f"{caught} of {len(self.delays_s)} sleep onsets caught" if self.delays_s else "no sleep onset to catch"
         onsets += f" ({early} by an alarm that was on already)" if (early := [*self.delays_s.values()].count(0)) else ""
         share = f", {100 * self.wake_in_alarm_s / self.wake_s:.1f} % of it in alarm" if self.wake_s else ""
@@ -56,7 +57,8 @@ def judge_run(run: Run, hypnogram: StageRuns) -> Verdict:
     is_trial = run.recording.path is not None and hypnogram_path(run.recording.path).exists()
     is_trial &= read_drive_log(run.recording).digest is not None
     scored = BehaviouralSeconds(stages) if is_trial else ScoredSeconds(stages)
-    marks, wake = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL), scored.wake
+    marks = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL)
+    wake = scored.wake
     delays = {
         float(row): None if np.isnan(delay) else float(delay)
         for row, delay in zip(marks.onsets, marks.delays_s, strict=True)

@@ -39,7 +39,8 @@ INTERVALS = (
 
 
 def _timeline(outcome: Outcome, evaluation: Predictions) -> Timeline:
-    recording, entry = outcome.recording, outcome.recording.entry
+    recording = outcome.recording
+    entry = outcome.recording.entry
     if entry.is_table:
         spectrogram: Spectrogram | None = Spectrogram(
             np.log10(read_table(entry.recording)[0][:, 6:11] + 1e-6), COLUMNS[6:11]
@@ -51,7 +52,8 @@ def _timeline(outcome: Outcome, evaluation: Predictions) -> Timeline:
             PICTURE_COLUMNS,
         )
     track = evaluation.job.track(outcome, evaluation.sensitivity)
-    title, duration_s = f"{entry.recording.name}, {recording.channel}", len(recording.stages) * recording.step_s
+    title = f"{entry.recording.name}, {recording.channel}"
+    duration_s = len(recording.stages) * recording.step_s
     return Timeline(
         title, duration_s, spectrogram, track.hypnograms, track.probabilities, track.states, track.threshold
     )
@@ -111,7 +113,8 @@ def detection_report(
     run: Run, setup: str, warnings: Sequence[str], hypnogram: StageRuns | None, marks: Mapping[float, bool]
 ) -> str:
     """The timeline of one run of the detector, with what it caught and missed by a scorer's stages if there are any."""
-    timeline, verdict = run_timeline(run, hypnogram), judge_run(run, hypnogram) if hypnogram else None
+    timeline = run_timeline(run, hypnogram)
+    verdict = judge_run(run, hypnogram) if hypnogram else None
     parts = [
         page.opening(summaries.of_run(run, marks) + (f" {verdict.sentence()}" if verdict else ""), setup, warnings)
     ]

@@ -13,7 +13,8 @@ PANEL_INCHES = 1.1
 
 
 def _draw_spectrogram(axes: Axes, spectrogram: Spectrogram, end: float) -> None:
-    image, bands = spectrogram.reduced(COLUMNS).T, spectrogram.bands
+    image = spectrogram.reduced(COLUMNS).T
+    bands = spectrogram.bands
     low, high = np.nanpercentile(image, [2, 99]) if bands and np.isfinite(image).any() else RANGE_DB
     extent = (0, end, -0.5, len(bands) - 0.5) if bands else (0, end, HZ[0], HZ[-1])
     drawn = axes.imshow(image, COLOUR_MAP, origin="lower", aspect="auto", extent=extent, vmin=low, vmax=high)

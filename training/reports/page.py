@@ -55,7 +55,8 @@ def table(content: ResultTable) -> str:
 
 def picture(figure: Figure, description: str) -> str:
     """A figure as an embedded PNG. A palette of 128 colours keeps hundreds of them small."""
-    full, small = io.BytesIO(), io.BytesIO()
+    full = io.BytesIO()
+    small = io.BytesIO()
     figure.savefig(full, format="png", dpi=100, pil_kwargs={"compress_level": 0})
     Image.open(full).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(small, format="png")
     return (

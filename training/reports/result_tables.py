@@ -13,8 +13,10 @@ from training.validation.trainer import TrainingResult
 
 Column = Callable[[Metrics], str]
 
-WIDTH, LONGEST_NAME = 100, 40
-OUT_OF_BED, JOINED = "out-of-bed wake", "the same, clips joined"
+WIDTH = 100
+LONGEST_NAME = 40
+OUT_OF_BED = "out-of-bed wake"
+JOINED = "the same, clips joined"
 
 
 @dataclass(frozen=True)
@@ -180,7 +182,8 @@ def training_text(trained: TrainingResult) -> str:
     """What a fit did, and how it validated."""
     parts = [printable(note) for note in trained.notes]
     if trained.protocol:
-        job, outcomes = trained.fitted.job, trained.validation
+        job = trained.fitted.job
+        outcomes = trained.validation
         more = job.more_scores(outcomes, Sensitivity.NORMAL, detailed=False)
         scores = {OUT_OF_BED: more.get("out_of_bed"), "all": job.score(outcomes, Sensitivity.NORMAL)}
         parts.append(

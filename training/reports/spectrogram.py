@@ -11,12 +11,16 @@ from edge.base.arrays import Floats
 from edge.sources.recording import Recording
 from edge.sources.selection import Selection
 
-WINDOW_S, TAPERS = 4, 3
+WINDOW_S = 4
+TAPERS = 3
 HZ = np.arange(2, 101) / WINDOW_S
 RHYTHMS_HZ = {"delta": (0.5, 4), "theta": (4, 8), "alpha": (8, 12), "spindles": (12, 15), "beta": (15, 25)}
 RANGE_DB = (-7, 11)
 SCALE = "dB above the 1/f background"
-BEFORE_S, AFTER_S, EXCERPT_HZ, PASS_HZ = 20, 10, 100, (0.5, 35)
+BEFORE_S = 20
+AFTER_S = 10
+EXCERPT_HZ = 100
+PASS_HZ = (0.5, 35)
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,8 @@ class Spectrogram:
 
 
 def _powers(windows: Floats) -> Floats:
-    centred, tapers = windows - windows.mean(axis=1, keepdims=True), signal.windows.dpss(windows.shape[1], 2, TAPERS)
+    centred = windows - windows.mean(axis=1, keepdims=True)
+    tapers = signal.windows.dpss(windows.shape[1], 2, TAPERS)
     return np.asarray(sum(np.abs(np.fft.rfft(centred * taper)[:, 2 : 2 + len(HZ)]) ** 2 for taper in tapers))
 
 
@@ -49,15 +54,20 @@ def _above_background(decibels: Floats) -> Floats:
 
 def spectrogram_of(recording: Recording, selection: Selection, most_rows: int) -> Spectrogram:
     """Of the first electrode, by multitaper. Each row is the mean of whole windows, centred on its own time."""
-    length, rows = round(WINDOW_S * selection.rate_hz), max(1, min(most_rows, math.ceil(recording.duration_s)))
+    length = round(WINDOW_S * selection.rate_hz)
+    rows = max(1, min(most_rows, math.ceil(recording.duration_s)))
     row_s = recording.duration_s / rows
     each = max(1, round(row_s / (WINDOW_S / 2)))
     middles = (np.arange(rows * each) + 0.5) * row_s / each * selection.rate_hz
     starts = np.clip(middles - length / 2, 0, recording.duration_s * selection.rate_hz - length - 1).astype(np.int64)
-    totals, counts = np.zeros((rows, len(HZ))), np.zeros((rows, 1))
-    held, first, done = np.empty(0), 0, 0
+    totals = np.zeros((rows, len(HZ)))
+    counts = np.zeros((rows, 1))
+    held = np.empty(0)
+    first = 0
+    done = 0
     for block in recording.blocks(selection):
-        first, held = first + max(0, len(held) - length), np.concatenate([held[-length:], block])
+        first = first + max(0, len(held) - length)
+        held = np.concatenate([held[-length:], block])
         due = np.arange(done, np.searchsorted(starts, first + len(held) - length, "right"))
         if len(due):
             done = int(due[-1]) + 1
@@ -82,10 +92,12 @@ def excerpts(recording: Recording, selection: Selection, times_s: Sequence[float
     """Electrodes x samples around each time, band-passed, with NaN where there are none."""
     length = round((BEFORE_S + AFTER_S) * selection.rate_hz)
     starts = [round((time_s - BEFORE_S) * selection.rate_hz) for time_s in times_s]
-    pieces, first = np.full((len(starts), length, len(selection.electrodes)), np.nan), 0
+    pieces = np.full((len(starts), length, len(selection.electrodes)), np.nan)
+    first = 0
     for block in recording.rows(selection) if starts else ():
         for piece, start in zip(pieces, starts, strict=True):
-            low, high = max(start, first), min(start + length, first + len(block))
+            low = max(start, first)
+            high = min(start + length, first + len(block))
             if low < high:
                 piece[low - start : high - start] = block[low - first : high - first]
         first += len(block)

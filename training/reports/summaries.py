@@ -20,8 +20,10 @@ def _span(minutes: float) -> str:
 
 
 def of_run(run: Run, marks: Mapping[float, bool]) -> str:
-    changes, driven = run.changes(), ~run.breaks
-    alerts, states = [event.t for event in changes if event.kind is EventKind.ALERT], run.states[driven]
+    changes = run.changes()
+    driven = ~run.breaks
+    alerts = [event.t for event in changes if event.kind is EventKind.ALERT]
+    states = run.states[driven]
     when = f", {'the first ' * (len(alerts) > 1)}at {clock(alerts[0])}" if alerts else ""
     raised = f"raised {counted(len(alerts), 'alert') if alerts else 'no alert'}{when}"
     shares = (run.alarms[driven], states == DROWSY, states == NO_SIGNAL)
@@ -73,7 +75,8 @@ def of_results(everything: Sequence[Results], best: Results) -> str:
         value = best.overall.figures[name].value
         return "an unknown" if value is None else f"{factor * value:.{digits}f}"
 
-    counts, subjects = best.overall.counts, counted(len(best.subjects), "subject")
+    counts = best.overall.counts
+    subjects = counted(len(best.subjects), "subject")
     why = "beat a blind timer by most" if counts.get("onsets") else "had the best kappa"
     chosen = f"Of {len(everything)} classifiers, {best.title} {why}"
     sentences = [f"{chosen if len(everything) > 1 else f'{best.title} was scored'} on {subjects}."]

@@ -70,8 +70,10 @@ def _scored(hypnogram: StageRuns | None, duration_s: float) -> dict[str, Stages]
 
 
 def run_timeline(run: Run, hypnogram: StageRuns | None) -> Timeline:
-    recording, seconds = run.recording, len(run.packed)
-    spectrogram, scored = spectrogram_of(recording, run.selection, SPECTROGRAM_ROWS), _scored(hypnogram, seconds)
+    recording = run.recording
+    seconds = len(run.packed)
+    spectrogram = spectrogram_of(recording, run.selection, SPECTROGRAM_ROWS)
+    scored = _scored(hypnogram, seconds)
     name = Path(recording.name).name
     return Timeline(name, seconds, spectrogram, scored, run.p, run.states, run.rule.on, recording.start)
 
@@ -82,7 +84,8 @@ def night_timeline(
     hypnograms = {"staged": (night.classes, night.epochs)}
     if expert:
         hypnograms["expert"] = night.classes, night.as_scored(expert)
-    seconds, spectrogram = len(night.epochs) * night.epoch_s, file_spectrogram(recording, choice)
+    seconds = len(night.epochs) * night.epoch_s
+    spectrogram = file_spectrogram(recording, choice)
     name = Path(recording.name).name
     return Timeline(name, seconds, spectrogram, hypnograms, night.confidence, start=night.start, quantity="confidence")
 

@@ -20,7 +20,8 @@ from training.reports import page, spectrogram
 from training.reports.drawing import COLOUR_MAP, draw_timeline
 from training.reports.timeline import SHADES, Timeline
 
-MAX_EXCERPTS, MAX_LISTED = 120, 2000
+MAX_EXCERPTS = 120
+MAX_LISTED = 2000
 NOTHING = 255  # The byte for a missing value.
 HINT = "Drag across the chart to zoom, or scroll with Ctrl held. Click it to go to the nearest listed moment."
 

@@ -91,13 +91,11 @@ class Search:
         cache: Path,
         progress: Progress,
     ) -> None:
-        self._entries, self._protocol, self._folds, self._cache, self._progress = (
-            entries,
-            protocol,
-            folds,
-            cache.absolute(),
-            progress,
-        )
+        self._entries = entries
+        self._protocol = protocol
+        self._folds = folds
+        self._cache = cache.absolute()
+        self._progress = progress
         self._choices = replace(choices, features="imbef")
         self._job = StagingJob.chosen("imbef", choices, entries[0])
         features = self._job.features
@@ -131,7 +129,8 @@ class Search:
         return values
 
     def _with_inputs(self, recording: LabelledRecording, trial: Candidate) -> LabelledRecording:
-        f, entry = trial.features, recording.entry
+        f = trial.features
+        entry = recording.entry
         inputs = self._part(entry, f, f.models, "models", f.model_wavelet, f.model_level, f.order, f.horizon)
         if trial.with_energies:
             energies = self._part(entry, f, f.energies, "energies", f.energy_wavelet, f.energy_level)
@@ -142,7 +141,8 @@ class Search:
         key = _digest([_identity(entry) for entry in self._entries], self._choices, self._protocol, self._folds, trial)
         path = self._cache / f"score-{key}.json"
         try:
-            accuracy, source = float(json.loads(path.read_text())), " (resumed from the cache)"
+            accuracy = float(json.loads(path.read_text()))
+            source = " (resumed from the cache)"
         except (OSError, ValueError, TypeError):
             job = replace(self._job, features=trial.features)
             recipe = make_recipe(replace(self._choices, classifier=trial.classifier), job)
@@ -150,7 +150,8 @@ class Search:
             folds = split(recordings, self._protocol, self._folds, self._choices.seed)
             (evaluation,) = cross_validate(recordings, [recipe], folds, self._protocol, quiet, calibrate=False)
             score = recipe.job.score(evaluation.outcomes, Sensitivity.NORMAL, intervals=False)
-            accuracy, source = score.figures["accuracy"].value or 0.0, ""
+            accuracy = score.figures["accuracy"].value or 0.0
+            source = ""
             write_text(path, json.dumps(accuracy))
         self._progress(f"  {trial}: {100 * accuracy:.2f} %{source}")
         return accuracy

@@ -36,8 +36,11 @@ class StagingJob(Job):
     scheme: Scheme
 
     def __post_init__(self) -> None:
-        self.name, self.columns, self.confusion_classes = self.features.name, self.features.columns, self.scheme.classes
-        self.default_classifier, self.compared_classifiers = self.features.classifiers[0], self.features.classifiers
+        self.name = self.features.name
+        self.columns = self.features.columns
+        self.confusion_classes = self.scheme.classes
+        self.default_classifier = self.features.classifiers[0]
+        self.compared_classifiers = self.features.classifiers
 
     @classmethod
     def chosen(cls, name: str, choices: TrainOptions, first: ManifestEntry) -> "StagingJob":
@@ -58,7 +61,8 @@ class StagingJob(Job):
         if entry.is_table:
             served = f"{entry.recording} is a feature table, which does not serve the set {self.name}; night does"
             require(self.features.reads_tables, served)
-            channel, (rows, stages) = entry.channel or "", read_table(entry.recording)
+            channel = entry.channel or ""
+            (rows, stages) = read_table(entry.recording)
             known = {"stages": stages}
         else:
             choice = ChannelOptions(entry.channel, rate_hz=entry.rate_hz, most=1)
@@ -68,7 +72,9 @@ class StagingJob(Job):
         return {"inputs": inputs, "usable": ~np.isnan(inputs[:, 0]), "channel": np.array(channel), **known}
 
     def label(self, entry: ManifestEntry, arrays: Arrays) -> LabelledRecording:
-        usable, step_s, channel = arrays["usable"], self.features.step_s, str(arrays["channel"])
+        usable = arrays["usable"]
+        step_s = self.features.step_s
+        channel = str(arrays["channel"])
         stages = arrays["stages"] if entry.is_table else stages_of_rows(entry, arrays, len(usable), step_s, step_s)[0]
         if (coarse := (stages != Stage.UNSCORED) & (self.scheme.encode(stages) < 0)).any():
             names = ", ".join(STAGE_NAMES[stage] for stage in np.unique(stages[coarse]))
@@ -159,7 +165,8 @@ def stager_fit(model: Model) -> tuple[StagingJob, FittedClassifier]:
     task = model.require_staging()
     try:
         source = CheckedObject(dict(task.features), "features")
-        features, scheme = staging_set(source.text("set"), source.child("settings").value), find_scheme(task.scheme)
+        features = staging_set(source.text("set"), source.child("settings").value)
+        scheme = find_scheme(task.scheme)
         require(set(task.classes) <= set(scheme.classes), f"its classes are not those of the scheme {scheme.name}")
         require(features.epoch_s == task.epoch_s, "it gives two lengths of an epoch")
         require(features.is_settled, "it names no channels or rate")

@@ -22,7 +22,8 @@ def learn_transitions(nights: Iterable[Integers], class_count: int) -> Floats:
 def viterbi(probabilities: Floats, transitions: Floats) -> Integers:
     """The sequence with the best total score. A NaN row favours no class."""
     scores = np.nan_to_num(np.log(np.maximum(probabilities, 1e-6)))
-    best, choices = scores[0], []
+    best = scores[0]
+    choices = []
     for row in scores[1:]:
         paths = best[:, None] + transitions
         choices.append(paths.argmax(axis=0))
@@ -58,11 +59,10 @@ def posteriors(probabilities: Floats, transitions: Floats | None) -> Floats:
     """Each epoch's class probabilities given the whole night, by the forward-backward recursions."""
     if transitions is None:
         return probabilities
-    likelihoods, steps = (
-        np.nan_to_num(np.maximum(probabilities, 1e-6), nan=1.0),
-        np.exp(transitions - transitions.max()),
-    )
-    forward, backward = likelihoods.copy(), np.ones_like(likelihoods)
+    likelihoods = np.nan_to_num(np.maximum(probabilities, 1e-6), nan=1.0)
+    steps = np.exp(transitions - transitions.max())
+    forward = likelihoods.copy()
+    backward = np.ones_like(likelihoods)
     for row in range(1, len(forward)):
         forward[row] *= forward[row - 1] @ steps + 1e-300
         forward[row] /= forward[row].sum()

@@ -43,7 +43,8 @@ def _confident_figures(outcomes: Sequence[StagingOutcome], scheme: Scheme) -> di
         return {}
     truth, said, confidence = map(np.concatenate, zip(*judged, strict=True))
     known = (truth >= 0) & (said >= 0)
-    sure, right = confidence[known] >= CONFIDENT, (truth == said)[known]
+    sure = confidence[known] >= CONFIDENT
+    right = (truth == said)[known]
     shares = {"confident_share": sure, "confident_accuracy": right[sure], "unsure_accuracy": right[~sure]}
     return {name: Estimate(float(flags.mean()) if len(flags) else None) for name, flags in shares.items()}
 
@@ -56,12 +57,11 @@ def score_staging(
 
     def formulas(totals: Floats) -> dict[str, Floats]:
         confusion = totals[:, :-1].reshape(-1, size, size)
-        hits, true, said = (
-            np.diagonal(confusion, axis1=1, axis2=2),
-            confusion.sum(axis=2),
-            confusion.sum(axis=1),
-        )
-        total, recalls = true.sum(axis=1), ratio(hits, true)
+        hits = np.diagonal(confusion, axis1=1, axis2=2)
+        true = confusion.sum(axis=2)
+        said = confusion.sum(axis=1)
+        total = true.sum(axis=1)
+        recalls = ratio(hits, true)
 
         def weighted(values: Floats) -> Floats:
             return ratio((np.nan_to_num(values) * true).sum(axis=1), total)
@@ -77,7 +77,8 @@ def score_staging(
             **{f"recall_{name}": recalls[:, index] for index, name in enumerate(scheme.classes)},
         }
 
-    tallies, block_s = [], block_length_s(outcome.recording for outcome in outcomes)
+    tallies = []
+    block_s = block_length_s(outcome.recording for outcome in outcomes)
     for outcome in outcomes:
         recording = outcome.recording
         truth = scheme.encode(recording.stages) if by_row else scored_epochs(outcome, scheme)

@@ -25,8 +25,10 @@ class SleepStatistics:
 
 def sleep_statistics(night: StagedNight) -> SleepStatistics:
     """Latency runs from the start to the first sleep, and REM's from there. Wake after onset ends at the last sleep."""
-    epochs, epoch_min = night.epochs, night.epoch_s / 60
-    sleep, staged = np.flatnonzero(epochs > 0), int((epochs >= 0).sum())
+    epochs = night.epochs
+    epoch_min = night.epoch_s / 60
+    sleep = np.flatnonzero(epochs > 0)
+    staged = int((epochs >= 0).sum())
     rem = np.flatnonzero(np.array(night.stages) == "REM")
     return SleepStatistics(
         recording_min=len(epochs) * epoch_min,

@@ -11,7 +11,8 @@ from edge.base.arrays import Floats
 from training.data.labelled_recording import LabelledRecording
 
 RESAMPLES = 500
-BLOCK_S, MAX_BLOCKS = 120, 3000
+BLOCK_S = 120
+MAX_BLOCKS = 3000
 MIN_SUBJECTS_TO_RESAMPLE = 5
 
 Formulas = Callable[[Floats], Mapping[str, Floats]]

@@ -59,7 +59,8 @@ class Results:
 
 def gather(evaluation: Predictions, *, by_subject: bool = True, sensitivities: bool = True) -> Results:
     """Work out the figures. Those of each subject and of the other sensitivities take the most time."""
-    job, outcomes = evaluation.job, evaluation.outcomes
+    job = evaluation.job
+    outcomes = evaluation.outcomes
     return Results(
         evaluation.title,
         evaluation.protocol,

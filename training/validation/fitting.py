@@ -35,19 +35,23 @@ class StandardisedRows:
 
 
 def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: int) -> StandardisedRows:
-    job, choices = recipe.job, recipe.choices
+    job = recipe.job
+    choices = recipe.choices
     check_classes(recordings, job.scheme)
     sample = job.draw(recordings, max_rows, np.random.default_rng(choices.seed))
     present, classes = np.unique(sample.classes, return_inverse=True)
     if len(present) < 2:
         raise InputError(f"the {len(classes)} rows drawn hold only one class; raise --max-rows")
-    inputs, projection, transitions = sample.inputs, None, job.transitions(recordings)
+    inputs = sample.inputs
+    projection = None
+    transitions = job.transitions(recordings)
     if choices.selector:
         projection = find_projection(inputs, classes, choices.selector, choices.keep, choices.seed)
         inputs = inputs @ projection.T
     if transitions is not None:
         transitions = transitions[np.ix_(present, present)]
-    mean, spread = single(inputs.mean(axis=0)), inputs.std(axis=0)
+    mean = single(inputs.mean(axis=0))
+    spread = inputs.std(axis=0)
     scale = single(np.where(spread > 1e-6 * np.abs(mean) + 1e-25, spread, 1.0))
     inputs -= mean
     inputs /= scale

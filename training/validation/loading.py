@@ -16,7 +16,8 @@ from training.validation.workers import Progress, in_parallel
 
 
 def load_recordings(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> list[LabelledRecording]:
-    folder, started = cache_folder().absolute(), time.time() - 2
+    folder = cache_folder().absolute()
+    started = time.time() - 2
 
     def load(entry: ManifestEntry) -> LabelledRecording | str:
         try:

@@ -50,7 +50,8 @@ class Recipe:
 
 def make_recipe(choices: TrainOptions, job: Job) -> Recipe:
     """Check the choices against each other, and fill in the defaults."""
-    name, scheme = choices.classifier or job.default_classifier, job.scheme
+    name = choices.classifier or job.default_classifier
+    scheme = job.scheme
     method = find_method(name, job.name)
     if method.two_classes_only and len(scheme.classes) > 2:
         raise InputError(f"{name} tells two classes apart, and the scheme {scheme.name} has {len(scheme.classes)}")

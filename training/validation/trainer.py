@@ -75,7 +75,8 @@ def _validate(
     """Each recording's class probabilities, with every row from the fit that did not see it."""
 
     def predict(index: int) -> Floats:
-        recording, job = recordings[index], fits[0].job
+        recording = recordings[index]
+        job = fits[0].job
         result = np.full((len(recording.stages), len(job.scheme.classes) + job.extra_columns), np.nan)
         stride = 1 + len(result) // MAX_VALIDATION_ROWS * (recording.step_s < 1)
         for fold, fitted in zip(folds, fits, strict=True):
@@ -126,7 +127,8 @@ def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Pro
     protocol, folds = _inner_folds(recordings, recipe) if validates else (None, [])
     parts = [recordings, *(fold.training for fold in folds)]
     final, *inner = in_parallel(lambda part: _attempt(part, recipe), parts, progress, f"fitting {recipe.classifier}")
-    fitted, notes = final.compact, _notes(final, recipe)
+    fitted = final.compact
+    notes = _notes(final, recipe)
     if protocol is None:
         if validates:
             notes.append("the data is too short to validate on, so thresholds are defaults and no accuracy is known")

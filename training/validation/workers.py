@@ -68,7 +68,8 @@ def in_parallel(work: Callable[[Item], Result], items: Sequence[Item], progress:
         return [work(item) for item in items]
     progress(f"{what}: 0 of {len(items)}")
     if getattr(_here, "on_cluster", False):
-        pool, task = Parallel(n_jobs=-1, return_as="generator"), functools.partial(_remotely, work)
+        pool = Parallel(n_jobs=-1, return_as="generator")
+        task = functools.partial(_remotely, work)
     else:
         pool = Parallel(n_jobs=min(MAX_WORKERS, cpu_count()), backend="threading", return_as="generator")
         task = functools.partial(_alone, work)

@@ -49,7 +49,9 @@ class Timing:
 
 def with_preamble(lines: Sequence[str], timing: Timing) -> tuple[Timing, str | None]:
     """Take in the lines above a table. Also gives the first that speaks of time and is not understood."""
-    epoch_s, start, unclear = timing.epoch_s, timing.start, None
+    epoch_s = timing.epoch_s
+    start = timing.start
+    unclear = None
     for line in lines:
         parts = re.fullmatch(r"[#*%\s\"]*([^\d:=,;\t]+?)[\s\":=,;]+(\d.*?)[\s\",;]*", line)
         key, value = (parts[1].casefold(), parts[2]) if parts else (line.casefold(), "")
@@ -139,7 +141,8 @@ def _times_s(rows: Sequence[Row], column: _Column, timing: Timing, date: str | N
 
 def _ends_s(rows: Sequence[Row], column: _Column, onset: _Column | None, onsets_s: Floats, timing: Timing) -> Floats:
     """Written times are measured from each row's own onset, which settles their day."""
-    ends, starts = _moments(rows, column, None), _moments(rows, onset, None) if onset else None
+    ends = _moments(rows, column, None)
+    starts = _moments(rows, onset, None) if onset else None
     if ends and starts:
         return onsets_s + [(end.seconds - start.seconds) % 86400 for start, end in zip(starts, ends, strict=True)]
     return _times_s(rows, column, timing, None)[0]
@@ -229,7 +232,8 @@ def row_times(rows: Sequence[Row], timing: Timing) -> tuple[Floats, Floats, bool
         onsets = ends - lengths if duration else np.append(0.0, ends[:-1])
     else:
         lengths = lengths if duration else np.full(len(rows), timing.epoch_s or DEFAULT_EPOCH_S)
-        onsets, by_clock = _epoch_onsets_s(rows, epoch, lengths), False
+        onsets = _epoch_onsets_s(rows, epoch, lengths)
+        by_clock = False
     if end:
         spans = _ends_s(rows, end, onset, onsets, timing) - onsets
         if (np.abs(spans - lengths) > TOLERANCE_S).any():

@@ -52,7 +52,8 @@ def _xml_marks(text: str, timing: Timing) -> list[Mark]:
     from defusedxml import DefusedXmlException, ElementTree
 
     require(text.count("<") <= 4 * MAX_LINES, f"it has over {2 * MAX_LINES:,} elements, which is the limit")
-    marks, start = [], None
+    marks = []
+    start = None
     try:
         root = ElementTree.fromstring(text.strip())
         for event in root.findall(".//{*}ScoredEvent"):
@@ -164,7 +165,8 @@ def _marks(path: Path, codes: str | None, timing: Timing) -> tuple[list[Mark], T
     if table is None:
         return _bare_marks(path, lines, codes, timing), timing
     preamble = lines[: table.header_line - 1]
-    marks, timing = _table_marks(table, preamble, codes, timing), with_preamble(preamble, timing)[0]
+    marks = _table_marks(table, preamble, codes, timing)
+    timing = with_preamble(preamble, timing)[0]
     undated_mne = text.startswith("# MNE-Annotations") and timing.start is None
     return uncropped(marks, timing.span) if undated_mne else marks, timing
 

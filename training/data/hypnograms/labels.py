@@ -5,7 +5,13 @@ import re
 from edge.base.errors import InputError
 from training.data.stages import Stage, parse_stage
 
-W, S1, S2, S3, S4, REM, UNSCORED = Stage.W, Stage.S1, Stage.S2, Stage.S3, Stage.S4, Stage.REM, Stage.UNSCORED
+W = Stage.W
+S1 = Stage.S1
+S2 = Stage.S2
+S3 = Stage.S3
+S4 = Stage.S4
+REM = Stage.REM
+UNSCORED = Stage.UNSCORED
 # What bare integers mean. Negative ones are unscored in every scheme.
 CODES: dict[str, dict[int, Stage]] = {
     "dreams": {0: S4, 1: S3, 2: S2, 3: S1, 4: REM, 5: W},

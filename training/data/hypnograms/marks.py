@@ -16,8 +16,11 @@ from training.data.hypnograms.stage_runs import StageRuns
 from training.data.hypnograms.times import ANONYMOUS, Moment, Span, clock_offsets_s, lengths_s
 from training.data.stages import Stage, parse_stage
 
-LEAST_COVER, NOTABLE_SHARE = 0.7, 0.01
-LEAST_REACH, MOST_EXCESS, SLACK_S = 0.85, 1.05, 60  # Of the recording's length.
+LEAST_COVER = 0.7
+NOTABLE_SHARE = 0.01
+LEAST_REACH = 0.85
+MOST_EXCESS = 1.05
+SLACK_S = 60  # Of the recording's length.
 
 
 class Mark(NamedTuple):

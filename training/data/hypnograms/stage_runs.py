@@ -29,7 +29,8 @@ class StageRuns:
         table = table[(table[:, 1] > 0) & (table[:, 2] != Stage.UNSCORED)]
         if not len(table):
             raise InputError("it holds no scored sleep stages")
-        onsets_s, ends_s = table[:, 0], table[:, 0] + table[:, 1]
+        onsets_s = table[:, 0]
+        ends_s = table[:, 0] + table[:, 1]
         overlaps = np.flatnonzero(onsets_s[1:] < ends_s[:-1] - 0.5)
         if len(overlaps):
             raise InputError(f"two stages overlap at {onsets_s[overlaps[0] + 1]:g} s")

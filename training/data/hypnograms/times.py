@@ -75,7 +75,9 @@ def parse_moment(text: str, form: str = "") -> Moment | None:
     found = _MOMENT.fullmatch(text.replace("\u202f", " ").replace("\xa0", " ").strip())
     if not found or (":" not in text and not found["second"]):
         return None
-    hour, minute, second = int(found["hour"]), int(found["minute"]), float((found["second"] or "0").replace(",", "."))
+    hour = int(found["hour"])
+    minute = int(found["minute"])
+    second = float((found["second"] or "0").replace(",", "."))
     dates = _dates(*map(int, found.group("a", "b", "c"))) if found["a"] else ()
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"].casefold() == "p")

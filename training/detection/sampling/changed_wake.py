@@ -26,8 +26,10 @@ REAL_CHANGES = np.array(
     ]
 )
 RAMP_S = 5  # One window's length.
-LEAST_WAKE_S, MOST_WAKE_S = 30, 900  # Before the change.
-SECONDS_PER_COPY, MOST_COPIES = 60, 40
+LEAST_WAKE_S = 30
+MOST_WAKE_S = 900  # Before the change.
+SECONDS_PER_COPY = 60
+MOST_COPIES = 40
 
 
 def draw_change(rng: np.random.Generator) -> Floats:

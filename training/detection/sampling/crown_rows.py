@@ -45,14 +45,20 @@ ORIGIN_WEIGHTS = {
     Origin.TABLE_NEAR_SLEEP: (0.2, 1.1),
     Origin.CUT: (0.3, 2.0),
 }
-STAGE_WEIGHTS, OTHER_SLEEP_WEIGHT = {Stage.W: 1.0, Stage.S1: 1.0, Stage.S3: 0.08, Stage.S4: 0.05, Stage.REM: 0.06}, 0.3
-DAYTIME_S, DAYTIME_WEIGHT, SHORT_WAKE_WEIGHT = 3600, 2.0, 0.8  # Hours of ordinary wake raise most false alerts.
+STAGE_WEIGHTS = {Stage.W: 1.0, Stage.S1: 1.0, Stage.S3: 0.08, Stage.S4: 0.05, Stage.REM: 0.06}
+OTHER_SLEEP_WEIGHT = 0.3
+DAYTIME_S = 3600
+DAYTIME_WEIGHT = 2.0
+SHORT_WAKE_WEIGHT = 0.8  # Hours of ordinary wake raise most false alerts.
 ALERT_EPOCHS = 10  # Wake this far from any sleep stands for alert wake.
-WAKE_STARTS, CUTS, CUTS_TO_SLEEP = 8, 25, 0.6  # For each table.
+WAKE_STARTS = 8
+CUTS = 25
+CUTS_TO_SLEEP = 0.6  # For each table.
 KEEP_EVERY = 7
 # How a 5-s window strays from its epoch's mean: each column by itself, all bands together, and from second to second.
 WOBBLE = np.array([0.22, 0.22, 0.21, 0.21, 0.21, 0.2, 0.17, 0.13, 0.12, 0.12, 0.09])
-COMMON_WOBBLE, OVERLAP = 0.13, (0.35, 0.87, 0.35)
+COMMON_WOBBLE = 0.13
+OVERLAP = (0.35, 0.87, 0.35)
 
 
 @dataclass(frozen=True)
@@ -80,9 +86,11 @@ def _table_segments(
     table: LabelledRecording, features: FeatureSet, rng: np.random.Generator
 ) -> Iterator[AugmentedSegment]:
     """Stretches that start in the wake before each onset, or in alert wake; and then the cuts."""
-    epochs, stages = table.arrays["features 0"], table.timeline[TABLE_STEP_S - 1 :: TABLE_STEP_S]
+    epochs = table.arrays["features 0"]
+    stages = table.timeline[TABLE_STEP_S - 1 :: TABLE_STEP_S]
     is_alert = (stages == Stage.W) & ~within(stages > Stage.W, ALERT_EPOCHS, ALERT_EPOCHS + 1)
-    wake, alert = np.flatnonzero(stages == Stage.W), np.flatnonzero(is_alert)
+    wake = np.flatnonzero(stages == Stage.W)
+    alert = np.flatnonzero(is_alert)
     starts = [onset // TABLE_STEP_S - rng.integers(2, 30) for onset in ScoredSeconds(table.timeline).onsets]
     starts += list(rng.choice(alert if len(alert) else wake, WAKE_STARTS)) if len(wake) else []
     for first in wake[np.searchsorted(wake, starts)]:
@@ -105,7 +113,8 @@ def _table_segments(
 
 def _groups(segment: AugmentedSegment, dataset: str = "", factor: float = 1.0) -> Iterator[tuple[RowGroup, Rows]]:
     for stage in map(Stage, np.unique(segment.stages[segment.stages != Stage.UNSCORED])):
-        asleep, origin = stage is not Stage.W, segment.origin
+        asleep = stage is not Stage.W
+        origin = segment.origin
         weight = factor * ORIGIN_WEIGHTS[origin][asleep] * STAGE_WEIGHTS.get(stage, OTHER_SLEEP_WEIGHT)
         group = RowGroup(stage, (origin, dataset), asleep, weight, origin in (Origin.MADE_UP, Origin.CUT))
         yield group, segment.inputs[segment.stages == stage]
@@ -120,9 +129,12 @@ class CrownRows:
 
     def _raw_rows(self, recording: LabelledRecording) -> Iterator[tuple[RowGroup, Rows]]:
         """Wake out of bed has a group for each data set."""
-        origin, dataset, factor = Origin.RAW_IN_BED, "", 1.0
+        origin = Origin.RAW_IN_BED
+        dataset = ""
+        factor = 1.0
         if is_out_of_bed(recording):
-            origin, dataset = Origin.RAW, recording.entry.dataset
+            origin = Origin.RAW
+            dataset = recording.entry.dataset
             factor = DAYTIME_WEIGHT if len(recording.stages) > DAYTIME_S else SHORT_WAKE_WEIGHT
         for electrode in range(electrode_counts(recording)[1]):
             segment = AugmentedSegment(origin, inputs_of(recording, self.features, electrode), recording.stages)

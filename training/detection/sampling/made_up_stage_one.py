@@ -24,8 +24,13 @@ LOG_HZ = np.log10(np.mean(BANDS_HZ, axis=1) / 7)
 THETA = np.array([0, 1, 1, 0.6, 0.1, 0, 0, 0, 0, 0])
 BETA = np.array([0, 0, 0, 0, 0.2, 0.5, 0, 1, 0.7, 0.5])
 MUSCLE = np.array([0, 0, 0, 0, 0, 0, 0, 0.1, 0.6, 1])
-DELTA_BAND, THETA_BAND, SIGMA_BAND, BETA_BAND, GAMMA_BAND = 0, 2, 6, 7, 9
-ALPHA_BANDS, MUSCLE_BANDS = slice(3, 7), slice(8, 10)
+DELTA_BAND = 0
+THETA_BAND = 2
+SIGMA_BAND = 6
+BETA_BAND = 7
+GAMMA_BAND = 9
+ALPHA_BANDS = slice(3, 7)
+MUSCLE_BANDS = slice(8, 10)
 
 # The mean change at the third of the tables' onsets where fast waves fall most against slow ones, then its four
 # largest principal axes at one standard deviation. `python -m benchmarks.derive` prints them.
@@ -38,12 +43,15 @@ CLEAR_CHANGES = np.array(
         [0.051, -0.082, -0.074, -0.023, 0.054, 0.070, 0.015, 0.009, -0.008, 0.005, -0.002],
     ]
 )
-REAL_SHARE, REAL_AMOUNT = 0.7, (1.0, 1.6)  # A driver starts from more alert wake than a sleeper in bed.
+REAL_SHARE = 0.7
+REAL_AMOUNT = (1.0, 1.6)  # A driver starts from more alert wake than a sleeper in bed.
 
 LONG_WAKE_S = 600
-SEGMENTS_PER_LONG_SUBJECT, SEGMENTS_PER_SHORT_SUBJECT = 60, 12
+SEGMENTS_PER_LONG_SUBJECT = 60
+SEGMENTS_PER_SHORT_SUBJECT = 12
 GRADUAL_SHARE = 0.5
-DRIFT_S, STEADY_S = (10, 90), 20  # How long a gradual change takes, and the wake that always comes before it.
+DRIFT_S = (10, 90)
+STEADY_S = 20  # How long a gradual change takes, and the wake that always comes before it.
 TENSE_SHARE = 0.3
 KEEP_EVERY = 10  # Neighbouring rows are alike, so many segments with few rows each teach more.
 
@@ -70,8 +78,10 @@ def _stage_one(wake: Floats, deep: Floats, rng: np.random.Generator) -> Floats:
         shares[DELTA_BAND] *= rng.random()
         shares[MUSCLE_BANDS] = rng.uniform(share, 1)
         return np.asarray(rows + shares * (_stretch(deep, len(rows), rng).mean(axis=0) - rows.mean(axis=0)))
-    theta, beta = THETA.copy(), BETA.copy()
-    theta[DELTA_BAND], beta[SIGMA_BAND] = rng.uniform(-0.3, 1), rng.uniform(-0.5, 1)
+    theta = THETA.copy()
+    beta = BETA.copy()
+    theta[DELTA_BAND] = rng.uniform(-0.3, 1)
+    beta[SIGMA_BAND] = rng.uniform(-0.5, 1)
     # Theta need not grow: at half of the onsets in Sleep-EDF's home study, it does not.
     rows[:, :BAND_COUNT] += (
         rng.uniform(-0.1, 0.4) * theta - rng.uniform(0.05, 0.35) * beta - rng.uniform(0, 0.4) * MUSCLE
@@ -119,7 +129,8 @@ def _wake_then_sleep(own: Sequence[LabelledRecording], rng: np.random.Generator)
         length = int(rng.uniform(60, 500))
         start = rng.integers(max(1, len(wake) - length))
         before = wake[start : start + length]
-        blinking, change = before.copy(), rng.integers(len(before))
+        blinking = before.copy()
+        change = rng.integers(len(before))
         part = slice(change, None) if rng.random() < 0.7 else slice(change)
         blinking[part] = disturbed[start : start + length][part]
         yield blinking, before[:0]

@@ -44,9 +44,11 @@ def _kinds(recording: LabelledRecording) -> dict[RowKind, Flags]:
     stages = recording.timeline if recording.entry.is_table else recording.stages
     first_minute, changing = np.zeros((2, len(scored.stages)), bool)
     for onset in scored.onsets:
-        first_minute[onset : onset + ONSET_S], changing[onset : onset + TRANSITION_S] = True, True
+        first_minute[onset : onset + ONSET_S] = True
+        changing[onset : onset + TRANSITION_S] = True
     clear, first_minute, changing = (own[step_s - 1 :: step_s] for own in (scored.clear_wake, first_minute, changing))
-    wake, sleep = stages == Stage.W, (stages > Stage.W) & ~changing
+    wake = stages == Stage.W
+    sleep = (stages > Stage.W) & ~changing
     early = first_minute | ((stages == Stage.S1) & (not recording.entry.is_table))  # Raw onsets alone are too few.
     return {
         RowKind.CLEAR_WAKE: wake & clear,

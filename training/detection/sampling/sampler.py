@@ -15,7 +15,8 @@ from training.detection.sampling.hard_wake import POOL_ROWS, with_hard_wake
 from training.detection.sampling.row_groups import RowGroup, RowRecipe
 from training.validation.job import Sample
 
-KEPT_ROWS, PLENTY_SUBJECTS = 2000, 300  # Of one subject in one group; fewer in a large cohort, to keep memory level.
+KEPT_ROWS = 2000
+PLENTY_SUBJECTS = 300  # Of one subject in one group; fewer in a large cohort, to keep memory level.
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Sampler:
     """Each subject's rows are gathered once, and serve every fold that has that subject's same recordings."""
 
     def __init__(self, recipe: RowRecipe, seed: int) -> None:
-        self._recipe, self._seed = recipe, seed
+        self._recipe = recipe
+        self._seed = seed
         self._kept_rows = KEPT_ROWS
         self._gathered: WeakKeyDictionary[LabelledRecording, tuple[list[int], list[_Part]]] = WeakKeyDictionary()
 
@@ -81,11 +83,13 @@ class Sampler:
         for recording in recordings:
             by_subject[recording.entry.subject].append(recording)
         owned = [(number, part) for number, own in enumerate(by_subject.values()) for part in self._parts(own)]
-        subjects, parts = np.array([number for number, _ in owned]), [part for _, part in owned]
+        subjects = np.array([number for number, _ in owned])
+        parts = [part for _, part in owned]
         sizes: Counter[RowGroup] = Counter()
         for part in parts:
             sizes[part.group] += part.count
-        asleep, full_rows = np.array([part.group.asleep for part in parts]), self._full_rows(sizes)
+        asleep = np.array([part.group.asleep for part in parts])
+        full_rows = self._full_rows(sizes)
         weights = np.array([part.group.weight * part.count / full_rows[part.group] for part in parts])
         weights /= np.where(asleep, weights[asleep].sum(), weights[~asleep].sum())
         count = min(limit, max(sizes.total(), 200))

@@ -34,7 +34,8 @@ def _lagged_covariance(signals: Floats, size: int) -> Floats:
     shifted = sliding_window_view(signals, columns, axis=1)
     covariance = np.empty((len(signals), size, size))
     covariance[:, 0] = np.einsum("sj,sij->si", shifted[:, 0], shifted)
-    head, tail = signals[:, : size - 1], signals[:, columns:]
+    head = signals[:, : size - 1]
+    tail = signals[:, columns:]
     for row in range(1, size):
         change = tail[:, row - 1, None] * tail[:, row - 1 :] - head[:, row - 1, None] * head[:, row - 1 :]
         covariance[:, row, row:] = covariance[:, row - 1, row - 1 : -1] + change
@@ -64,12 +65,10 @@ def identify(signals: Floats, order: int, horizon: int) -> StateSpace:
     live = spread > 1e-9 * np.abs(signals).max(axis=1) + 1e-100
     spread = np.where(live, spread, 1.0)
     covariance = _lagged_covariance(centred / spread[:, None], 2 * horizon) + RIDGE * np.eye(2 * horizon)
-    past, future, later_past, now = (
-        slice(horizon),
-        slice(horizon, None),
-        slice(1, horizon + 1),
-        slice(horizon, horizon + 1),
-    )
+    past = slice(horizon)
+    future = slice(horizon, None)
+    later_past = slice(1, horizon + 1)
+    now = slice(horizon, horizon + 1)
 
     # The states are the directions of the past that best predict the future, scaled to unit variance.
     whiten = np.linalg.inv(np.linalg.cholesky(covariance[:, past, past]))

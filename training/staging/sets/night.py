@@ -48,7 +48,9 @@ def _with_context(table: Floats) -> Floats:
 class NightSet(StagingSet):
     name: ClassVar[str] = "night"
     classifiers = ("network", "xgboost", "forest", "lda")
-    reads_tables, smooths, shortest_h = True, True, 3
+    reads_tables = True
+    smooths = True
+    shortest_h = 3
 
     def __post_init__(self) -> None:
         require(self.epoch_s == EPOCH_S, f"the night set has epochs of {EPOCH_S} s; for 20 s use imbef or psg")
