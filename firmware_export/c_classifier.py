@@ -16,7 +16,8 @@ from firmware_export.expressions import Expression, member_expression, plain_inp
 from firmware_export.packed_trees import PackedTrees, pack_trees
 
 # Bytes of Cortex-M4F code for each split or weight, as measured with GCC 12 at -O2.
-UNROLLED_SPLIT_BYTES, UNROLLED_WEIGHT_BYTES = 34, 18
+UNROLLED_SPLIT_BYTES = 34
+UNROLLED_WEIGHT_BYTES = 18
 SHORT_LINKS = 2**15
 
 
@@ -96,7 +97,8 @@ def _as_tables(name: str, member: Member) -> list[str]:
     if not isinstance(member, Dense) and (packed := _packed(member)):
         kinds = {"features": "unsigned char", "thresholds": "short", "leaves": "short"}
         tables = [array(kind, f"{name}_{part}", getattr(packed, part).ravel()) for part, kind in kinds.items()]
-        sizes, scale = ", ".join(map(str, packed.features.shape)), literal(1 / packed.threshold_step)
+        sizes = ", ".join(map(str, packed.features.shape))
+        scale = literal(1 / packed.threshold_step)
         total = f"nodoff_packed_trees(input, {sizes}, {name}_features, {name}_thresholds, {scale}, {name}_leaves)"
         score = f"{literal(packed.leaf_step)} * (float){total}"
     elif isinstance(member, Trees):
@@ -111,7 +113,9 @@ def _as_tables(name: str, member: Member) -> list[str]:
         is_rbf = int(member.kind == KernelKind.RBF)
         score = f"nodoff_kernel(input, {name}_rows, {len(member.vectors)}, {is_rbf}, {literal(member.gamma)})"
     else:
-        tables, body, values = [], [], "input"
+        tables = []
+        body = []
+        values = "input"
         for index, layer in enumerate(member.layers):
             outputs, inputs = layer.weights.shape
             ending = f"NODOFF_{layer.activation.name}, layer{index}, {outputs});"

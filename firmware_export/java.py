@@ -11,7 +11,9 @@ from m2cgen.interpreters import JavaInterpreter
 
 from firmware_export.expressions import Expression, IdExpr
 
-METHOD_NODES, CLASS_NODES, CLASS_METHODS = 1500, 24_000, 2000
+METHOD_NODES = 1500
+CLASS_NODES = 24_000
+CLASS_METHODS = 2000
 _METHOD = re.compile(r"^    (?:public|private) static .*?^    }$", re.MULTILINE | re.DOTALL)
 
 
@@ -25,7 +27,8 @@ class _Splitter:
 
     def __init__(self, root: Expression, inputs: int) -> None:
         self.parts: list[tuple[Expression, int]] = []
-        self._inputs, self._uses = inputs, Counter[int]()
+        self._inputs = inputs
+        self._uses = Counter[int]()
         self._done: dict[int, tuple[Expression, int]] = {}
         waiting = [root]
         while waiting:
@@ -58,16 +61,19 @@ class _Splitter:
 
 
 def _groups(sizes: list[int]) -> list[range]:
-    starts, total = list[int](), CLASS_NODES
+    starts = list[int]()
+    total = CLASS_NODES
     for index, size in enumerate(sizes):
         if total + size > CLASS_NODES or index - starts[-1] == CLASS_METHODS:
-            starts, total = [*starts, index], 0
+            starts = [*starts, index]
+            total = 0
         total += size
     return [range(start, end) for start, end in zip(starts, [*starts[1:], len(sizes)], strict=False)]
 
 
 def java_source(expression: Expression, inputs: int) -> str:
-    splitter, helpers = _Splitter(expression, inputs), dict[str, None]()
+    splitter = _Splitter(expression, inputs)
+    helpers = dict[str, None]()
     root = splitter.split(expression)[0]
 
     def method(name: str, node: Expression) -> str:
@@ -77,7 +83,8 @@ def java_source(expression: Expression, inputs: int) -> str:
         helpers.update(dict.fromkeys(needed))
         return str(own).replace("public static", "private static", 1)
 
-    groups, members = _groups([size for _, size in splitter.parts]), [method("result", root)]
+    groups = _groups([size for _, size in splitter.parts])
+    members = [method("result", root)]
     for number, group in enumerate(groups):
         calls = "".join(f"        input[{inputs + i}] = value{inputs + i}(input);\n" for i in group)
         methods = (method(f"value{inputs + i}", splitter.parts[i][0]) for i in group)

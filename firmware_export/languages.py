@@ -54,7 +54,8 @@ def language_files(model: Model, language: str) -> Files:
     inputs = model.mean + model.scale * standard_rows(model, TEST_ROWS)
     vectors = {"inputs": inputs.tolist(), "outputs": model.program.predict(inputs).tolist()}
     if isinstance(model.task, DetectionTask):
-        takes, gives = ", ".join(model.task.features.input_names), "the probability of sleep, before smoothing"
+        takes = ", ".join(model.task.features.input_names)
+        gives = "the probability of sleep, before smoothing"
     else:
         feature_set = comment_text(str(model.task.features.get("set")))
         takes = f"the {len(model.mean)} that the set {feature_set} gives its classifier"
@@ -75,9 +76,11 @@ def _has_java() -> bool:
 def run_source(language: str, source: str, inputs: Floats) -> Floats | None:
     """The source's outputs for rows of inputs; None if this machine cannot run the language."""
     rows = json.dumps(inputs.tolist())
-    files, name = {}, f"main.{EXTENSIONS[language]}"
+    files = {}
+    name = f"main.{EXTENSIONS[language]}"
     if language == "python":
-        program, commands = f"{source}\nfor row in {rows}: print(score(row))\n", [[sys.executable, "main.py"]]
+        program = f"{source}\nfor row in {rows}: print(score(row))\n"
+        commands = [[sys.executable, "main.py"]]
     elif language == "javascript" and shutil.which("node"):
         program = f"{source}\nfor (const row of {rows}) console.log(JSON.stringify(score(row)));\n"
         commands = [["node", "main.js"]]
@@ -85,7 +88,8 @@ def run_source(language: str, source: str, inputs: Floats) -> Floats | None:
         program = f'{source}\nfn main() {{ for row in {rows}.iter() {{ println!("{{:?}}", score(row.to_vec())); }} }}\n'
         commands = [["rustc", "-Awarnings", "main.rs", "-o", "main"], ["./main"]]
     elif language == "java" and _has_java():
-        name, program = source_name(language), source + JAVA_MAIN
+        name = source_name(language)
+        program = source + JAVA_MAIN
         files = {"rows.txt": "".join(" ".join(map(repr, row)) + "\n" for row in inputs.tolist())}
         commands = [["javac", name], ["java", "-cp", ".", "Main"]]
     else:

@@ -10,7 +10,8 @@ from firmware_export.c_classifier import members_of, weight_count
 
 CYCLES_PER_INSTRUCTION = 1.5
 MOST_BUSY = 0.8  # The rest is for the interrupt, and for following mains hum.
-SPLIT_PRODUCTS, EXPONENTIAL_PRODUCTS = 2, 15  # What each costs, in products.
+SPLIT_PRODUCTS = 2
+EXPONENTIAL_PRODUCTS = 15  # What each costs, in products.
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,9 @@ from edge.base.arrays import Integers
 from edge.models.fixed_point import is_rounded, step_of
 from edge.models.shapes import Trees
 
-DEEPEST, MOST_INPUTS, MOST_TREES = 12, 256, 2**15 - 1
+DEEPEST = 12
+MOST_INPUTS = 256
+MOST_TREES = 2**15 - 1
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ def pack_trees(trees: Trees) -> PackedTrees | None:
         levels.append(splits := np.maximum(level, 0))
         children = [np.where(level >= 0, side[splits], level) for side in (trees.left, trees.right)]
         level = np.stack(children, axis=-1).reshape(len(level), -1)
-    splits, steps = np.hstack(levels), (step_of(trees.thresholds), step_of(trees.leaves))
-    thresholds, leaves = trees.thresholds[splits] / steps[0], trees.leaves[-level - 1, 0] / steps[1]
+    splits = np.hstack(levels)
+    steps = (step_of(trees.thresholds), step_of(trees.leaves))
+    thresholds = trees.thresholds[splits] / steps[0]
+    leaves = trees.leaves[-level - 1, 0] / steps[1]
     return PackedTrees(trees.features[splits], thresholds.astype(np.int64), leaves.astype(np.int64), *steps)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from edge.base.errors import require
 
-MIN_RATE_HZ, MAX_RATE_HZ = 100, 1000
+MIN_RATE_HZ = 100
+MAX_RATE_HZ = 1000
 # A prefix also names a header, which must not hide one that the sources or examples include.
 TAKEN_NAMES = (
     "math",

@@ -22,7 +22,8 @@ ARM_GCC = "arm-none-eabi-gcc"
 CORTEX_M4F = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16")
 TIMEOUT_S = 600
 LIBRARY_STACK_BYTES = 64  # Allowed for each call into the maths library, which has no stack report.
-RUNTIME_CODE_BYTES, SMALL_STATE_BYTES = 12500, 1400  # For estimates, rounded up from measured builds.
+RUNTIME_CODE_BYTES = 12500
+SMALL_STATE_BYTES = 1400  # For estimates, rounded up from measured builds.
 # The least program that keeps the whole detector.
 PROBE = """#include "nodoff.h"
 static nodoff_detector detector;

@@ -14,8 +14,10 @@ from firmware_export.c_text import array, macro
 
 STORED_S = 6  # Of wake and of sleep; the script loops them, which keeps the vectors small.
 MICROVOLTS_PER_STEP = 1 / 64
-SCRIPT_FLAT, SCRIPT_MISSING = -1, -2
-_AWAKE, _ASLEEP = list(range(STORED_S)), list(range(STORED_S, 2 * STORED_S))
+SCRIPT_FLAT = -1
+SCRIPT_MISSING = -2
+_AWAKE = list(range(STORED_S))
+_ASLEEP = list(range(STORED_S, 2 * STORED_S))
 SCRIPT = _AWAKE * 5 + _ASLEEP * 6 + [SCRIPT_MISSING] * 2 + _ASLEEP + _AWAKE * 3 + [SCRIPT_FLAT] * 3 + _AWAKE * 2
 CLASSIFIER_ROWS = 12
 

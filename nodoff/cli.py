@@ -18,7 +18,8 @@ from nodoff.packages import require_extra
 from nodoff.parser import build_parser
 from nodoff.wildcards import expand_wildcards
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def _run(arguments: argparse.Namespace) -> int:

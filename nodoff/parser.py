@@ -31,7 +31,8 @@ COMMANDS = {
 
 def _put_first(command: argparse.ArgumentParser, flags: tuple[str, ...]) -> None:
     """Move these flags to the head of the help, for which argparse has no public way."""
-    common, actions = command.add_argument_group("common options"), command._option_string_actions
+    common = command.add_argument_group("common options")
+    actions = command._option_string_actions
     groups = command._action_groups
     for action in (actions[flag] for flag in flags):
         next(group for group in groups if action in group._group_actions)._group_actions.remove(action)

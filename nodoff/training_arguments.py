@@ -14,7 +14,8 @@ from nodoff.library.choices import ClassifierName, CompareOnlyName
 if TYPE_CHECKING:
     from nodoff import Evaluation
 
-CLASSIFIERS, COMPARE_ONLY = ", ".join(get_args(ClassifierName)), ", ".join(get_args(CompareOnlyName))
+CLASSIFIERS = ", ".join(get_args(ClassifierName))
+COMPARE_ONLY = ", ".join(get_args(CompareOnlyName))
 
 
 def add_data(parser: argparse.ArgumentParser) -> None:

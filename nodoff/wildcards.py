@@ -8,7 +8,8 @@ from pathlib import Path
 
 from edge.base.errors import require
 
-SEVERAL, SINGLE = ("files", "recordings", "manifest"), ("file", "drive", "hypnogram", "external")
+SEVERAL = ("files", "recordings", "manifest")
+SINGLE = ("file", "drive", "hypnogram", "external")
 
 
 def _matches(path: Path) -> list[Path]:

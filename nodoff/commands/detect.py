@@ -52,7 +52,8 @@ def _detect(arguments: argparse.Namespace, path: Path) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """One file that cannot be read does not keep the others from being read."""
-    files, failures = arguments.files, 0
+    files = arguments.files
+    failures = 0
     if len(files) == 1:
         if arguments.report:
             check_output(arguments.report, *files, *map(Path, filter(None, (arguments.hypnogram, arguments.model))))

@@ -30,7 +30,8 @@ def run(arguments: argparse.Namespace) -> None:
     from training.validation.folds import SplitProtocol
     from training.validation.workers import on_cluster
 
-    options, protocol = shared.recipe_options(arguments), SplitProtocol(arguments.protocol or SplitProtocol.SUBJECTS)
+    options = shared.recipe_options(arguments)
+    protocol = SplitProtocol(arguments.protocol or SplitProtocol.SUBJECTS)
     space = SearchSpace(**{name: vars(arguments)[name] for name in vars(SearchSpace()) if vars(arguments)[name]})
     entries = data_of(arguments.manifest, options).entries()
     with on_cluster(arguments.cluster):

@@ -209,8 +209,10 @@ def adapt(
     require(sources, "no recording is given that can be used")
     subjects = sorted({entry.subject for _, entry in sources if entry})
     require(len(subjects) < 2, f"these are of several people ({', '.join(subjects)}); adapt to one at a time")
-    given, tell = load_detection_model(model), progress_callback(progress)
-    montage, selections = given.montage if given else None, []
+    given = load_detection_model(model)
+    tell = progress_callback(progress)
+    montage = given.montage if given else None
+    selections = []
     for source, entry in sources:
         wanted = names(channel) or (entry.channel if entry else None)
         selections.append(source.select(ChannelOptions(wanted, names(sites), unit, montage, sample_rate)))

@@ -202,7 +202,8 @@ def evaluate(
     >>> evaluation["roc_area"] > 0.9
     True
     """
-    level, tell = _at(sensitivity), progress_callback(progress)
+    level = _at(sensitivity)
+    tell = progress_callback(progress)
     with collect_warnings() as caveats, require_extra(), on_cluster(cluster):
         entries = data_of(data, options).entries()
         given = {**options, "protocol": protocol, "folds": folds, "external": external}
@@ -211,7 +212,8 @@ def evaluate(
         if model is None and not extra and (model := model_of_trials(entries)):
             tell(f"these are one wearer's trials, so this scores the model {model.name} and fits nothing")
         if model is None:
-            recipes, plan = [choose_recipe(choices_of(options), entries)], _plan(protocol, folds, external, options)
+            recipes = [choose_recipe(choices_of(options), entries)]
+            plan = _plan(protocol, folds, external, options)
             (predictions,) = validate_recipes(entries, recipes, plan, tell, calibrate=True)
         elif extra:
             raise InputError(f"--model scores a finished model, so it takes no option of fitting or folds ({extra[0]})")
@@ -274,7 +276,8 @@ def compare(
     >>> table["model"].unique().tolist()
     ['tree', 'lda']
     """
-    level, plan = _at(sensitivity), _plan(protocol, folds, external, options)
+    level = _at(sensitivity)
+    plan = _plan(protocol, folds, external, options)
     with collect_warnings() as caveats, require_extra(), on_cluster(cluster):
         entries = data_of(data, options).entries()
         recipes = recipes_to_compare(entries, choices_of(options), classifiers, selections)

@@ -85,7 +85,8 @@ class Hypnogram(ReprMixin):
         return draw_timeline(scoring_timeline(self.hypnogram))
 
     def __str__(self) -> str:
-        runs, totals = self.hypnogram, Counter[int]()
+        runs = self.hypnogram
+        totals = Counter[int]()
         for stage, length_s in zip(runs.stages.tolist(), (runs.ends_s - runs.onsets_s).tolist(), strict=True):
             totals[stage] += round(length_s)
         parts = ", ".join(f"{STAGE_NAMES[stage]} {clock(totals[stage])}" for stage in sorted(totals))

@@ -139,7 +139,8 @@ def train(
     """
     given = cast(TrainKeywords, {key: value for key, value in locals().items() if key in TrainKeywords.__annotations__})
     path = None if output is None else Path(output)
-    entries, choices = data_of(data, given).entries(path), choices_of(given)
+    entries = data_of(data, given).entries(path)
+    choices = choices_of(given)
     with require_extra(), on_cluster(cluster):
         model, trained = train_model(
             entries, choices, name or (path.stem if path else "model"), credit, progress_callback(progress)
