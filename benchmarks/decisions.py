@@ -15,7 +15,8 @@ from benchmarks.measuring import NIGHT_HZ, Bench, Row, race
 from edge.base.arrays import Floats
 from nodoff import Detector
 
-RATE_HZ, SECONDS = 200, 600
+RATE_HZ = 200
+SECONDS = 600
 STARTS = np.maximum(5 * np.arange(31) - 2, 0)
 
 
@@ -44,7 +45,8 @@ def push(bench: Bench) -> Iterator[Row]:
         rounds=25,
     )
     ours, boosted, bare, scikit = (1e6 * seconds / SECONDS for seconds in (ours, boosted, bare, 20 * scikit))
-    work, cost = "`Detector.push`, 1 s at 200 Hz", f"{ours:.1f} µs"
+    work = "`Detector.push`, 1 s at 200 Hz"
+    cost = f"{ours:.1f} µs"
     yield Row(work, cost, f"`rfft`, 31 bins and LightGBM: {boosted:.1f} µs", f"{boosted / ours:.1f}× faster")
     yield Row("The same", cost, f"`welch` and a scikit-learn forest: {scikit:.0f} µs", f"{scikit / ours:.0f}× faster")
     yield Row("The same", cost, f"One bare `rfft`: {bare:.1f} µs", f"{ours / bare:.2f}× its time")

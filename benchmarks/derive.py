@@ -25,7 +25,10 @@ SOURCES = {
     "eegmat/*.edf": ("Fp1-Cz", 1.0),
     "headsets/muse-2014/*.edf": ("TP9", 0.3),
 }
-RIDGE, AXES, WAKE_EPOCHS, CLEAREST_SHARE = 1e-3, 4, 20, 0.35
+RIDGE = 1e-3
+AXES = 4
+WAKE_EPOCHS = 20
+CLEAREST_SHARE = 0.35
 
 
 def is_set_aside(subject: str) -> bool:
@@ -62,7 +65,8 @@ def onset_changes(data: Path, set_aside: bool) -> Floats:
     for entry in list_entries(data / "sleep-edf-features", ReadOptions()):
         if is_set_aside(entry.subject) == set_aside:
             table, stages = read_table(entry.recording)
-            bands, scored = as_bands(table), ScoredSeconds(np.repeat(stages, 30))
+            bands = as_bands(table)
+            scored = ScoredSeconds(np.repeat(stages, 30))
             for onset in scored.onsets // 30:
                 if len(wake := np.flatnonzero(scored.clear_wake[::30][:onset])[-WAKE_EPOCHS:]):
                     found.append(bands[onset : onset + 2].mean(axis=0) - bands[wake].mean(axis=0))

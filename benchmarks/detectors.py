@@ -118,7 +118,9 @@ def _clear_wake_area(traces: Sequence[DetectionTrace]) -> float:
 
 
 def spliced_lines(data: Path, trials: Sequence[Trial], set_aside: bool) -> Iterator[str]:
-    changes, rng, delays = onset_changes(data, set_aside), np.random.default_rng(0), defaultdict(list)
+    changes = onset_changes(data, set_aside)
+    rng = np.random.default_rng(0)
+    delays = defaultdict(list)
     for trial in trials:
         entry = trial.recording.entry
         if entry.dataset.startswith("muse"):

@@ -7,7 +7,8 @@ import numpy as np
 from benchmarks.measuring import Bench, Row
 from nodoff import Detector
 
-RATE_HZ, TRIALS = 256, 1000
+RATE_HZ = 256
+TRIALS = 1000
 
 
 def noise(bench: Bench) -> Iterator[Row]:

@@ -30,7 +30,8 @@ def detect(bench: Bench) -> Iterator[Row]:
 
 
 def compiling(bench: Bench) -> Iterator[Row]:
-    numbers, script = itertools.count(), "import nodoff; nodoff.Detector(100).push([0.0])"
+    numbers = itertools.count()
+    script = "import nodoff; nodoff.Detector(100).push([0.0])"
 
     def first_run(setting: str) -> None:
         cache = f"NUMBA_CACHE_DIR={bench.folder / f'compiled{next(numbers)}'}"

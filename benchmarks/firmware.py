@@ -75,7 +75,8 @@ def footprint(bench: Bench) -> Iterator[Row]:
     if not (shutil.which(toolchain.ARM_GCC) and shutil.which("qemu-system-arm")):
         yield Row("Firmware", "not measured: install gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm")
         return
-    folder, samples = bench.folder / "firmware", bench.stretch(300, RATE_HZ)
+    folder = bench.folder / "firmware"
+    samples = bench.stretch(300, RATE_HZ)
     hum = 200 * np.sin(2 * np.pi * 50 * np.arange(len(samples)) / RATE_HZ)
     for name, tables in itertools.product(("central", "frontal"), (False, True)):
         sizes = export(name, folder, RATE_HZ, tables=tables).lines[2].partition(", stack included")[0]

@@ -24,7 +24,9 @@ def sites(bench: Bench) -> Iterator[Row]:
     model = load_model("frontal")
     for channel in CHOICES:
         rng = np.random.default_rng(0)
-        states, alerts, caught = [], 0, 0
+        states = []
+        alerts = 0
+        caught = 0
         for path in paths:
             rows, selection = read_rows(path, channel)
             detector = Detector(selection.rate_hz, model, channels=selection)

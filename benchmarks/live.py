@@ -71,7 +71,8 @@ def monitor_load(bench: Bench) -> Iterator[Row]:
         with _monitor(stdout=stdout, labels=MUSE) as (outlet, process):
             _send(outlet, samples[: 180 * RATE_HZ], 100)  # Fills the view's chart.
             time.sleep(0.5)
-            before, start = sum(psutil.Process(process.pid).cpu_times()[:2]), time.monotonic()
+            before = sum(psutil.Process(process.pid).cpu_times()[:2])
+            start = time.monotonic()
             _send(outlet, samples[180 * RATE_HZ :], 1)
             share = 100 * (sum(psutil.Process(process.pid).cpu_times()[:2]) - before) / (time.monotonic() - start)
         yield Row(f"`monitor` on four humming electrodes at 256 Hz, {name}", f"{share:.2f} %", "One core")
@@ -132,6 +133,7 @@ def soak(bench: Bench) -> Iterator[Row]:
                 times += [event["t"]] if event["kind"] == "window" else []
             if minute % 60 == 59:
                 memory_mb.append(psutil.Process(process.pid).memory_info().rss / 1e6)
-    lost, growth = len(set(range(1, 86401)) - set(times)), max(memory_mb) - memory_mb[0]
+    lost = len(set(range(1, 86401)) - set(times))
+    growth = max(memory_mb) - memory_mb[0]
     work = "24 h over LSL with dropouts, recorded"
     yield Row(work, f"{lost} of 86,400 windows lost", result=f"{growth:.1f} MB of growth after the first hour")

@@ -19,7 +19,8 @@ from edge.sources.files.edf import EdfFile
 from edge.sources.simulation import simulate
 
 NODOFF = (sys.executable, "-m", "nodoff")
-NIGHT_HZ, NIGHT_S = 128, 24660
+NIGHT_HZ = 128
+NIGHT_S = 24660
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Bench:
     """A night of EEG, real if the data is there, and a folder for scratch files."""
 
     def __init__(self, data: Path, folder: Path) -> None:
-        self.data, self.folder = data, folder
+        self.data = data
+        self.folder = folder
         self._real = data / "ucddb" / "ucddb018.edf"
         self.is_real = self._real.is_file()
 

@@ -25,7 +25,9 @@ def _curve(nights: Sequence[tuple]) -> np.ndarray:
 
 
 def adapted_lines(trials: Sequence) -> Iterator[str]:
-    by_subject, before, after = defaultdict(list), [], []
+    by_subject = defaultdict(list)
+    before = []
+    after = []
     for trial in (trial for trial in trials if trial.recording.entry.is_table):
         record = WearerRecord.scored_as(trial.trace.probabilities, trial.trace.scored)
         by_subject[trial.recording.entry.subject].append((trial.model, record))
@@ -34,7 +36,9 @@ def adapted_lines(trials: Sequence) -> Iterator[str]:
         with suppress(InputError):  # With too little to learn from, the wearer keeps the model.
             model = adapt_model(model, [one], "")[0]
         after.append((model.task.rules["normal"], other))
-    plain, personal, middle = _curve(before), _curve(after), np.abs(SHIFTS).argmin()
+    plain = _curve(before)
+    personal = _curve(after)
+    middle = np.abs(SHIFTS).argmin()
     yield f"adapt, {len(after)} nights: {plain[middle].round(3)} before, {personal[middle].round(3)} after"
     for rate in (2, 3.5, personal[middle, 0]):
         shares = (np.interp(rate, *curve[::-1].T) for curve in (plain, personal))

@@ -13,7 +13,8 @@ from tests.support.browser import browsing
 from tests.support.commands import Running
 from training.data.simulated import write_simulated
 
-PHONE, GAP = (390, 660), 16
+PHONE = (390, 660)
+GAP = 16
 
 
 def _shot(page: Page) -> Image.Image:

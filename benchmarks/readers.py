@@ -15,7 +15,8 @@ import numpy as np
 from benchmarks.measuring import Bench, Row, peak_mb
 from edge.base.arrays import Floats
 
-RATE_HZ, MUSE = 256, ["TP9", "AF7", "AF8", "TP10"]
+RATE_HZ = 256
+MUSE = ["TP9", "AF7", "AF8", "TP10"]
 READ = "import sys, nodoff; r = nodoff.read(sys.argv[1]); [0 for _ in r.channel_blocks(range(4))]"
 READ_SCORING = "import sys, nodoff; nodoff.read_hypnogram(sys.argv[1])"
 

@@ -17,7 +17,10 @@ from training.data.labelled_recording import LabelledRecording
 from training.data.manifest import ReadOptions, list_entries
 from training.data.stages import Stage
 
-BEFORE_S, AFTER_S, GRAFT_NOISE_UV, CUTS = 120, 60, 2.0, 30
+BEFORE_S = 120
+AFTER_S = 60
+GRAFT_NOISE_UV = 2.0
+CUTS = 30
 
 
 def read_rows(path: Path, channel: str | None) -> tuple[Floats, Selection]:
@@ -55,7 +58,8 @@ def graft(rows: Floats, rate_hz: int, sleep: list[tuple[Floats, int]], rng: np.r
 
 def filtered(rows: Floats, rate_hz: int, change: Floats) -> tuple[Floats, Floats]:
     """The rows up to their last minute, and that minute through a filter that moves each band's log power so."""
-    level, hz = np.median(rows, axis=0), np.fft.rfftfreq(2 * len(rows), 1 / rate_hz)
+    level = np.median(rows, axis=0)
+    hz = np.fft.rfftfreq(2 * len(rows), 1 / rate_hz)
     gains = 10 ** (np.interp(hz, np.mean(BANDS_HZ, axis=1), change[: len(BANDS_HZ)]) / 2)
     mirrored = np.vstack([rows, rows[::-1]]) - level
     changed = level + np.fft.irfft(np.fft.rfft(mirrored, axis=0) * gains[:, None], axis=0)[: len(rows)]
@@ -65,7 +69,9 @@ def filtered(rows: Floats, rate_hz: int, change: Floats) -> tuple[Floats, Floats
 
 def delay_s(model: Model, selection: Selection, before: Floats, after: Floats) -> float:
     """From the splice to the alarm, or infinite if there is none. The wearer answers alerts up to the splice."""
-    detector, rate_hz, sounded_s = Detector(selection.rate_hz, model, channels=selection), round(selection.rate_hz), 0
+    detector = Detector(selection.rate_hz, model, channels=selection)
+    rate_hz = round(selection.rate_hz)
+    sounded_s = 0
     for start in range(0, len(before), rate_hz):
         detector.push(before[start : start + rate_hz])
         sounded_s = sounded_s + 1 if detector.alarm else 0
@@ -83,7 +89,8 @@ def _starts(seconds: Flags, length: int) -> Floats:
 
 def cuts(recording: LabelledRecording, model: Model) -> Iterator[tuple[str, float]]:
     """Two minutes of wake, followed by a minute of light `sleep`, of `other wake`, or of its own `plain wake`."""
-    rng, good = np.random.default_rng(0), recording.usable
+    rng = np.random.default_rng(0)
+    good = recording.usable
     wake = _starts(good & (recording.timeline == Stage.W), BEFORE_S + AFTER_S)
     sleep = _starts(good & np.isin(recording.timeline, (Stage.S1, Stage.S2)), AFTER_S)
     if not len(wake):

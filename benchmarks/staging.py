@@ -29,7 +29,8 @@ def _plain_epoch(epoch: Floats) -> object:
 
 
 def imbef(bench: Bench) -> Iterator[Row]:
-    features, file = Imbef(), EdfFile(bench.night_path)
+    features = Imbef()
+    file = EdfFile(bench.night_path)
     epochs = features.epochs(file, None)[1]
     some = epochs[:: len(epochs) // PEER_EPOCHS][:PEER_EPOCHS]
     with warnings.catch_warnings(action="ignore"):

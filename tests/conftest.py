@@ -30,7 +30,8 @@ def pytest_configure(config):
 def pytest_runtest_makereport():
     report = yield
     if report.skipped and os.environ.get("CI"):
-        report.outcome, report.longrepr = "failed", f"nothing may be skipped in CI: {report.longrepr}"
+        report.outcome = "failed"
+        report.longrepr = f"nothing may be skipped in CI: {report.longrepr}"
     return report
 
 

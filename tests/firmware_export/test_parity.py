@@ -37,10 +37,8 @@ def eventful(rate_hz):
     ids=range(5),
 )
 def test_faults_and_offsets_agree_and_are_clean_under_the_sanitizers(name, rate_hz, tmp_path):
-    folder, samples = (
-        build(generate(tmp_path, load_model(name), rate_hz, tables=rate_hz > 900), *SANITIZERS),
-        eventful(rate_hz),
-    )
+    folder = build(generate(tmp_path, load_model(name), rate_hz, tables=rate_hz > 900), *SANITIZERS)
+    samples = eventful(rate_hz)
     assert_agreement(run_on_host(folder, samples), samples, rate_hz, name)
     assert_agreement(run_on_host(folder, 1e-6 * falling_asleep(rate_hz)), falling_asleep(rate_hz), rate_hz, name)
 
@@ -57,13 +55,15 @@ def test_hum_amplitudes_reasons_and_sounding_agree(name, rate_hz, flags, tmp_pat
     pieces = [30 * eeg, humming, 20 * eeg, eeg, eeg / 200, flickering, high_passed, eventful(rate_hz) - 1e5]
     samples = np.concatenate(pieces).astype(np.float32)
     folder = build(generate(tmp_path, load_model(name), rate_hz), *flags, first="nodoff_init_calibrated(&detector);")
-    rows, expected = run_on_host(folder, samples), windows(samples, rate_hz, model=name, unit="uV")
+    rows = run_on_host(folder, samples)
+    expected = windows(samples, rate_hz, model=name, unit="uV")
     # A pure sine passes for three windows. Its empty bands hold only rounding noise, which lingers in the baselines.
     assert_agreement(rows, samples, rate_hz, name, p_share=0.97, unit="uV")
     np.testing.assert_allclose(rows[:, 2], [np.nan if event.p is None else event.p for event in expected], atol=0.01)
     faults = [REASONS.index(event.reason) for event in expected]
     assert len(set(faults)) >= 9 and np.mean(rows[:, 3] == faults) > 0.99
-    detector, sounding = Detector(rate_hz, name, unit="uV"), []
+    detector = Detector(rate_hz, name, unit="uV")
+    sounding = []
     for second in samples[: len(rows) * rate_hz].reshape(-1, rate_hz):
         detector.push(second)
         sounding.append(detector.status.fault_sounds)
@@ -75,7 +75,8 @@ def test_hum_amplitudes_reasons_and_sounding_agree(name, rate_hz, flags, tmp_pat
     "classifier", ["tree", "forest", "boosted", "linear-svm", "rbf-svm", "quadratic-svm", "weighted-vote"]
 )
 def test_every_shape_agrees(classifier, tables, tmp_path):
-    model, samples = small_model(classifier), np.tile(falling_asleep(100, 3), 4).astype(np.float32)
+    model = small_model(classifier)
+    samples = np.tile(falling_asleep(100, 3), 4).astype(np.float32)
     folder = build(generate(tmp_path, model, 100, tables), *SANITIZERS)
     assert ("nodoff_tables.h" in (folder / "nodoff_classifier.c").read_text()) == tables
     assert_agreement(run_on_host(folder, samples), samples, 100, model)
@@ -107,9 +108,12 @@ def test_an_emulated_cortex_m_agrees(source, board, name, tmp_path):
 @pytest.mark.parametrize("name", ["central", "frontal", OLD_FRONTAL], ids=range(3))
 def test_answers_urgency_and_advice_agree(name, tmp_path):
     samples = np.concatenate([simulate([(0, 0), (70, 0), (75, 1), (330, 1)], 200), np.zeros(200 * 90)]).astype("f4")
-    answers_s, detector, expected = [*range(10, 200, 3), 260, 350, 355], Detector(200, name), []
+    answers_s = [*range(10, 200, 3), 260, 350, 355]
+    detector = Detector(200, name)
+    expected = []
     for t, second in enumerate(samples.reshape(-1, 200), 1):
-        state, status = list(State).index(detector.push(second)[0].state), detector.status
+        state = list(State).index(detector.push(second)[0].state)
+        status = detector.status
         expected.append(
             [state, status.fault_sounds > status.quieted, status.alarm + status.urgency, status.advises_rest]
         )

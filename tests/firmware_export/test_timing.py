@@ -34,7 +34,8 @@ BOARDS = {
 
 def run_sketch(folder, board, flags, counts):
     """An instruction takes 32 ns: 1.5 cycles at 48 MHz, and 2 at 64."""
-    example, sketch = folder / "examples/cortex-m", needs.ROOT / "firmware_export/targets/arduino/examples/Buzzer"
+    example = folder / "examples/cortex-m"
+    sketch = needs.ROOT / "firmware_export/targets/arduino/examples/Buzzer"
     gcc = (
         toolchain.ARM_GCC,
         *BOARDS[board],
@@ -108,7 +109,8 @@ int main(void) {
 
 
 def test_a_full_queue_counts_as_lost_samples_and_time_is_kept(tmp_path):
-    folder, samples = generate(tmp_path, load_model("central"), 200, True), awake(40.1).astype(np.float32)
+    folder = generate(tmp_path, load_model("central"), 200, True)
+    samples = awake(40.1).astype(np.float32)
     samples[[300, 301]] = np.array([0x7FC00007, 0xFFFFFFFF], np.uint32).view(np.float32)
     (folder / "stalling.c").write_text(STALLING)
     shell("cc", *STRICT, *SANITIZERS, *folder.glob("*.c"), "-lm", cwd=folder)
@@ -125,7 +127,8 @@ def test_a_full_queue_counts_as_lost_samples_and_time_is_kept(tmp_path):
 @pytest.mark.parametrize(("name", "rate_hz"), [("central", 250), ("frontal", 999), (OLD_FRONTAL, 128)], ids=range(3))
 def test_the_estimated_load_is_near_the_counted_one(name, rate_hz, tmp_path):
     model = load_model(name)
-    folder, stage = generate(tmp_path, model, rate_hz, True), "epoch" if name == OLD_FRONTAL else "bands"
+    folder = generate(tmp_path, model, rate_hz, True)
+    stage = "epoch" if name == OLD_FRONTAL else "bands"
     for processor, cpu in ((M0, "-mcpu=cortex-m0"), (M4F, None)):
         load = estimate_load(processor, constants(model, rate_hz, "normal"), stage, model.classifier)
         counted = count_instructions(folder, awake(150, rate_hz), cpu)

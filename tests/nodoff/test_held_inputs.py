@@ -21,7 +21,8 @@ from training.data.manifest import ReadOptions, list_entries
 
 STAGES = ["W"] * 11 + ["N1"] * 4 + ["N2"] * 5
 CODES = [{"W": 0, "N1": 1, "N2": 2}[stage] for stage in STAGES]
-TIMES_S, EXPECTED = [1, 329, 331, 449, 451, 599], ["W", "W", "S1", "S1", "S2", "S2"]
+TIMES_S = [1, 329, 331, 449, 451, 599]
+EXPECTED = ["W", "W", "S1", "S1", "S2", "S2"]
 
 
 @pytest.fixture(scope="module")

@@ -48,7 +48,8 @@ def test_a_detection_can_be_looked_at(path, tmp_path):
     rows[200 * 20 : 200 * 23] = np.nan
     result = nodoff.detect(rows, sample_rate=200, channels=["<b>Cz"], sites="Cz")
     assert result.changes == [event for event in result.events if event.kind != "window"] and len(result.alerts) == 1
-    windows, frame = [event for event in result.events if event.kind == "window"], result.to_frame()
+    windows = [event for event in result.events if event.kind == "window"]
+    frame = result.to_frame()
     assert frame.state.tolist() == [event.state for event in windows]
     np.testing.assert_array_equal(frame.p, np.array([event.p for event in windows], float))
     assert "alerts: 1" in repr(result) and "<pre>" in result._repr_html_() and result.plot().axes

@@ -52,7 +52,8 @@ def test_on_windows_a_helper_has_no_console_and_a_command_is_ended_with_its_chil
         monkeypatch.setattr(subprocess, name, lambda command, **options: calls.append((command, options)))
     processes.start_helper("edge.live.watcher", [])
     processes.kill_with_children(SimpleNamespace(pid=7, kill=lambda: None, wait=lambda: None))
-    detached_process, no_window = 0x8, 0x8000000
+    detached_process = 0x8
+    no_window = 0x8000000
     assert calls[0][1]["creationflags"] & (detached_process | no_window) == no_window
     assert calls[1][0] == ["taskkill", "/F", "/T", "/PID", "7"]
 

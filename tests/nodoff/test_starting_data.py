@@ -34,7 +34,8 @@ def site(tmp_path, monkeypatch):
     sums = [f"{hashlib.sha256(p.read_bytes()).hexdigest()} sleep-cassette/{p.name}\n" for p in sorted(folder.iterdir())]
     (folder.parent / "SHA256SUMS.txt").write_text("".join(sums) + f"{'0' * 64} ../../SC4031E0-PSG.edf\n")
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder.parent)) as server:
-        server.requests, server.folder = [], folder
+        server.requests = []
+        server.folder = folder
         server.command = (
             "fetch",
             "sleep-edf",

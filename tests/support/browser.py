@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
 
-PHONE, SMALL_PHONE, PHONE_SIDEWAYS, LAPTOP = (390, 780), (360, 640), (780, 360), (1280, 720)
+PHONE = (390, 780)
+SMALL_PHONE = (360, 640)
+PHONE_SIDEWAYS = (780, 360)
+LAPTOP = (1280, 720)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Counts what the page asks of the loudspeaker and the vibrator.
 SPY = """
@@ -32,7 +35,8 @@ def browsing(size=LAPTOP, scale=1):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         page = browser.new_page(device_scale_factor=scale)
         resize(page, size)
-        page.errors, page.fetched = [], []
+        page.errors = []
+        page.fetched = []
         page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
         page.on("pageerror", lambda error: page.errors.append(str(error)))
         page.on("request", lambda request: page.fetched.append(request.url))

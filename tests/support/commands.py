@@ -30,7 +30,8 @@ class Result:
 
 
 def run(*arguments):
-    out, err = io.StringIO(), io.StringIO()
+    out = io.StringIO()
+    err = io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         try:
             code = main([str(argument) for argument in arguments])
@@ -69,7 +70,8 @@ class Running:
             env=environment(**(env or {})),
             **options,
         )
-        self.out, self.err = [], []
+        self.out = []
+        self.err = []
         self._lines = queue.SimpleQueue()
         pairs = (self.process.stdout, self.out), (self.process.stderr, self.err)
         self._readers = [threading.Thread(target=self._read, args=pair, daemon=True) for pair in pairs]
@@ -85,7 +87,8 @@ class Running:
 
     def wait_for(self, text):
         """The next line, of either output, that holds the text."""
-        deadline, open_pipes = time.monotonic() + PATIENCE_S, 2
+        deadline = time.monotonic() + PATIENCE_S
+        open_pipes = 2
         while open_pipes and time.monotonic() < deadline:
             with contextlib.suppress(queue.Empty):
                 line = self._lines.get(timeout=1)

@@ -47,7 +47,8 @@ class Outlet:
         while self.sent_until + (step_s := self.chunk / self.stream.rate_hz / self.pace) <= now:
             times = self.sent_until + step_s * np.arange(1, self.chunk + 1) / self.chunk
             samples = EEG.take(self.sent + np.arange(self.chunk), mode="wrap")
-            self.sent_until, self.sent = times[-1], self.sent + self.chunk
+            self.sent_until = times[-1]
+            self.sent = self.sent + self.chunk
             taken = self.opened_at + (times - self.opened_at) * self.pace if self.queued else times
             for inlet in self.inlets if self.sending and rng.random() >= self.loss else ():
                 inlet.queue.append((np.column_stack([samples, taken]), CLOCKS[self.clock](taken, times[-1])))
@@ -55,7 +56,9 @@ class Outlet:
 
 class Inlet:
     def __init__(self, network, outlet):
-        self.network, self.outlet, self.queue = network, outlet, []
+        self.network = network
+        self.outlet = outlet
+        self.queue = []
 
     def pull(self, wanted, timeout_s):
         deadline = self.network.time + timeout_s
@@ -75,9 +78,14 @@ class Network:
     """`last_pull` is the outlet that last gave samples, and when the oldest of them was taken."""
 
     def __init__(self, source_id, **habits):
-        self.time, self.last_pull, self._rng, self._looked = 100.0, None, np.random.default_rng(0), 0.0
+        self.time = 100.0
+        self.last_pull = None
+        self._rng = np.random.default_rng(0)
+        self._looked = 0.0
         self.driver = Outlet(stream(0, source_id), True, self.time, **habits)
-        self.outlets, self._habits, self._count = [self.driver], habits, 0
+        self.outlets = [self.driver]
+        self._habits = habits
+        self._count = 0
 
     def add(self, is_drivers, **changes):
         self._count += 1

@@ -9,7 +9,8 @@ from nodoff import Detector, State
 from tests.support import needs
 from tests.support.signals import FAULTS, read_signal
 
-RATE_HZ, ONSET_S = 200, 340
+RATE_HZ = 200
+ONSET_S = 340
 
 
 def real_drive():
@@ -36,9 +37,11 @@ def with_dropouts(samples, every_s, length_s, first_s=0):
 
 def with_random_faults(samples, rng):
     """Bad contact of every kind, changes of gain and runs of dropouts, from the second minute on."""
-    samples, at_s = samples.copy(), rng.uniform(70, 200)
+    samples = samples.copy()
+    at_s = rng.uniform(70, 200)
     while at_s < len(samples) / RATE_HZ - 5:
-        kind, length_s = rng.choice([*FAULTS, "dropouts", "dropouts", "faint", "loud"]), 2 * 20 ** rng.random()
+        kind = rng.choice([*FAULTS, "dropouts", "dropouts", "faint", "loud"])
+        length_s = 2 * 20 ** rng.random()
         part = slice(round(at_s * RATE_HZ), round((at_s + length_s * (1 + 3 * (kind == "dropouts"))) * RATE_HZ))
         if kind == "dropouts":
             samples[part] = with_dropouts(samples[part], rng.uniform(4, 20), rng.uniform(0.1, 1.5))
@@ -71,9 +74,12 @@ class Heard:
 
 def drive(samples, answers_s=(), labels=None, model=None, unit="uV"):
     """An answer at t comes straight after the window that ends there."""
-    detector, events, rows = Detector(RATE_HZ, model, channels=labels, unit=unit), [], []
+    detector = Detector(RATE_HZ, model, channels=labels, unit=unit)
+    events = []
+    rows = []
     for t, second in enumerate(np.split(samples, len(samples) // RATE_HZ), 1):
-        news, status = detector.push(second), detector.status
+        news = detector.push(second)
+        status = detector.status
         rows.append((list(State).index(news[0].state), status.alarm, status.fault_sounds, status.quieted))
         events += news + (detector.acknowledge() if t in answers_s else [])
     states, *flags = np.transpose(rows)

@@ -25,12 +25,10 @@ class Sender:
         self._outlet = pylsl.StreamOutlet(info, max_buffered=3600)
         self.uid = self._outlet.get_info().uid()
         self._times = np.arange(len(rows)) / (rate_hz or 1) if times is None else times
-        self._speed, self._chunk, self._stamp, self._clock = (
-            speed,
-            chunk,
-            stamp or (lambda t: t + 1000),
-            pylsl.local_clock,
-        )
+        self._speed = speed
+        self._chunk = chunk
+        self._stamp = stamp or (lambda t: t + 1000)
+        self._clock = pylsl.local_clock
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._send, daemon=True)
         self._thread.start()

@@ -74,7 +74,9 @@ def test_rows_that_a_fold_holds_out_play_no_part(recording):
 
 
 def test_changed_wake_loses_fast_waves_and_uses_only_the_wake_that_it_is_given(recording):
-    features, windows, wake = live_set("trend"), windows_of(recording), np.arange(540) < 170
+    features = live_set("trend")
+    windows = windows_of(recording)
+    wake = np.arange(540) < 170
     spoiled = Windows(windows.features + 100 * ~wake[:, None], windows.faults, 1.0, windows.marks)
     rows, same = (
         np.vstack([*changed_wake(own, wake, features, np.random.default_rng(1))]) for own in (windows, spoiled)

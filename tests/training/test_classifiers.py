@@ -77,7 +77,8 @@ def test_the_papers_svms_match_scikit_learn_with_the_papers_settings():
     rows = rows_for(weighted)
     expected = against_the_rest(data, rows, gamma=0.1, C=1, class_weight={0: 0.2, 1: 1.0})
     np.testing.assert_allclose(predict(weighted, rows), expected, atol=2e-5)
-    mean, spread = data.classes.mean(), data.classes.std()
+    mean = data.classes.mean()
+    spread = data.classes.std()
     estimate = mean + spread * SVR(gamma=0.1, C=1).fit(data.inputs, (data.classes - mean) / spread).predict(rows)
     np.testing.assert_allclose(predict(regression, rows)[:, 1], np.clip(estimate, 0, 1), atol=2e-5)
 
@@ -105,7 +106,8 @@ def test_the_papers_perceptron_has_its_shape_and_evaluates_as_numpy_does():
 
 
 def test_backpropagation_matches_finite_differences():
-    data, widths = problem(rows=30), [6, 4, 3, 1]
+    data = problem(rows=30)
+    widths = [6, 4, 3, 1]
     weights = np.random.default_rng(0).normal(size=28 + 15 + 4)
 
     def loss(flat):

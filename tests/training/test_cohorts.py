@@ -32,7 +32,8 @@ if __name__ == "__main__":
 @pytest.fixture
 def extracted(tmp_path, monkeypatch):
     monkeypatch.setenv("NODOFF_CACHE_DIR", str(tmp_path / "cache"))
-    names, measure = [], rows.measure
+    names = []
+    measure = rows.measure
     monkeypatch.setattr(
         rows, "measure", lambda entry, *rest: names.append(entry.recording.name) or measure(entry, *rest)
     )
@@ -98,7 +99,8 @@ def test_a_scheduler_that_is_not_there_is_named(manifest):
 
 def test_threads_read_the_cache_at_once_even_while_garbage_is_collected(tmp_path):
     np.savez(tmp_path / "arrays.npz", counts=np.arange(3))
-    stored, thresholds = StoredArrays(tmp_path / "arrays.npz"), gc.get_threshold()
+    stored = StoredArrays(tmp_path / "arrays.npz")
+    thresholds = gc.get_threshold()
 
     def read(depth):
         return read(depth - 1) if depth else stored["counts"].tolist()

@@ -83,10 +83,13 @@ def times(draw, names):
 @st.composite
 def tables(draw):
     """The plain scoring from some late start on, and that start."""
-    step_s, late_s = draw(st.sampled_from([10, 30, None])), draw(st.sampled_from([0, 0, 60, 240]))
+    step_s = draw(st.sampled_from([10, 30, None]))
+    late_s = draw(st.sampled_from([0, 0, 60, 240]))
     edges = list(range(late_s, 601, step_s)) if step_s else [late_s, 330, 450, 600]
-    labels, columns = draw(st.sampled_from(LABELS)), {}
-    starts, ends = edges[:-1], edges[1:]
+    labels = draw(st.sampled_from(LABELS))
+    columns = {}
+    starts = edges[:-1]
+    ends = edges[1:]
     kinds = draw(st.sampled_from(["o", "od", "oe", "ode", "n", "no", "nd"] if step_s else ["o", "od", "oe", "ode"]))
     for kind, names, values in (
         ("o", ["onset", "Start", "time", "Start Time"], starts),
@@ -99,7 +102,8 @@ def tables(draw):
     if "n" in kinds:
         columns[draw(st.sampled_from(["epoch", "Epoch No"]))] = [str(s // step_s + 1) for s in starts]
     columns[draw(st.sampled_from(["stage", "Sleep Stage"]))] = [labels[(s >= 330) + (s >= 450)] for s in starts]
-    order, delimiter = draw(st.permutations(list(columns))), draw(st.sampled_from(",;\t"))
+    order = draw(st.permutations(list(columns)))
+    delimiter = draw(st.sampled_from(",;\t"))
     lines = [order, *zip(*(columns[name] for name in order), strict=True)]
     preamble = f"Epoch length: {step_s} s\n" if kinds == "n" and step_s != 30 else ""
     return preamble + "".join(delimiter.join(line) + "\n" for line in lines), late_s

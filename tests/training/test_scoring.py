@@ -15,7 +15,11 @@ from training.detection.trace import DetectionTrace
 from training.staging.staging_metrics import StagingOutcome, score_staging
 from training.validation.confidence_intervals import rate_interval, share_interval
 
-W, S1, S2, REM, UNSCORED = 0, 1, 2, 5, -1
+W = 0
+S1 = 1
+S2 = 2
+REM = 5
+UNSCORED = -1
 AT_ONCE = {Sensitivity.NORMAL: AlertRule(0.5, 0.5, 0.5, smoothing_s=0, hold_s=0)}
 
 
@@ -90,7 +94,8 @@ def test_an_alert_can_recur_within_a_tables_epoch():
 
 def test_the_curves_dot_and_the_tables_figures_are_one_point():
     figures, trace = answered(np.clip(NIGHT * 0.9 + np.sin(np.arange(len(NIGHT)) / 90) ** 40, 0.01, 0.99), NIGHT)
-    point, curve = [figures["answered_false_alerts_per_hour"], figures["answered_caught_share"]], trade_off([trace])
+    point = [figures["answered_false_alerts_per_hour"], figures["answered_caught_share"]]
+    curve = trade_off([trace])
     assert (
         point[0]
         and curve["normal"].tolist() == pytest.approx(point)

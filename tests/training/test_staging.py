@@ -109,7 +109,9 @@ def test_tune_resumes_after_an_interruption(manifest, tmp_path, monkeypatch):
         "sym2",
     )
     arguments += ("--orders", 3, "--levels", 2)
-    scored, extracted, real = [], [], search.cross_validate
+    scored = []
+    extracted = []
+    real = search.cross_validate
     models = search.Imbef.models
     monkeypatch.setattr(
         search.Imbef, "models", lambda self, epochs: extracted.append(self.order) or models(self, epochs)

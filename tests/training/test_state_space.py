@@ -28,7 +28,9 @@ def poles(matrix):
 
 def test_n4sid_recovers_a_known_systems_poles_and_impulse_response():
     model = identify(known_system(60_000)[None], 6, 20)
-    a, b, k = model.a[0], model.b[0], model.k[0]
+    a = model.a[0]
+    b = model.b[0]
+    k = model.k[0]
     np.testing.assert_allclose(poles(a), np.sort_complex(POLES), atol=0.01)
     response = signal.lfilter(np.poly(ZEROS), np.poly(POLES).real, np.eye(1, 16)[0])[1:]
     np.testing.assert_allclose([b @ np.linalg.matrix_power(a, n) @ k for n in range(15)], response, atol=0.03)

@@ -178,7 +178,8 @@ def test_train_says_so_when_a_model_is_no_better_than_chance(manifest, tmp_path)
 @pytest.mark.parametrize("model", ["central", "frontal"])
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # The oracle leaves its files open.
 def test_evaluate_agrees_with_the_oracle_of_the_answered_protocol(model, tmp_path):
-    oracle, totals = runpy.run_path(needs.SHARED / "cases/answered.py"), 0
+    oracle = runpy.run_path(needs.SHARED / "cases/answered.py")
+    totals = 0
     names = {"ucddb/ucddb018": "EEG central", "sleep-edf/SC4001-onset": "EEG Fpz-Cz", "dreams/excerpt4": "CZ-A1"}
     for name, channel in names.items():
         samples, rate_hz = read_signal(needs.DATA / f"{name}.edf", channel)

@@ -106,7 +106,8 @@ def test_higher_sensitivity_has_lower_thresholds():
 def test_the_rule_holds_before_it_alerts_and_has_hysteresis():
     p = np.array([0.1, 0.9, 0.9, 0.5, 0.9, 0.9, 0.9, 0.7, 0.7, 0.55, 0.2])
     trace = run_policy(AlertRule(on=0.8, off=0.6, drowsy=0.4, smoothing_s=0, hold_s=3), p)
-    states, alarm = trace.states, trace.alarms
+    states = trace.states
+    alarm = trace.alarms
     assert [list(State)[state][0] for state in states] == list("adddddaaada")
     assert alarm.tolist() == [0, 0, 0, 0, 0, 0, 1, 1, 1, 0, 0]
 
@@ -130,7 +131,8 @@ def test_misuse_names_the_cause(make, cause):
 @pytest.mark.parametrize("model", ["central", "frontal"])
 def test_a_files_results_depend_on_neither_its_threads_nor_its_blocks(model, monkeypatch):
     rows = np.column_stack([falling_asleep(256, seed) for seed in range(3)])
-    rows[9000:9900, 1], labels = np.nan, ["C3", "C4", "Fpz"]
+    rows[9000:9900, 1] = np.nan
+    labels = ["C3", "C4", "Fpz"]
     detector = Detector(256, model, channels=labels)
     pushed = detector.push(rows)
     for threads, block in (("1", 5000), ("2", 77), ("8", 65536)):

@@ -188,7 +188,9 @@ def test_real_headsets_are_seldom_blind_and_seldom_nag():
 
 def test_evaluate_scores_the_joined_electrodes_as_the_detector_runs_them(tmp_path):
     rows = FOUR.copy()
-    rows[200 * 20 : 200 * 34] = rows[200 * 45 : 200 * 47] = rows[200 * 130 :, :3] = 0
+    rows[200 * 20 : 200 * 34] = 0
+    rows[200 * 45 : 200 * 47] = 0
+    rows[200 * 130 :, :3] = 0
     write_edf(tmp_path / "a.edf", dict(zip(MUSE, rows.T, strict=True)))
     (tmp_path / "a.csv").write_text("onset,duration,stage\n0,160,W\n")
     (tmp_path / "all.csv").write_text("recording,hypnogram,subject\na.edf,a.csv,a\n")

@@ -31,7 +31,9 @@ def clean(eeg):
 
 @pytest.mark.parametrize("at_s", range(380, 540, 20))
 def test_clipping_in_sleep_leaves_the_alarm_on(at_s, eeg, clean):
-    samples, part, after = eeg.copy(), slice(at_s * RATE_HZ, (at_s + 8) * RATE_HZ), slice(at_s, at_s + 180)
+    samples = eeg.copy()
+    part = slice(at_s * RATE_HZ, (at_s + 8) * RATE_HZ)
+    after = slice(at_s, at_s + 180)
     samples[part] = np.clip(50 * samples[part], -100, 100)
     assert drive(samples).alarms[after].sum() >= clean.alarms[after].sum() - 3
 
@@ -70,7 +72,8 @@ def test_after_an_answer_in_sleep_the_alarm_is_back_within_25_s(eeg, clean):
 def scenario(seed, eeg):
     """Faults at every electrode, an answer now and then, and in every other drive a neighbour that dies."""
     rng = np.random.default_rng(seed)
-    samples, answers_s = with_random_faults(eeg, rng), set(rng.integers(1, 900, 8).tolist())
+    samples = with_random_faults(eeg, rng)
+    answers_s = set(rng.integers(1, 900, 8).tolist())
     if seed % 2:
         return samples, answers_s, None
     dies = round(rng.uniform(0, 800) * RATE_HZ)
@@ -81,7 +84,8 @@ def scenario(seed, eeg):
 @pytest.mark.parametrize("seed", range(40))
 def test_no_fault_silences_an_alarmed_sleeper_and_blindness_is_heard(seed, eeg):
     samples, answers_s, labels = scenario(seed, eeg)
-    heard, without_faults = drive(samples, answers_s, labels), drive(eeg, answers_s)
+    heard = drive(samples, answers_s, labels)
+    without_faults = drive(eeg, answers_s)
     alarmed = np.zeros(900, bool)  # From an alert in sleep until its answer.
     for t in range(ONSET_S, 900):
         alarmed[t] = heard.alarms[t] or (alarmed[t - 1] and t not in answers_s)
@@ -100,7 +104,8 @@ def test_c_gives_the_same_states_and_sounds_with_answers(eeg, tmp_path):
     for seed in range(1, 20, 2):
         samples, answers_s, _ = scenario(seed, eeg)
         samples = samples.astype(np.float32)
-        rows, heard = run_on_host(folder, samples, answers_s), drive(samples, answers_s)
+        rows = run_on_host(folder, samples, answers_s)
+        heard = drive(samples, answers_s)
         same += [
             rows[:, 1] == heard.states,
             rows[:, 4] == heard.faults & ~heard.quieted,

@@ -29,7 +29,9 @@ SLEEPING_ON = simulate([(0, 0), (30, 0), (35, 1), (400, 1)], 200)
 
 def presses(times_s):
     """When they count as answers, and the warnings."""
-    answers, warnings, now = [], [], [0]
+    answers = []
+    warnings = []
+    now = [0]
     keys = PressFilter("a key", lambda: answers.append(now[0]), warnings.append, lambda: now[0])
     for now[0] in times_s:
         keys.press()
@@ -49,7 +51,8 @@ def test_a_held_key_or_a_chattering_contact_is_a_fault_and_no_stream_of_answers(
 def test_a_button_answers_once_a_press_and_is_a_fault_when_held(monkeypatch):
     monkeypatch.setattr(Device, "pin_factory", MockFactory())
     monkeypatch.setattr(buttons, "STUCK_S", 0.3)
-    answers, warnings = [], []
+    answers = []
+    warnings = []
     button = Button("27", lambda: answers.append(1), warnings.append)
     Device.pin_factory.pin(27).drive_low()
     eventually(lambda: warnings)
@@ -72,10 +75,8 @@ program()
 def test_a_buttons_answer_reaches_the_lines_the_markers_a_command_and_the_summary(tmp_path):
     on_change = f'echo "$NODOFF_KIND $NODOFF_DELAY" >> {tmp_path}/changes'
     arguments = ("--button", 27, "--markers", "--on-change", on_change)
-    pylsl, options = (
-        load_pylsl(),
-        {"command": [sys.executable, "-c", PRESSING], "env": {"GPIOZERO_PIN_FACTORY": "mock"}},
-    )
+    pylsl = load_pylsl()
+    options = {"command": [sys.executable, "-c", PRESSING], "env": {"GPIOZERO_PIN_FACTORY": "mock"}}
     with monitoring(*arguments, **options) as monitor:
         inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", "nodoff-markers", timeout=PATIENCE_S)[0])
         inlet.open_stream(PATIENCE_S)
@@ -119,7 +120,8 @@ def recorded(tmp_path_factory):
     model = shutil.copy(ROOT / "tests/fixtures/0.2.0/central.json", folder / "mine.json")
     arguments = ("--web", 0, "--record", folder, "--model", model, "--sensitivity", "high")
     with Sender(SLEEPING_ON, speed=15), monitoring(*arguments) as monitor:
-        link, replies = monitor.wait_for("live page:").split()[-1], []
+        link = monitor.wait_for("live page:").split()[-1]
+        replies = []
         steps = {"silence": "alert", "false": "alert", "sensitivity?level=low": "clear", "break": "sensitivity"}
         for route, kind in (steps | {"resume": "break"}).items():
             monitor.wait_for(f'"kind": "{kind}"')

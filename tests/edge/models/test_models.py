@@ -119,7 +119,8 @@ JUNK = st.one_of(
 @given(data=st.data())
 def test_randomly_damaged_models_are_refused_or_run_within_bounds(data, documents, bounds_checked):
     content = copy.deepcopy(data.draw(st.sampled_from(documents)))
-    node, key = content, data.draw(st.sampled_from(["classifier"] * 6 + list(content)))
+    node = content
+    key = data.draw(st.sampled_from(["classifier"] * 6 + list(content)))
     while isinstance(node[key], dict | list) and node[key] and data.draw(st.integers(0, 9)):
         node = node[key]
         key = data.draw(st.sampled_from(list(node)) if isinstance(node, dict) else st.integers(0, len(node) - 1))

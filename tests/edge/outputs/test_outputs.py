@@ -90,7 +90,10 @@ def test_advice_to_rest_chimes_once(sounding):
 @pytest.mark.parametrize("trouble", ["hangs", "failed"])
 def test_a_device_that_hangs_or_fails_is_sounded_on_the_others(trouble, monkeypatch):
     monkeypatch.setattr(dispatch, "HANG_S", 0.3)
-    release, broken, healthy, outputs = threading.Event(), Listener(), Listener(), Dispatcher()
+    release = threading.Event()
+    broken = Listener()
+    healthy = Listener()
+    outputs = Dispatcher()
     broken.play = lambda _: release.wait() if trouble == "hangs" else 1 / 0
     watching = Troubled("the screen", lambda: None)
     for output in (Alarm(broken, outputs.warn), Alarm(healthy, outputs.warn), watching):
@@ -176,7 +179,9 @@ def test_a_command_that_hangs_is_reported_and_delays_no_decision():
 
 class Troubled(Output):
     def __init__(self, name, trouble):
-        self.name, self.trouble, self.updates = name, trouble, []
+        self.name = name
+        self.trouble = trouble
+        self.updates = []
 
     def handle(self, update):
         self.updates.append(update)
@@ -221,7 +226,8 @@ def test_on_a_terminal_a_key_silences_the_bell_and_ctrl_c_restores_the_screen():
     screen = bytearray()
 
     def read(seconds):
-        start, deadline = len(screen), time.monotonic() + seconds
+        start = len(screen)
+        deadline = time.monotonic() + seconds
         while (left := deadline - time.monotonic()) > 0:
             if select.select([main], [], [], left)[0]:
                 screen.extend(os.read(main, 65536))

@@ -72,7 +72,8 @@ def test_an_impossible_amplitude_is_a_fault_only_where_the_unit_is_known(gain, u
 
 
 def test_the_unit_scales_the_samples():
-    in_volts, in_microvolts = windows(1e-6 * awake(30), unit="V"), windows(awake(30), unit="uV")
+    in_volts = windows(1e-6 * awake(30), unit="V")
+    in_microvolts = windows(awake(30), unit="uV")
     assert [event.p for event in in_volts[4:]] == pytest.approx([event.p for event in in_microvolts[4:]])
 
 
@@ -118,7 +119,9 @@ def swaying(seconds, size):
 @pytest.mark.parametrize(("start_s", "length_s", "size"), [(0, 20, 150), (0, 12, 900), (3, 2, 900), (70, 3, 900)])
 def test_an_artefact_leaves_the_baselines_as_a_gap_would(start_s, length_s, size, features, in_microvolts, tolerance):
     """Taken in, these move a change from a baseline by up to 0.2 decades in `bands`, and 0.65 to 1.8 in `epoch`."""
-    spoiled, absent, features = awake(150), awake(150), LIVE_SETS[features]
+    spoiled = awake(150)
+    absent = awake(150)
+    features = LIVE_SETS[features]
     spoiled[200 * start_s : 200 * (start_s + length_s)] += swaying(length_s, size)
     absent[200 * start_s : 200 * (start_s + length_s + 1)] = np.nan
     columns = [index for index, name in enumerate(features.input_names) if name.startswith("change")]

@@ -37,7 +37,8 @@ def test_eeg_under_hum_gives_the_states_that_it_gives_without(rate_hz, mains_hz,
 
 @needs.shared
 def test_a_real_onset_under_hum_is_caught_at_the_same_second():
-    eeg, time_s = real_onset(), np.arange(600 * 250) / 250
+    eeg = real_onset()
+    time_s = np.arange(600 * 250) / 250
     humming = eeg + 300 * np.sin(2 * np.pi * 49.9 * time_s) + 40 * np.sin(2 * np.pi * 99.8 * time_s)
     (alert,), (clean,) = changes(humming, 250), changes(eeg, 250)
     assert 340 < alert.t == clean.t < 400

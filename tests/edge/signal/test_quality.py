@@ -93,7 +93,8 @@ def test_an_hour_of_noise_through_a_headsets_filters_never_passes_as_eeg(headset
 
 
 def test_noise_that_starts_at_any_moment_is_nearly_always_noticed_within_five_seconds():
-    rng, eeg = np.random.default_rng(0), awake(17, 256)
+    rng = np.random.default_rng(0)
+    eeg = awake(17, 256)
     noticed = 0
     for start in rng.integers(10 * 256, 11 * 256, size=200):
         samples = np.concatenate([eeg[:start], rng.normal(0, 30, 5 * 256)])

@@ -16,7 +16,8 @@ from tests.support import needs
 from tests.support.commands import run
 from tests.support.signals import awake, changes, patch, read_signal, write_edf
 
-CZ, FPZ = awake(20), awake(20, seed=1)
+CZ = awake(20)
+FPZ = awake(20, seed=1)
 UNIT_AT, PHYSICAL_MIN_AT, PHYSICAL_MAX_AT = (256 + 2 * offset for offset in (96, 104, 112))
 
 

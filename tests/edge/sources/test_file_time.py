@@ -45,7 +45,9 @@ def raw_of(x):
     later_s=st.integers(0, 100_000),
 )
 def test_every_format_gives_the_same_timeline(pauses, losses, later_s, tmp_path_factory):
-    folder, start, expected = tmp_path_factory.mktemp("formats"), START + timedelta(seconds=later_s), X.copy()
+    folder = tmp_path_factory.mktemp("formats")
+    start = START + timedelta(seconds=later_s)
+    expected = X.copy()
     for first, count in [(RATE_HZ * at_s, RATE_HZ * length_s) for at_s, length_s in pauses] + losses:
         expected[first : first + count] = np.nan
     writers = WRITERS | ({} if losses else {"EDF+D": discontinuous_edf})
@@ -130,8 +132,11 @@ def test_tables_as_they_are_saved(name, tmp_path):
 
 @pytest.mark.parametrize(("width", "rate_hz", "repeats", "choice"), [(15, 200, 2, "C3,C4"), (8, 256, 12, "AF7,AF8")])
 def test_brainflows_files_are_told_by_their_width(width, rate_hz, repeats, choice, tmp_path):
-    table, index = np.zeros((len(X), width)), np.arange(len(X))
-    table[:, 0], table[:, 1:5], table[:, -2] = index // repeats % 100 + 100, X[:, None], 1.7e9 + index / rate_hz
+    table = np.zeros((len(X), width))
+    index = np.arange(len(X))
+    table[:, 0] = index // repeats % 100 + 100
+    table[:, 1:5] = X[:, None]
+    table[:, -2] = 1.7e9 + index / rate_hz
     np.savetxt(tmp_path / "board.csv", table, "%.6f", "\t")
     said = succeed("info", tmp_path / "board.csv").out
     assert all(part in said for part in ("through BrainFlow", f"{rate_hz} Hz", f"choice    {choice}"))

@@ -18,12 +18,16 @@ from tests.support.network import CLOCKS, RATE_HZ, Network
 
 class Drive:
     def __init__(self, network, oldest_s=4):
-        self.oldest_s, self.notices = oldest_s, []
-        self.network, selection = network, select(network.driver.stream.channels, ChannelOptions())
+        self.oldest_s = oldest_s
+        self.notices = []
+        self.network = network
+        selection = select(network.driver.stream.channels, ChannelOptions())
         self.source = LiveStream(SelectedStream(network.driver.stream, selection), network, self.notices.append)
         self.detector = Detector(selection.rate_hz, channels=selection)
         self.source.open()
-        self.states, self.reasons, self.lost = [], set(), 0
+        self.states = []
+        self.reasons = set()
+        self.lost = 0
 
     def run(self, seconds, check=lambda state: None):
         end = self.network.time + seconds
@@ -36,7 +40,8 @@ class Drive:
                 outlet, taken_at = self.network.last_pull
                 assert outlet.is_drivers and self.network.time - taken_at < self.oldest_s
                 self.fresh_at = self.network.time
-            events, stalled = self.detector.push(chunk.samples), (chunk.reason or "").startswith("stalled")
+            events = self.detector.push(chunk.samples)
+            stalled = (chunk.reason or "").startswith("stalled")
             for event in events:
                 self.states.append(event.state)
                 # A stall's first window was under way before it, and the next one overrules it in the same push.

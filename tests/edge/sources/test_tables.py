@@ -124,14 +124,16 @@ def test_zipped_and_gzipped_files_are_told_by_content(tmp_path):
 
 
 def test_a_gap_in_the_timestamps_is_kept(tmp_path):
-    x, t = eeg(256, 4), np.arange(12 * 256) / 256
+    x = eeg(256, 4)
+    t = np.arange(12 * 256) / 256
     (tmp_path / "gap.csv").write_text(muselsl(x, t + 3 * (t >= 6)))
     expected = np.concatenate([x[:1536, 1], np.full(768, np.nan), x[1536:, 1]])
     np.testing.assert_array_equal(signal(tmp_path / "gap.csv", "AF7"), expected)
 
 
 def test_a_table_with_no_rate_asks_for_it_and_then_serves_every_command(tmp_path):
-    path, x = tmp_path / "bare.txt", awake(120)
+    path = tmp_path / "bare.txt"
+    x = awake(120)
     np.savetxt(path, x)
     assert "--rate HZ" in refusal("detect", path)
     np.testing.assert_array_equal(signal(path, "0", 200), x)
@@ -141,7 +143,8 @@ def test_a_table_with_no_rate_asks_for_it_and_then_serves_every_command(tmp_path
 
 
 def test_unusable_tables_name_the_cause(tmp_path):
-    path, x = tmp_path / "bad.csv", eeg(256, 4)
+    path = tmp_path / "bad.csv"
+    x = eeg(256, 4)
     path.write_text(mind_monitor(x, np.arange(len(x), dtype=float)))
     assert "Recording Interval to Constant" in refusal("detect", path)
     path.write_text(muselsl(x, np.arange(len(x)) / 256).replace(f",{x[3000, 1]},", ",oops,"))
@@ -151,7 +154,8 @@ def test_unusable_tables_name_the_cause(tmp_path):
 
 
 def test_one_wild_timestamp_changes_nothing(tmp_path):
-    path, t = tmp_path / "wild.csv", UNIX_S + np.arange(30) // 2 / 100  # Stamped on arrival, in pairs.
+    path = tmp_path / "wild.csv"
+    t = UNIX_S + np.arange(30) // 2 / 100  # Stamped on arrival, in pairs.
     path.write_text(text([np.r_[0, t[1:]], awake(1)[:30]], "seconds,Cz\n"))
     assert nodoff.read(path).duration_s == nodoff.read(path, 200).duration_s == 30 / 200
 
@@ -228,7 +232,8 @@ def test_info_gives_format_start_length_rate_channels_and_choice(tmp_path):
 )
 def test_real_files_give_the_samples_that_pandas_reads(name, column, options):
     path = needs.FORMATS / "headsets" / name
-    recording, expected = nodoff.read(path), pandas.read_csv(path, comment="%", **options)[column].to_numpy()
+    recording = nodoff.read(path)
+    expected = pandas.read_csv(path, comment="%", **options)[column].to_numpy()
     found = recording.to_frame().iloc[:, 2].dropna().to_numpy()
     assert len(found) >= len(expected) - 1
     np.testing.assert_allclose(found, expected[-len(found) :], rtol=1e-12)

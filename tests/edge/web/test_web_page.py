@@ -20,7 +20,8 @@ from tests.support.signals import awake
 
 pytestmark = needs.browser
 
-ALERT_HZ, STOPPED_HZ = 880, 660
+ALERT_HZ = 880
+STOPPED_HZ = 660
 
 
 def heard(page, hz):
@@ -80,7 +81,8 @@ class Wearer:
 
     def __init__(self):
         self.signals = {"awake": awake(900), "asleep": simulate([(0, 1), (900, 1)], 200), "off": np.zeros(200 * 900)}
-        self.doing, self.done = "awake", False
+        self.doing = "awake"
+        self.done = False
 
     def blocks(self):
         for start in range(0, 200 * 900, 50):
@@ -222,7 +224,8 @@ def test_a_killed_server_raises_the_pages_own_alarm_until_it_returns():
 
 
 def test_names_stay_text_and_an_insecure_origin_is_explained():
-    name, label = "<img src=x onerror=alert(1)>", "Cz <b id=evil>"
+    name = "<img src=x onerror=alert(1)>"
+    label = "Cz <b id=evil>"
     with (
         Sender(awake(600), name=name, labels=(label,), speed=1),
         Running("monitor", "--web", 0, "--no-sound") as monitor,

@@ -29,7 +29,8 @@ def own_cache(tmp_path, monkeypatch):
 def start(host):
     presses = []
     server = Server(host, 0, {"silence": lambda _: presses.append(1) or "done"})
-    server.presses, server.query = presses, f"?token={server.access.token}" if host else ""
+    server.presses = presses
+    server.query = f"?token={server.access.token}" if host else ""
     return closing(server)
 
 
@@ -61,7 +62,8 @@ ROUTES = [("GET", "/"), ("GET", "/events"), ("POST", "/silence")]
 
 @pytest.mark.parametrize(("method", "path"), ROUTES)
 def test_a_foreign_host_or_origin_is_refused(server, method, path):
-    port, path = server.access.port, path + server.query
+    port = server.access.port
+    path = path + server.query
     for host in ("evil.example", f"evil.example:{port}", f"127.0.0.1.evil.example:{port}", ""):
         assert status(server, method, path, Host=host, Origin=f"http://{host}") == 403
     for origin in ("http://evil.example", "null", f"http://127.0.0.1:{port + 1}", f"https://127.0.0.1:{port}"):
@@ -103,7 +105,8 @@ def test_listeners_are_limited_and_idle_connections_lock_nobody_out(server):
 
 def test_a_listener_that_never_reads_is_dropped_and_the_others_miss_nothing(server):
     with ExitStack() as stack:
-        deaf, reader = listen(server, stack), listen(server, stack)
+        deaf = listen(server, stack)
+        reader = listen(server, stack)
         for number in range(300):
             server.send("state", [number, "x" * 50_000])
             assert json.loads([reader.readline() for _ in range(3)][1].removeprefix(b"data: "))[0] == number
