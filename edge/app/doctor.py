@@ -6,7 +6,7 @@ import warnings
 from dataclasses import dataclass
 
 from edge.base.errors import InputError
-from edge.compiling.kernels import cache_folder
+from edge.compiling.cache import cache_folder
 from edge.decision.detector_setup import Notify, compile_detector
 from edge.devices import buzzer
 from edge.devices.patterns import Beep

@@ -9,6 +9,8 @@ from typing import Any
 import numba
 from numba.core import codegen, compiler
 
+from edge.compiling.internals import CAN_SKIP_REFERENCE_COUNTS
+
 KNOWN_VERSIONS = (0, 62), (0, 68)
 
 
@@ -57,7 +59,8 @@ def _pipeline_options(library: type) -> dict[str, Any]:
             self.state.library.enable_object_caching()
             return super().define_pipelines()
 
-    return {"pipeline_class": Pipeline} if KNOWN_VERSIONS[0] <= numba.version_info.short <= KNOWN_VERSIONS[1] else {}
+    is_known = KNOWN_VERSIONS[0] <= numba.version_info.short <= KNOWN_VERSIONS[1]
+    return {"pipeline_class": Pipeline} if is_known and CAN_SKIP_REFERENCE_COUNTS else {}
 
 
 LINK_ONLY = {"no_cpython_wrapper": True, **_pipeline_options(_LinkOnlyLibrary)}

@@ -11,7 +11,7 @@ import zipfile
 
 import pytest
 
-from edge.compiling.kernels import cache_folder
+from edge.compiling.cache import cache_folder
 from nodoff.parser import build_parser
 from tests.support import needs
 from tests.support.firmware import shell

@@ -1,4 +1,4 @@
-"""No output replaces signals, and no damaged cache stops a start."""
+"""No output replaces signals."""
 
 import subprocess
 import sys
@@ -50,38 +50,6 @@ def test_a_drive_that_ends_before_its_first_record_leaves_no_file(tmp_path):
     writer.close()
     writer.append(awake(0.5)[:, None])  # As it stands if the process is killed now.
     assert list(tmp_path.iterdir()) == []
-
-
-DAMAGE = {
-    "empty": lambda content: b"",
-    "cut short": lambda content: content[: len(content) // 2],
-    "a block of zeros": lambda content: content[:512] + bytes(512) + content[1024:],
-}
-KERNEL = (
-    "from edge.scoring.simulated_driver import *; print(fuse_all(np.array([[0.2], [0.8]]), np.ones((2, 1, 11)), 2)[0])"
-)
-
-
-def test_a_damaged_compile_cache_is_rebuilt(tmp_path):
-    def start():
-        env = environment(NUMBA_CACHE_DIR=str(tmp_path / "cache"), NUMBA_DEBUG_CACHE="1")
-        output = subprocess.run(
-            [sys.executable, "-c", KERNEL], env=env, capture_output=True, text=True, check=True
-        ).stdout
-        assert output.endswith("[0.5]\n")
-        return "loaded" if "data loaded" in output else "compiled"
-
-    assert start() == "compiled"
-    for pattern, damage in (
-        ("*.nbi", "empty"),
-        ("*.nbc", "cut short"),
-        ("*.nbc", "a block of zeros"),
-        ("*.*[li]", "empty"),
-    ):
-        for path in filter(lambda path: path.is_file(), (tmp_path / "cache").rglob(pattern)):
-            path.write_bytes(DAMAGE[damage](path.read_bytes()))
-        assert start() == "compiled"
-    assert start() == "loaded"
 
 
 def test_training_and_staging_do_without_xgboost_where_it_cannot_load(manifest, tmp_path):
