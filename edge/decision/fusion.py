@@ -11,7 +11,6 @@ import numpy as np
 from edge.base.arrays import Flags, Floats, Struct
 from edge.compiling.kernels import kernel
 from edge.decision.odds import to_log_odds, to_probability
-from edge.features.fft import mean_of
 from edge.sources.selection import MAX_ELECTRODES
 
 # Unrest is how far the log power strays from its own recent mean: 0.03 to 0.07 for noise, and about 0.09 for EEG.
@@ -43,9 +42,11 @@ FUSION = np.dtype(
 
 
 @kernel
-def watch_electrode(fusion: Struct, electrode: int, features: Floats) -> None:
-    """Follow the unrest of a good electrode's power, from one window's features."""
-    power = mean_of(features[2:10])
+def watch_electrode(fusion: Struct, electrode: int, power: float) -> None:
+    """Follow the unrest of a good electrode's log power. With NaN for that, it is taken to be lively."""
+    if math.isnan(power):
+        fusion.unrest[electrode] = MAX_UNREST
+        return
     strayed = min(max(power - fusion.powers[electrode], -MAX_UNREST), MAX_UNREST)
     if not fusion.unrest[electrode]:  # This is its first window.
         fusion.unrest[electrode] = MAX_UNREST / 2

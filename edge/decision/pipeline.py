@@ -12,7 +12,15 @@ from edge.decision.alarm_policy import NO_SIGNAL, POLICY, WARMING_UP, update
 from edge.decision.evidence import EVIDENCE
 from edge.decision.fusion import FUSION, fuse_electrodes, watch_electrode
 from edge.features.doze_guard import guard_baselines
-from edge.features.extraction import EXTRACTION, make_inputs, measure_window, mirror_second, ring_end, take_second
+from edge.features.extraction import (
+    EXTRACTION,
+    log_power,
+    make_inputs,
+    measure_window,
+    mirror_second,
+    ring_end,
+    take_second,
+)
 from edge.models.evaluator import EVALUATION, classify
 from edge.signal.faults import GOOD
 from edge.sources.selection import MAX_ELECTRODES
@@ -109,7 +117,7 @@ def _classify_window(pipeline: Struct, electrode: Struct, index: int, code: Inte
     ):
         classify(pipeline.evaluation, code, data, extraction.inputs, pipeline.p[index : index + 1])
         pipeline.dozing[index] = guard_baselines(context, pipeline.p[index], pipeline.policy.alarm > 0)
-        watch_electrode(pipeline.fusion, index, extraction.features)
+        watch_electrode(pipeline.fusion, index, log_power(extraction))
         electrode.good_s += not pipeline.policy.break_phase
 
 

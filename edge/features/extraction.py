@@ -13,7 +13,7 @@ from edge.compiling.progress import reporting_compilation
 from edge.features import epoch
 from edge.features.bands import bands
 from edge.features.context import CONTEXT, age_context, start_context, update_context
-from edge.features.fft import FFT
+from edge.features.fft import FFT, mean_of
 from edge.features.lines import LINE, MAX_LINES
 from edge.features.sets import BANDS, EPOCH, LIVE_SETS, MAX_FEATURES, SPECTRUM, FeatureSet
 from edge.features.spectrum import spectrum
@@ -28,6 +28,7 @@ from edge.signal.resampling import RESAMPLING, TAP_MULTIPLE, design_resampler, r
 EXTRACTION = np.dtype(
     [
         ("feature_set", "i8"),
+        ("power_columns", "i8", 2),
         ("filled", "i8"),  # Samples of the unfinished second.
         ("t", "i8"),
         ("conditioning", CONDITIONING),
@@ -51,6 +52,7 @@ def start_extraction(extraction: Struct, features: FeatureSet, rate_hz: float, i
     """Fill in a zeroed EXTRACTION struct, and return the resampler's taps."""
     resampler = design_resampler(rate_hz)
     extraction["feature_set"] = features.number
+    extraction["power_columns"] = features.power
     extraction["resampling"]["up"] = resampler.up
     extraction["resampling"]["down"] = resampler.down
     extraction["quality"]["amplitude"]["in_microvolts"] = in_microvolts
@@ -126,6 +128,12 @@ def measure_window(extraction: Struct) -> None:
 
 
 @kernel
+def log_power(extraction: Struct) -> float:
+    """The latest window's, or NaN if the feature set names none."""
+    return mean_of(extraction.features[extraction.power_columns[0] : extraction.power_columns[1]])
+
+
+@kernel
 def make_inputs(feature_set: int, context: Struct, features: Floats, fault: int, mark: int, inputs: Floats) -> bool:
     """Add context to one window's features. Returns False, and writes nothing, if the window is unusable."""
     age_context(context, fault, mark)
@@ -186,6 +194,12 @@ class Windows:
         marks = np.full(len(self.faults), STEADY) if self.marks is None else self.marks
         verdicts = np.column_stack([self.faults, marks]).astype(np.int8)
         return feature_set.number, context, features, verdicts
+
+    def log_powers(self, feature_set: FeatureSet) -> Floats:
+        first, end = feature_set.power
+        if first == end:
+            return np.full(len(self.features), np.nan)
+        return np.asarray(self.features[:, first:end].mean(axis=1, dtype=np.float64))
 
     def inputs(self, feature_set: FeatureSet) -> Floats:
         """What the classifier would get live until a first doze, with NaN in the rows where it would get nothing."""

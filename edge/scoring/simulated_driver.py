@@ -71,25 +71,25 @@ def run_policy(
 
 @entry_point
 def _fuse_rows(
-    state: Struct, probabilities: Floats, dozing: Flags, features: Floats, monitored: int, evidence: Struct
+    state: Struct, probabilities: Floats, dozing: Flags, powers: Floats, monitored: int, evidence: Struct
 ) -> None:
     for row in range(len(probabilities)):
-        for electrode in range(len(features)):
+        for electrode in range(len(powers)):
             if not math.isnan(probabilities[row, electrode]):
-                watch_electrode(state[0], electrode, features[electrode, row])
+                watch_electrode(state[0], electrode, powers[electrode, row])
         fuse_electrodes(state[0], probabilities[row], dozing[row], monitored, evidence[row])
 
 
 def fuse_all(
-    probabilities: Sequence[Floats], features: Sequence[Floats], monitored: int, dozing: Sequence[Flags] | None = None
+    probabilities: Sequence[Floats], powers: Sequence[Floats], monitored: int, dozing: Sequence[Flags] | None = None
 ) -> Floats:
-    """Two rows: the evidence's `p` and `sleepiest` in each second. A lone electrode needs no `features`.
+    """Two rows: the evidence's `p` and `sleepiest` in each second. A lone electrode needs no log `powers`.
 
     `dozing` is given where the model's baselines are guarded.
     """
     columns = np.column_stack(probabilities)
     flags = np.zeros(columns.shape, bool) if dozing is None else np.column_stack(dozing)
-    stacked = np.stack(features) if len(features) else np.empty((0, 0, 0))
+    stacked = np.stack(powers) if len(powers) else np.empty((0, 0))
     evidence = np.zeros(len(columns), EVIDENCE)
     fusion = np.zeros(1, FUSION)
     fusion["guarded"] = dozing is not None

@@ -125,9 +125,11 @@ class DetectionJob(Job):
         """Wake, sleep, and the sleepiest electrode's sleep. The electrodes are fused as they are live."""
         count, monitored = rows.electrode_counts(recording)
         each = [self._classify(fit, recording, index, wanted) for index in range(count)]
-        measured = [rows.windows_of(recording, index).features for index in range(count * (count > 1))]
+        powers = []
+        if count > 1:
+            powers = [rows.windows_of(recording, index).log_powers(self.features) for index in range(count)]
         dozing = [flags for _, flags in each] if self.features.is_guarded else None
-        sleep, sleepiest = fuse_all([p for p, _ in each], measured, monitored, dozing)
+        sleep, sleepiest = fuse_all([p for p, _ in each], powers, monitored, dozing)
         return np.column_stack([1 - sleep, sleep, sleepiest])
 
     def stored_form(self, predictor: Predictor) -> Predictor:

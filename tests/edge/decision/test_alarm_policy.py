@@ -104,14 +104,14 @@ def test_being_blind_for_a_quarter_of_the_time_is_heard_within_two_minutes(patte
 
 def test_electrodes_are_fused_by_their_mean_log_odds_and_spares_wait():
     nan = np.nan
-    restless = np.random.default_rng(0).normal(size=(3, 4, 11))
+    restless = np.random.default_rng(0).normal(size=(3, 4))
     rows = np.array([[0.5, 0.8, 0.99], [nan, 0.3, 0.99], [nan, nan, 0.99], [nan, nan, nan]])
     np.testing.assert_allclose(fuse_all(rows.T, restless, 2)[0], [2 / 3, 0.3, 0.99, nan])
 
 
 def test_a_lifeless_electrode_cannot_outvote_a_sleeper_and_a_lost_one_can_hold_an_alarm():
-    restless = np.random.default_rng(0).normal(size=(100, 11))
-    steady = np.zeros((100, 11))
+    restless = np.random.default_rng(0).normal(size=100)
+    steady = np.zeros(100)
     asleep = np.full(100, 0.95)
     lost = spells((0.95, 50), (np.nan, 50))
     assert fuse_all([asleep, 1 - asleep], [restless, restless], 2)[0, -1] == pytest.approx(0.5)
