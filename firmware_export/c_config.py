@@ -8,6 +8,7 @@ import numpy as np
 from edge.base import timing as windows
 from edge.base.arrays import TINY_POWER, Floats
 from edge.base.errors import InputError
+from edge.base.options import Option
 from edge.base.timing import FEATURE_RATE_HZ
 from edge.decision import alarm_policy, fusion
 from edge.features import bands, context, doze_guard, epoch, lines, spectrum
@@ -58,7 +59,7 @@ def require_c_version(model: Model) -> DetectionTask:
     if not isinstance(model.task, DetectionTask):
         raise InputError(
             f"the feature set {model.task.features.get('set')!r} has no C version; "
-            f"these do: {', '.join(LIVE_SETS)}. --language writes any model's classifier alone"
+            f"these do: {', '.join(LIVE_SETS)}. {Option.LANGUAGE} writes any model's classifier alone"
         )
     return model.task
 

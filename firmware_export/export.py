@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from edge.base.errors import InputError
+from edge.base.options import Option
 from edge.decision.detector_setup import Notify, compile_detector
 from edge.features.sets import STAGES
 from edge.models.model import Model
@@ -41,10 +42,14 @@ def _build(model: Model, request: Request, unroll: bool) -> _Build:
 
 
 def _excess(footprint: toolchain.Footprint, request: Request) -> str | None:
-    for what, size, limit in (("flash", footprint.flash, request.max_flash), ("RAM", footprint.ram, request.max_ram)):
+    limits = (
+        ("flash", footprint.flash, Option.MAX_FLASH, request.max_flash),
+        ("RAM", footprint.ram, Option.MAX_RAM, request.max_ram),
+    )
+    for what, size, option, limit in limits:
         if limit is not None and size > limit:
             about = "" if footprint.is_measured else "about "
-            return f"it needs {about}{size:,} bytes of {what}, and --max-{what.lower()} is {limit:,} bytes"
+            return f"it needs {about}{size:,} bytes of {what}, and {option} is {limit:,} bytes"
     return None
 
 
@@ -53,7 +58,9 @@ def _fitting_build(model: Model, request: Request) -> _Build:
     if _excess(build.footprint, request) and build.classifier.tabled < build.classifier.members:
         build = _build(model, request, unroll=False)
     if excess := _excess(build.footprint, request):
-        raise InputError(f"the model will not fit: {excess}. Train a smaller one with --max-kb, or lower the rate")
+        raise InputError(
+            f"the model will not fit: {excess}. Train a smaller one with {Option.MAX_KB}, or lower the rate"
+        )
     return build
 
 

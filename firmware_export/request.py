@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edge.base.errors import require
+from edge.base.options import Option
 
 MIN_RATE_HZ = 100
 MAX_RATE_HZ = 1000
@@ -49,11 +50,12 @@ class Request:
             for_firmware = self.target != "c" or self.tables or self.max_flash or self.max_ram
             require(
                 not for_firmware,
-                "--language writes the classifier alone, so it takes no --target, --tables or size limit",
+                f"{Option.LANGUAGE} writes the classifier alone, "
+                f"so it takes no {Option.TARGET}, {Option.TABLES} or size limit",
             )
             return
         rates = f"a whole number from {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
-        require(self.rate is not None, f"--rate is needed: the sampling rate, {rates}")
+        require(self.rate is not None, f"{Option.RATE} is needed: the sampling rate, {rates}")
         whole = self.rate is not None and MIN_RATE_HZ <= self.rate <= MAX_RATE_HZ and float(self.rate).is_integer()
         require(whole, f"the rate is {self.rate or 0:g} Hz, and must be {rates}")
 

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-from edge.base.errors import InputError, InputWarning, is_closed_pipe, naming_flags
+from edge.base.errors import InputError, InputWarning, is_closed_pipe
+from edge.base.options import naming_flags
 from edge.compiling.progress import reporting_compilation
 from nodoff.arguments import say
 from nodoff.packages import require_extra

@@ -1,68 +1,8 @@
-"""How bad input is reported. A message names the command line's flags, which Python's callers get as arguments."""
+"""How bad input is reported."""
 
 import errno
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-_ARGUMENTS = {
-    "rate": "sample_rate=",
-    "blocks": 'protocol="blocks"',
-    "shuffled": 'protocol="shuffled"',
-    "option": "options=",
-    "feature-option": "feature_options=",
-    "tables": "tables=True",
-    "tune": "tune=True",
-    **{
-        flag: flag.replace("-", "_") + "="
-        for flag in [
-            "alarm-percent",
-            "channel",
-            "classifier",
-            "codes",
-            "epoch-s",
-            "false-alerts",
-            "false-alerts-in-bed",
-            "features",
-            "folds",
-            "keep",
-            "language",
-            "max-flash",
-            "max-kb",
-            "max-ram",
-            "max-rows",
-            "model",
-            "prefix",
-            "scheme",
-            "seed",
-            "select",
-            "sites",
-            "stream",
-            "target",
-            "target-tpr",
-            "unit",
-        ]
-    },
-}
-# A flag and its placeholder. Quoted commands, quoted values and paths are left as they are.
-_FLAG = re.compile(r"`[^`]*`|(?<!\w)'[^']*'(?!\w)|(?<![^\s(])--([a-z][a-z-]*[a-z])(?![\w/]|\.\w)(?: (?:HZ|N|K|S)\b)?")
-_command_lines: list[None] = []
-
-
-@contextmanager
-def naming_flags() -> Iterator[None]:
-    """For as long as a command runs, in all of its threads."""
-    _command_lines.append(None)
-    try:
-        yield
-    finally:
-        _command_lines.pop()
-
-
-def for_caller(message: object) -> object:
-    if _command_lines or not isinstance(message, str):
-        return message
-    return _FLAG.sub(lambda found: _ARGUMENTS.get(found[1], found[0]), message)
 
 
 class InputError(ValueError):
@@ -77,8 +17,9 @@ class InputError(ValueError):
     unknown sensitivity 'loud'...
     """
 
-    def __init__(self, *message: object) -> None:
-        super().__init__(*map(for_caller, message))
+
+class FileError(InputError):
+    """One that names its file, so that no caller need name it again."""
 
 
 class InputWarning(UserWarning):
@@ -93,9 +34,6 @@ class InputWarning(UserWarning):
     True
     """
 
-    def __init__(self, *message: object) -> None:
-        super().__init__(*map(for_caller, message))
-
 
 def require(condition: object, problem: str) -> None:
     """Raise InputError with the problem unless the condition holds."""
@@ -106,3 +44,14 @@ def require(condition: object, problem: str) -> None:
 def is_closed_pipe(error: OSError) -> bool:
     """Windows raises EINVAL where others raise BrokenPipeError."""
     return isinstance(error, BrokenPipeError) or (error.errno == errno.EINVAL and error.filename is None)
+
+
+@contextmanager
+def naming_file(opening: str) -> Iterator[None]:
+    """Start the block's errors with words that name a file, such as "cannot read x.csv", unless they name it."""
+    try:
+        yield
+    except FileError:
+        raise
+    except InputError as error:
+        raise FileError(f"{opening}: {error}") from None

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from edge.base.errors import InputError
+from edge.base.errors import FileError
 from edge.base.signal_files import holds_signals
 
 MANIFEST_NAME = "recordings.csv"  # The list of a folder's recordings.
@@ -26,12 +26,12 @@ def open_input(path: Path) -> BinaryIO:
         mode = path.stat().st_mode
         if not stat.S_ISREG(mode):
             kind = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
-            raise InputError(f"{path} is {kind}, not a file")
+            raise FileError(f"{path} is {kind}, not a file")
         return path.open("rb")
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
+        raise FileError(f"{path}: no such file") from None
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        raise FileError(f"cannot read {path}: {error.strerror}") from None
 
 
 def text_encoding(head: bytes) -> str:
@@ -55,7 +55,7 @@ def read_limited(path: Path, limit_mb: int) -> bytes:
     with open_input(path) as file:
         size = os.fstat(file.fileno()).st_size
         if size > limit_mb * 1_000_000:
-            raise InputError(f"{path} is too large: {size / 1e6:.0f} MB, and the limit is {limit_mb} MB")
+            raise FileError(f"{path} is too large: {size / 1e6:.0f} MB, and the limit is {limit_mb} MB")
         return file.read()
 
 
@@ -77,13 +77,13 @@ def probe_folder(folder: Path) -> None:
 def check_output(path: Path, *inputs: Path) -> None:
     """Refuse an output path that cannot be written, is one of the inputs or holds signals, before any long work."""
     if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
+        raise FileError(f"cannot write {path}: it is a folder")
     if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+        raise FileError(f"cannot write {path}: the folder {path.parent} does not exist")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"cannot write {path}: it is also an input")
+        raise FileError(f"cannot write {path}: it is also an input")
     if path.is_file() and holds_signals(path):
-        raise InputError(f"cannot write {path}: it holds recorded signals, which nodoff never overwrites")
+        raise FileError(f"cannot write {path}: it holds recorded signals, which nodoff never overwrites")
 
 
 @contextmanager
@@ -99,7 +99,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         scratch.replace(target)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        raise FileError(f"cannot write {path}: {error.strerror}") from None
     finally:
         if scratch.exists():
             scratch.unlink()

@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from edge.base.options import Option
 from edge.compiling.progress import reporting_compilation
 from edge.decision.detector import Contact, Detector
 from edge.models.model import Model
@@ -17,8 +18,6 @@ from edge.sources.montage import montage_of, montage_warning
 from edge.sources.selection import Selection
 
 Notify = Callable[[str], None]
-
-HOW_TO_STATE_A_SITE = ". Say where the electrode is with --sites, such as Fp1 for a forehead or Cz for the crown"
 
 
 def compile_detector(notify: Notify) -> None:
@@ -61,7 +60,11 @@ def start_detector(
         warn(selection.assumed)
     for electrode in selection.electrodes[: selection.monitored]:
         if warning := montage_warning(electrode.label, chosen.montage, electrode.site):
-            warn(warning + ("" if montage_of(electrode.site) else HOW_TO_STATE_A_SITE))
+            if not montage_of(electrode.site):
+                warning += (
+                    f". Say where the electrode is with {Option.SITES}, such as Fp1 for a forehead or Cz for the crown"
+                )
+            warn(warning)
     if chosen.require_detection().features.context is None and not selection.in_microvolts:
         warn("this model depends on gain, and the channel's unit is unknown; it is taken as µV")
     return detector, setup
@@ -71,5 +74,7 @@ def unit_warning(contacts: Sequence[Contact]) -> str | None:
     """A wrong unit makes every electrode too large or too small from the start."""
     for fault, size in ((LARGE, "large"), (SMALL, "small")):
         if all(contact.reason == REASONS[fault] and not contact.good_s for contact in contacts):
-            return f"the signal has been too {size} for EEG throughout; if its unit is wrong, give it with --unit"
+            return (
+                f"the signal has been too {size} for EEG throughout; if its unit is wrong, give it with {Option.UNIT}"
+            )
     return None

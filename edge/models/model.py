@@ -10,6 +10,7 @@ from typing import Any
 from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
 from edge.base.files import write_text
+from edge.base.options import Option
 from edge.models.evaluator import Program, assemble
 from edge.models.operating_points import AWAKE_BACKOFF_S
 from edge.models.schema import MAX_MODEL_MB, model_text
@@ -94,7 +95,9 @@ class Model:
         """
         text = model_text(self)
         if len(text) > MAX_MODEL_MB * 1_000_000:
-            raise InputError(f"it takes {len(text) / 1e6:.0f} MB, over the limit of {MAX_MODEL_MB}; use --max-kb")
+            raise InputError(
+                f"it takes {len(text) / 1e6:.0f} MB, over the limit of {MAX_MODEL_MB}; use {Option.MAX_KB}"
+            )
         write_text(Path(path), text)
 
     @cached_property

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from edge.base.options import Option
 from edge.sources.channels import Channel
 from edge.sources.montage import Montage, plain_label, site_of
 
@@ -123,5 +124,7 @@ def recognise(name: str, channels: Sequence[Channel]) -> tuple[tuple[Channel, ..
     assumed = None
     if named:
         sites = " ".join(headset.montage[: len(channels)])
-        assumed = f"no sites are given, so the {headset.maker} default montage is assumed: {sites}. --sites changes it"
+        assumed = (
+            f"no sites are given, so the {headset.maker} default montage is assumed: {sites}. {Option.SITES} changes it"
+        )
     return tuple(_corrected(headset, channel) for channel in named or channels), assumed

@@ -10,6 +10,7 @@ from typing import Any
 
 from edge.base.errors import InputError, require
 from edge.base.files import open_input
+from edge.base.options import Option
 from edge.sources.files.archives import GZIP, ZIP, unpack
 from edge.sources.files.edf import EdfFile
 from edge.sources.files.edf_header import is_edf
@@ -30,7 +31,8 @@ COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}  # A file that 
 
 def _open_plain(path: Path, head: bytes, rate_hz: float | None, stream: str | None) -> Recording:
     require(
-        stream is None or head.startswith(b"XDF:"), f"--stream chooses among an XDF's streams, and {path} is not one"
+        stream is None or head.startswith(b"XDF:"),
+        f"{Option.STREAM} chooses among an XDF's streams, and {path} is not one",
     )
     if path.suffix in COMPANIONS and (header := path.with_suffix(COMPANIONS[path.suffix])).is_file():
         return open_file(header)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError
+from edge.base.errors import InputError, naming_file
 from edge.base.text import clock
 from edge.base.timing import WINDOW_S, check_rate
 from edge.sources.channels import Channel
@@ -98,13 +98,16 @@ class Recording(ABC):
     def _select(self, choice: ChannelOptions) -> Selection:
         return select(self.channels, choice, self.format)
 
+    def choose(self, choice: ChannelOptions) -> Selection:
+        """Choose electrodes whose rate a detector can take. An error does not name the recording."""
+        selection = self._select(choice)
+        check_rate(selection.rate_hz, f"channel {selection.label!r}")
+        return selection
+
     def select(self, wanted: ChannelOptions | str | None) -> Selection:
         """Choose electrodes, or by a name alone one of them, and check that a detector can run on them."""
-        try:
-            selection = self._select(wanted if isinstance(wanted, ChannelOptions) else ChannelOptions(wanted, most=1))
-            check_rate(selection.rate_hz, f"channel {selection.label!r}")
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+        with naming_file(self.name):
+            selection = self.choose(wanted if isinstance(wanted, ChannelOptions) else ChannelOptions(wanted, most=1))
         if not self.lasts(WINDOW_S):
             raise InputError(f"{self.name} is too short: {self.duration_s:g} s, and one window needs {WINDOW_S} s")
         return selection

@@ -8,6 +8,7 @@ import numpy as np
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
+from edge.base.options import Option
 from edge.base.text import counted
 from edge.base.timing import MAX_RATE_HZ, MIN_RATE_HZ, check_rate
 from edge.sources.channels import Channel, Role, check_unit, describe_channels
@@ -36,7 +37,7 @@ class ChannelOptions:
     def __post_init__(self) -> None:
         check_unit(self.unit)
         if self.rate_hz is not None:
-            check_rate(self.rate_hz, "--rate")
+            check_rate(self.rate_hz, str(Option.RATE))
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,9 @@ def _unplaced(channels: Sequence[Channel], ranked: Sequence[int], most: int) -> 
             return best if len(best) <= most else [0]  # Senders without a description put the EEG first.
     if not 0 < len(best) <= most:
         cause = "several channels could be the EEG" if ranked else "no channel is labelled as EEG"
-        how = "name up to four with --channel, and say where they are with --sites if their labels do not"
+        how = (
+            f"name up to four with {Option.CHANNEL}, and say where they are with {Option.SITES} if their labels do not"
+        )
         raise InputError(f"{cause}; {how}: {describe_channels(channels)}")
     return best
 
@@ -170,7 +173,7 @@ def _suitable(channels: Sequence[Channel], choice: ChannelOptions) -> list[Elect
 def _sites(text: str, most: int) -> list[str]:
     sites = [site.strip() for site in text.split(",")]
     if len(sites) > most:
-        raise InputError(f"--sites gives {len(sites)} sites for {counted(most, 'channel')}")
+        raise InputError(f"{Option.SITES} gives {len(sites)} sites for {counted(most, 'channel')}")
     if unknown := [site for site in sites if site and montage_of(site) is None]:
         raise InputError(f"unknown site {unknown[0]!r}; give 10-20 names such as Cz or Fp1, or central or frontal")
     return sites

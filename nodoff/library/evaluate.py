@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from edge.base.errors import InputError, require
 from edge.base.files import check_output, write_text
+from edge.base.options import Option
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.models.storage import load_model
@@ -216,7 +217,9 @@ def evaluate(
             plan = _plan(protocol, folds, external, options)
             (predictions,) = validate_recipes(entries, recipes, plan, tell, calibrate=True)
         elif extra:
-            raise InputError(f"--model scores a finished model, so it takes no option of fitting or folds ({extra[0]})")
+            raise InputError(
+                f"{Option.MODEL} scores a finished model, so it takes no option of fitting or folds ({extra[0]})"
+            )
         else:
             predictions = score_model(entries, model if isinstance(model, Model) else load_model(model), tell)
     return Evaluation([replace(predictions, sensitivity=level)], False, caveats)

@@ -8,6 +8,7 @@ from sklearn.feature_selection import f_classif
 
 from edge.base.arrays import Floats, Integers, single
 from edge.base.errors import InputError
+from edge.base.options import Option
 
 MAX_ROWS = 20_000
 
@@ -23,7 +24,7 @@ def find_projection(inputs: Floats, classes: Integers, selector: Selector, keep:
     width = inputs.shape[1]
     keep = keep or max(1, width // 2)
     if not 1 <= keep <= width:
-        raise InputError(f"--keep is {keep}, and must be 1 to {width}, the number of inputs")
+        raise InputError(f"{Option.KEEP} is {keep}, and must be 1 to {width}, the number of inputs")
     inputs = inputs[:MAX_ROWS]
     classes = classes[:MAX_ROWS]
     varies = np.ptp(inputs, axis=0) > 0

@@ -1,17 +1,14 @@
 """Where one scored recording is."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from edge.base.arrays import Integers
-from edge.base.errors import InputError
+from edge.base.options import naming_columns
 from edge.personal.trial_files import TRIAL_DATASET
 from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds
 from edge.sources.readers import open_file
 from edge.sources.recording import Recording
-
-_READERS_HINT = re.compile(r"with (?:--|sample_)?(rate|stream)(?: HZ|[ =] ?|$)")
 
 
 @dataclass(frozen=True)
@@ -42,11 +39,8 @@ class ManifestEntry:
 
     def open(self) -> Recording:
         """The reader's hints name flags or arguments, and here what it lacks belongs in the manifest."""
-        try:
+        with naming_columns():
             return open_file(self.recording, self.rate_hz, self.stream)
-        except InputError as error:
-            message = _READERS_HINT.sub(r"with the manifest's column \1 ", str(error)).rstrip()
-            raise InputError(message) from None
 
     def absolute(self) -> "ManifestEntry":
         return replace(

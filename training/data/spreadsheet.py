@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from edge.base.errors import InputError, InputWarning, require
+from edge.base.errors import FileError, InputError, InputWarning, require
 from edge.base.files import read_limited, text_encoding
 
 MAX_TABLE_MB = 64
@@ -39,7 +39,7 @@ def _workbook_text(path: Path) -> str:
                 if (text := "\n".join(lines)).strip():
                     return text
     except Exception as error:  # openpyxl raises whatever its parsing met.
-        raise InputError(f"{path} is a workbook or an archive that cannot be read ({error}); save it as CSV") from None
+        raise FileError(f"{path} is a workbook or an archive that cannot be read ({error}); save it as CSV") from None
     return ""
 
 
@@ -47,9 +47,10 @@ def read_text(path: Path) -> str:
     """A file's or a workbook's text, with plain line ends."""
     content = read_limited(path, MAX_TABLE_MB)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is a workbook of the old kind; save it as .xlsx or as CSV")
+        raise FileError(f"{path} is a workbook of the old kind; save it as .xlsx or as CSV")
     text = _workbook_text(path) if content.startswith(b"PK\x03\x04") else _decoded(path, content)
-    require(text.count("\n") <= MAX_LINES, f"{path} has over {MAX_LINES:,} lines, which is the limit")
+    if text.count("\n") > MAX_LINES:
+        raise FileError(f"{path} has over {MAX_LINES:,} lines, which is the limit")
     return text
 
 
@@ -59,12 +60,12 @@ def _decoded(path: Path, content: bytes) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8" or b"\0" in content:
-            raise InputError(f"{path} is not a text file, or is damaged at byte {error.start}") from None
+            raise FileError(f"{path} is not a text file, or is damaged at byte {error.start}") from None
         warnings.warn(f"{path} is not UTF-8; reading it as Windows-1252", InputWarning, stacklevel=2)
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file")
+        raise FileError(f"{path} is not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -88,7 +89,7 @@ class Row:
         return self.cells.get(column, "")
 
     def error(self, problem: str) -> InputError:
-        return InputError(f"{self.path}, line {self.line}: {problem}")
+        return FileError(f"{self.path}, line {self.line}: {problem}")
 
     def number(self, column: str) -> float:
         """A cell as a finite number, with a decimal point or comma."""
@@ -119,7 +120,7 @@ def _split(path: Path, text: str, delimiter: str) -> Iterable[tuple[int, list[st
             if any(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}") from None
+        raise FileError(f"{path}, line {reader.line_num}: {error}") from None
 
 
 def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) -> Sheet | None:
@@ -135,7 +136,7 @@ def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) ->
     _, header_line, delimiter, names = max(candidates, key=lambda candidate: candidate[0])
     repeated = [name for name in names if name and names.count(name) > 1]
     if repeated:
-        raise InputError(f"{path}, line {header_line}: the column {repeated[0]!r} appears twice")
+        raise FileError(f"{path}, line {header_line}: the column {repeated[0]!r} appears twice")
     rows = Sheet()
     rows.header_line = header_line
     for line, cells in _split(path, text, delimiter):

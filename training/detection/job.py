@@ -9,6 +9,7 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
 from edge.base.errors import require
+from edge.base.options import Option
 from edge.features.sets import BANDS, FeatureSet
 from edge.models.evaluator import assemble
 from edge.models.fixed_point import round_network, round_trees
@@ -69,19 +70,21 @@ class DetectionJob(Job):
     def chosen(cls, features: FeatureSet, choices: TrainOptions) -> "DetectionJob":
         live = f"the live set {features.name} tells wake from sleep"
         require(not choices.feature_options, f"{features.name} is a live feature set, and has no settings to change")
-        require(not choices.scheme, f"--scheme is for the staging sets night, imbef and psg; {live}")
-        require(not choices.selector, f"--select is for the staging sets; {live}")
-        require(choices.target_tpr is None or 0 < choices.target_tpr < 1, "--target-tpr must lie between 0 and 1")
+        require(not choices.scheme, f"{Option.SCHEME} is for the staging sets night, imbef and psg; {live}")
+        require(not choices.selector, f"{Option.SELECT} is for the staging sets; {live}")
+        require(
+            choices.target_tpr is None or 0 < choices.target_tpr < 1, f"{Option.TARGET_TPR} must lie between 0 and 1"
+        )
         require(
             choices.site in (None, "central", "frontal"), f"unknown site {choices.site!r}; choose central or frontal"
         )
         limits = {
-            "--false-alerts": choices.false_alerts,
-            "--false-alerts-in-bed": choices.false_alerts_in_bed,
-            "--alarm-percent": choices.alarm_percent,
+            Option.FALSE_ALERTS: choices.false_alerts,
+            Option.FALSE_ALERTS_IN_BED: choices.false_alerts_in_bed,
+            Option.ALARM_PERCENT: choices.alarm_percent,
         }
-        for flag, limit in limits.items():
-            require(limit is None or 0 < limit < math.inf, f"{flag} is {limit}, and a budget must be above 0")
+        for option, limit in limits.items():
+            require(limit is None or 0 < limit < math.inf, f"{option} is {limit}, and a budget must be above 0")
         budget = Cost(choices.false_alerts or Cost.false_alerts_per_hour, choices.alarm_percent or Cost.alarm_percent)
         augments = choices.augment and features.number == BANDS
         site = Montage(choices.site) if choices.site else None

@@ -45,10 +45,16 @@ class WakeSample:
 
     name: str
     seconds: Sequence[tuple[DetectionTrace, Flags]]
+    is_out_of_bed: bool = False
 
     @classmethod
     def clear(cls, name: str, traces: Sequence[DetectionTrace]) -> "WakeSample":
         return cls(name, [(trace, trace.scored.clear_wake) for trace in traces if trace.scored.clear_wake.any()])
+
+    @classmethod
+    def out_of_bed(cls, traces: Sequence[DetectionTrace]) -> "WakeSample":
+        sample = cls.clear("out-of-bed wake", [trace for trace in traces if is_out_of_bed(trace.recording)])
+        return replace(sample, is_out_of_bed=True)
 
     @property
     def hours(self) -> float:
@@ -64,19 +70,20 @@ class WakeSample:
     def alarm_percent(self, rule: AlertRule) -> float:
         """With nobody answering. Only clear wake counts, as an alarm rightly outlasts sleep a little."""
         alarms = (trace.run_rule(rule).alarms & trace.scored.clear_wake for trace, _ in self.seconds)
-        return self._per_hour([int(own.sum()) for own in alarms]) / 36
+        alarm_s_per_hour = self._per_hour([int(alarm.sum()) for alarm in alarms])
+        return 100 * alarm_s_per_hour / 3600
 
     def chimes_per_hour(self, rule: AlertRule) -> float:
         return self._per_hour([int(trace.run_rule(rule).chimes[rows].sum()) for trace, rows in self.seconds])
 
 
-def _telling_wake(own_site: Sequence[DetectionTrace], everything: Sequence[DetectionTrace]) -> WakeSample:
+def _telling_wake(at_site: Sequence[DetectionTrace], everything: Sequence[DetectionTrace]) -> WakeSample:
     """The first of these that is long enough, from the most like a drive to the least."""
     samples = [
-        WakeSample.clear("out-of-bed wake", [trace for trace in traces if is_out_of_bed(trace.recording)])
-        for traces in (own_site, everything)
+        WakeSample.out_of_bed(at_site),
+        WakeSample.out_of_bed(everything),
+        WakeSample.clear("clear wake", everything),
     ]
-    samples.append(WakeSample.clear("clear wake", everything))
     any_wake = WakeSample("wake", [(trace, trace.scored.settled_wake) for trace in everything])
     return next((sample for sample in samples if sample.hours >= LEAST_WAKE_H), any_wake)
 
@@ -90,13 +97,13 @@ class RuleFitter:
         def alike(trace: DetectionTrace) -> bool:  # Tables name no site, and are taken for Sleep-EDF's forehead.
             return same_kind_of_site(trace.recording.site or "Fpz", site)
 
-        own_site = [trace for trace in traces if alike(trace)]
+        at_site = [trace for trace in traces if alike(trace)]
         self._budget = budget
-        self._wake = _telling_wake(own_site, traces)
-        self._sleepers = [trace for trace in own_site or traces if len(trace.scored.onsets)]
+        self._wake = _telling_wake(at_site, traces)
+        self._sleepers = [trace for trace in at_site or traces if len(trace.scored.onsets)]
         self._limits = [(self._wake, budget.false_alerts_per_hour)]
         if in_bed_budget:
-            in_bed = [trace for trace in own_site or traces if not is_out_of_bed(trace.recording)]
+            in_bed = [trace for trace in at_site or traces if not is_out_of_bed(trace.recording)]
             self._limits.append((WakeSample.clear("clear wake in bed", in_bed), in_bed_budget))
 
     def _within_false_alerts(self, shape: AlertRule, level: Sensitivity) -> AlertRule:
@@ -170,7 +177,7 @@ class RuleFitter:
         rules = {
             level: self._within_alarm_time(self._within_false_alerts(shape, level), level) for level in Sensitivity
         }
-        chimes = usual.rise and self._wake.name == "out-of-bed wake"
+        chimes = usual.rise and self._wake.is_out_of_bed
         return {level: self._with_drowsy(rule) if chimes else rule for level, rule in rules.items()}
 
     def misses(self, rule: AlertRule) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from edge.base.arrays import Floats, single
 from edge.base.errors import InputError
+from edge.base.options import Option
 from edge.models.schema import MAX_MODEL_MB, model_text
 from training.classifiers.catalogue import ClassifierSpec
 from training.classifiers.projection import find_projection
@@ -41,7 +42,7 @@ def prepare(recordings: Sequence[LabelledRecording], recipe: Recipe, max_rows: i
     sample = job.draw(recordings, max_rows, np.random.default_rng(choices.seed))
     present, classes = np.unique(sample.classes, return_inverse=True)
     if len(present) < 2:
-        raise InputError(f"the {len(classes)} rows drawn hold only one class; raise --max-rows")
+        raise InputError(f"the {len(classes)} rows drawn hold only one class; raise {Option.MAX_ROWS}")
     inputs = sample.inputs
     projection = None
     transitions = job.transitions(recordings)

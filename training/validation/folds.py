@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from edge.base.arrays import Flags
 from edge.base.errors import InputError
+from edge.base.options import Option
 from edge.base.timing import WINDOW_S
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
@@ -59,7 +60,7 @@ def _by_subject(recordings: Sequence[LabelledRecording], count: int | None, rng:
     if len(kinds) < count:
         raise InputError(
             f"too few subjects for the folds: {count} folds need {count} subjects, and the data has {len(kinds)}; "
-            "add subjects, lower --folds, or split by time with --blocks"
+            f"add subjects, lower {Option.FOLDS}, or split by time with {Option.BLOCKS}"
         )
     # Each subject joins the fold that has least of its data set and its kind, stage 1 first.
     members: list[list[tuple[bool, bool, str]]] = [[] for _ in range(count)]
@@ -113,7 +114,7 @@ def _by_row(
 def split(recordings: Sequence[LabelledRecording], protocol: SplitProtocol, count: int | None, seed: int) -> list[Fold]:
     """The same arguments always give the same folds."""
     if count is not None and not 2 <= count <= 1000:
-        raise InputError(f"--folds is {count}, and must be 2 to 1000")
+        raise InputError(f"{Option.FOLDS} is {count}, and must be 2 to 1000")
     rng = np.random.default_rng(seed)
     if protocol is SplitProtocol.SUBJECTS:
         return _by_subject(recordings, count, rng)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from edge.base.errors import InputError, require
+from edge.base.options import Option
 from training.classifiers.catalogue import ClassifierSpec, find_method
 from training.classifiers.projection import Selector
 from training.classifiers.settings import with_options
@@ -55,8 +56,8 @@ def make_recipe(choices: TrainOptions, job: Job) -> Recipe:
     method = find_method(name, job.name)
     if method.two_classes_only and len(scheme.classes) > 2:
         raise InputError(f"{name} tells two classes apart, and the scheme {scheme.name} has {len(scheme.classes)}")
-    require(0 <= choices.seed < 2**31, "--seed must be 0 to 2147483647")
-    require(choices.selector or not choices.keep, "--keep goes with --select")
+    require(0 <= choices.seed < 2**31, f"{Option.SEED} must be 0 to 2147483647")
+    require(choices.selector or not choices.keep, f"{Option.KEEP} goes with {Option.SELECT}")
     require(
         all(limit is None or limit > 0 for limit in (choices.max_kb, choices.max_rows)), "a size limit must be positive"
     )

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError
+from edge.base.errors import FileError, InputError
 from edge.base.files import open_input
+from edge.base.options import Option
 from edge.sources.channels import Channel, Role, with_role
 from edge.sources.files.edf_header import Signal, decoded, read_header
 from edge.sources.files.file_clock import LEAST_JUMP_S, LostTime
@@ -46,7 +47,7 @@ class EdfFile(Recording):
         self.origin = self.header.origin
         self._flags = next((s for s in self.header.signals if s.transducer.startswith("nodoff recording")), None)
         if self._flags and self._flags.transducer not in PADDING_FLAGS:
-            raise InputError(f"{path} was recorded by a newer release, in a format that this one cannot read")
+            raise FileError(f"{path} was recorded by a newer release, in a format that this one cannot read")
         self.channels = [self._channel(signal) for signal in self.header.signals]
 
     def _channel(self, signal: Signal) -> Channel:
@@ -78,7 +79,7 @@ class EdfFile(Recording):
             if signal.gain is None:
                 raise InputError(
                     f"{self.path}: channel {signal.channel.label!r} has no scale, because its minimum and "
-                    "maximum are equal or unreadable; choose another with --channel"
+                    f"maximum are equal or unreadable; choose another with {Option.CHANNEL}"
                 )
         for gap_s, records in self._runs():
             for second in range(0, int(np.ceil(gap_s)), 60):
@@ -128,7 +129,7 @@ class EdfFile(Recording):
                 wanted = min(step, self.header.record_count - first) * size
                 data = file.read(wanted)
                 if len(data) < wanted:
-                    raise InputError(f"{self.path} became shorter while it was being read")
+                    raise FileError(f"{self.path} became shorter while it was being read")
                 yield np.frombuffer(data, np.uint8).reshape(-1, size)
 
     def _runs(self) -> Iterator[tuple[float, Records]]:
@@ -145,10 +146,10 @@ class EdfFile(Recording):
             for row, record in enumerate(records):
                 stamp = re.match(rb"[+-]\d{1,12}(\.\d*)?(?=\x14)", record[clock.start_byte :][:64].tobytes())
                 if stamp is None:
-                    raise InputError(f"{self.path} is discontinuous (EDF+D), but a record has no start time")
+                    raise FileError(f"{self.path} is discontinuous (EDF+D), but a record has no start time")
                 start_s = float(stamp[0])
                 if expected_s is not None and start_s < expected_s - LEAST_JUMP_S:
-                    raise InputError(f"{self.path} is damaged: its records overlap in time")
+                    raise FileError(f"{self.path} is damaged: its records overlap in time")
                 jump_s = 0.0 if expected_s is None else lost.between_segments(expected_s, start_s)
                 expected_s = start_s + self.header.record_s
                 if jump_s:

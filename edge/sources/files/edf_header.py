@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import FileError, InputError, InputWarning
 from edge.base.files import open_input
 from edge.base.text import printable
 from edge.sources.channels import MAX_CHANNELS, Channel
@@ -171,4 +171,4 @@ def read_header(path: Path) -> Header:
     try:
         return _parse(path, fixed, table, size)
     except InputError as error:
-        raise InputError(f"cannot read {path}: {error}") from None
+        raise FileError(f"cannot read {path}: {error}") from None

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from edge.base.arrays import Floats, Integers
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import FileError, InputWarning
+from edge.base.options import Option
 from edge.base.text import clock
 from edge.sources.files.timestamps import (
     LEAST_GAP_S,
@@ -52,7 +53,7 @@ class LostTime:
     def add(self, seconds: float) -> None:
         self._total_s += seconds
         if not self._total_s <= MAX_GAP_DAYS * 86400:
-            raise InputError(f"{self._name} is damaged: its gaps exceed the limit of {MAX_GAP_DAYS} days")
+            raise FileError(f"{self._name} is damaged: its gaps exceed the limit of {MAX_GAP_DAYS} days")
 
     def between_segments(self, expected_s: float, start_s: float | None) -> float:
         """The gap before a segment that would start at `expected_s` if none had been lost. None is an unknown start."""
@@ -111,7 +112,7 @@ class StampedClock:
             return declared_hz
         taken_hz = next((float(hz) for hz in ROUND_RATES_HZ if abs(measured_hz / hz - 1) < 0.01), declared_hz)
         conflict = f"states {declared_hz:g} Hz, but its timestamps give {measured_hz:.0f}"
-        _warn(f"{self.name} {conflict}; {taken_hz:g} is taken, and --rate overrides it")
+        _warn(f"{self.name} {conflict}; {taken_hz:g} is taken, and {Option.RATE} overrides it")
         return taken_hz
 
 
@@ -171,4 +172,7 @@ class GapFiller:
         length_s = (self._rows - self._unstamped) / self._rate_hz
         if self._stamped_s and abs(self._stamped_s - length_s) > max(LEAST_DRIFT_S, DRIFT_TOLERANCE * length_s):
             spans = f"its timestamps span {self._stamped_s:.0f} s, and its samples {length_s:.0f} s"
-            _warn(f"{self._name}: {spans} at {self._rate_hz:g} Hz; samples were lost, or the rate is wrong (--rate)")
+            _warn(
+                f"{self._name}: {spans} at {self._rate_hz:g} Hz; "
+                f"samples were lost, or the rate is wrong ({Option.RATE})"
+            )

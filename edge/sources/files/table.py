@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError, require
+from edge.base.errors import InputError, naming_file, require
 from edge.base.files import open_text
+from edge.base.options import Option
 from edge.base.timing import MIN_RATE_HZ
 from edge.sources.files.file_clock import EMPTY, GapFiller, StampedClock
 from edge.sources.files.table_cells import number_or_nan, split, written_moment
@@ -92,7 +93,10 @@ class TableFile(Recording):
             return usual[0]
         rate_hz = rounded_rate(measured or 0)
         if not 0 < rate_hz < math.inf:  # One wild timestamp can give either extreme.
-            raise InputError("neither its header nor any timestamps give the sampling rate; give it with --rate HZ")
+            raise InputError(
+                f"neither its header nor any timestamps give the sampling rate; "
+                f"give it with {Option.RATE.with_placeholder('HZ')}"
+            )
         return rate_hz
 
     def _blocks_of_lines(self) -> Iterator[list[str]]:
@@ -158,7 +162,7 @@ class TableFile(Recording):
     def _pieces(self, columns: Sequence[int], strict: bool) -> Iterator[Floats]:
         gaps = GapFiller(self._clock, self._rate_hz)
         done = 0
-        try:
+        with naming_file(f"cannot read {self.path}"):
             for lines in self._blocks_of_lines():
                 skipped = max(0, self._layout.first_line - done)
                 rows, stamps, counts = self._parse(lines[skipped:], done + skipped, columns, strict)
@@ -166,8 +170,6 @@ class TableFile(Recording):
                 pieces = gaps.fill(rows, stamps, counts)
                 short = len(pieces) > 1 and sum(map(len, pieces)) < 4 * len(rows)
                 yield from filter(len, [np.concatenate(pieces)] if short else pieces)
-        except InputError as error:
-            raise error if self.name in str(error) else InputError(f"cannot read {self.path}: {error}") from None
         gaps.finish()
 
     def channel_blocks(self, indices: Sequence[int]) -> Iterator[list[Floats]]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from edge.base.errors import InputError
+from edge.base.options import Option
 from edge.base.text import printable, quoted
 from edge.sources.channels import Channel
 from edge.sources.files.file_clock import EMPTY, GapFiller, StampedClock
@@ -67,7 +68,7 @@ def _chosen(path: Path, streams: Sequence[Stream], wanted: str | None) -> Stream
         return best[0]
     listed = best or [own for own in streams if own.numeric]
     unique = len({own.name for own in listed}) == len(listed)
-    choices = "; ".join(f"{own} with --stream {quoted(own.name if unique else own.uid)}" for own in listed)
+    choices = "; ".join(f"{own} with {Option.STREAM} {quoted(own.name if unique else own.uid)}" for own in listed)
     problem = f"no stream {wanted!r}" if wanted and not best else f"{len(best) or 'no'} streams that could be the EEG"
     raise InputError(f"{path} has {problem}" + f"; take {choices}" * bool(choices))
 
@@ -91,7 +92,9 @@ def read_xdf(path: Path, rate_hz: float | None, wanted: str | None) -> Recording
     stamps = streams[stream]["time_stamps"]
     counts = next((rows[:, i] * 1.0 for i, own in enumerate(stream.channels) if COUNTER_LABEL.search(own.label)), EMPTY)
     if not stream.rate_hz:
-        raise InputError(f"{path}: its stream {stream} has no sampling rate; give it with --rate HZ")
+        raise InputError(
+            f"{path}: its stream {stream} has no sampling rate; give it with {Option.RATE.with_placeholder('HZ')}"
+        )
     learned = StampedClock(str(path), stamps[:LEARNED_SAMPLES], counts[:LEARNED_SAMPLES])
     rate_hz = rate_hz or learned.checked_rate(stream.rate_hz)
     gaps = GapFiller(learned, rate_hz)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from edge.base.errors import InputError, require
+from edge.base.errors import InputError, naming_file, require
 from edge.base.files import open_input
 from edge.sources.files.edf import EdfFile
 from edge.sources.files.edf_header import is_edf
@@ -179,7 +179,5 @@ def read_hypnogram(
     `codes` names the scheme of bare integers, and `epoch_s` the time of one label, where the file does not.
     """
     check_options(codes, epoch_s)
-    try:
+    with naming_file(f"cannot use the hypnogram {path}"):
         return from_marks(str(path), *_marks(path, codes, Timing(span, epoch_s)))
-    except InputError as error:
-        raise error if str(path) in str(error) else InputError(f"cannot use the hypnogram {path}: {error}") from None

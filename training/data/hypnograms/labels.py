@@ -3,6 +3,7 @@
 import re
 
 from edge.base.errors import InputError
+from edge.base.options import Option
 from training.data.stages import Stage, parse_stage
 
 W = Stage.W
@@ -34,7 +35,7 @@ def stage_of(text: str, codes: str | None) -> Stage:
     if codes is None:
         raise InputError(
             f"the stage {text} is a bare number, and data sets number stages differently; name the scheme with "
-            f"--codes or in the manifest's `codes` column: {', '.join(CODES)}"
+            f"{Option.CODES} or in the manifest's `codes` column: {', '.join(CODES)}"
         )
     if number >= 0 and number not in CODES[codes]:
         raise InputError(f"{text} is not a stage in the {codes} scheme, which has {sorted(CODES[codes])}")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edge.base.errors import InputWarning, require
+from edge.base.options import Option
 from edge.base.text import clock
 from training.data.hypnograms.columns import Timing
 from training.data.hypnograms.labels import CODES
@@ -62,7 +63,7 @@ def _with_lengths(marks: list[Mark], timing: Timing) -> list[Mark]:
 
 def misfit(hypnogram: StageRuns, span: Span, end_s: float, covered_s: float) -> str | None:
     """How its length disagrees with its recording's. `end_s` and `covered_s` include what it marks as unscored."""
-    cure = "if each label is not 30 s, give its length with --epoch-s, or in a manifest's epoch_s column"
+    cure = f"if each label is not 30 s, give its length with {Option.EPOCH_S}, or in a manifest's epoch_s column"
     if hypnogram.ends_s[-1] > MOST_EXCESS * span.duration_s + SLACK_S:
         return (
             f"it is longer than its recording: {clock(hypnogram.ends_s[-1])} against {clock(span.duration_s)}; {cure}"
@@ -88,7 +89,7 @@ def _caveats(hypnogram: StageRuns, stages: Sequence[Mark], others: Sequence[Mark
 
 def check_options(codes: str | None, epoch_s: float | None) -> None:
     require(codes is None or codes in CODES, f"unknown stage codes {codes!r}; choose from {', '.join(CODES)}")
-    require(epoch_s is None or 0 < epoch_s < math.inf, f"--epoch-s is {epoch_s}, and must be positive")
+    require(epoch_s is None or 0 < epoch_s < math.inf, f"{Option.EPOCH_S} is {epoch_s}, and must be positive")
 
 
 def from_marks(name: str, marks: Sequence[Mark], timing: Timing) -> StageRuns:
