@@ -9,7 +9,7 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
-from edge.scoring.alert_counting import ScoredSeconds
+from edge.scoring.labels import Labels
 from edge.sources.files.edf import EdfFile
 from training.data.feature_tables import read_table
 from training.data.manifest import ReadOptions, list_entries
@@ -66,8 +66,8 @@ def onset_changes(data: Path, set_aside: bool) -> Floats:
         if is_set_aside(entry.subject) == set_aside:
             table, stages = read_table(entry.recording)
             bands = as_bands(table)
-            scored = ScoredSeconds(np.repeat(stages, 30))
-            for onset in scored.onsets // 30:
+            scored = Labels.from_seconds(np.repeat(stages, 30))
+            for onset in scored.sleep_onsets // 30:
                 if len(wake := np.flatnonzero(scored.clear_wake[::30][:onset])[-WAKE_EPOCHS:]):
                     found.append(bands[onset : onset + 2].mean(axis=0) - bands[wake].mean(axis=0))
     return np.array(found)[np.isfinite(found).all(axis=1)]
@@ -89,7 +89,9 @@ def clear_changes(data: Path) -> Floats:
     for entry in list_entries(data / "sleep-edf-features", ReadOptions()):
         table, stages = read_table(entry.recording)
         bands = as_bands(table)
-        for onset in () if is_set_aside(entry.subject) else ScoredSeconds(np.repeat(stages, 30)).onsets // 30:
+        for onset in (
+            () if is_set_aside(entry.subject) else Labels.from_seconds(np.repeat(stages, 30)).sleep_onsets // 30
+        ):
             start = max([onset - 20, 0, *(np.flatnonzero(stages[:onset] != 0)[-1:] + 1)])
             if onset - start >= 6:
                 found.append(bands[onset : onset + 2].mean(axis=0) - bands[start : onset - 2].mean(axis=0))

@@ -31,7 +31,7 @@ from edge.personal.osler import Osler, Phase
 from edge.personal.trial_files import check_manifest, verdict_path
 from edge.personal.trial_verdict import NOTHING_SCORED, TrialVerdict
 from edge.personal.wearer_data import WearerRecord, window_probabilities
-from edge.scoring.alert_counting import UNSCORED, BehaviouralSeconds
+from edge.scoring.labels import UNSCORED, Labels
 from edge.signal.faults import MISSING, REASONS
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
@@ -166,7 +166,7 @@ class Trial(Monitor):
         self.notify(f"added {path.name} and its behavioural labels to {labels.manifest}")
         recording = open_file(path)
         p = window_probabilities(recording, recording.select(ChannelOptions()), model)[: len(stages)]
-        record = WearerRecord.scored_as(p, BehaviouralSeconds(stages[: len(p)]))
+        record = WearerRecord.scored_as(p, Labels.from_seconds(stages[: len(p)], behavioural=True))
         verdict = TrialVerdict(self.osler, record, model.require_detection().rules)
         write_text(path.with_suffix(".svg"), verdict.svg())
         write_text(verdict_path(path), "\n".join(verdict.sentences()) + "\n")

@@ -6,7 +6,7 @@ from pathlib import Path
 from edge.base.arrays import Integers
 from edge.outputs.dispatch import Output, Update
 from edge.personal.trial_files import add_to_manifest, write_hypnogram
-from edge.scoring.alert_counting import UNSCORED
+from edge.scoring.labels import UNSCORED
 
 
 class TrialLabels(Output):

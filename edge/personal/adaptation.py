@@ -13,8 +13,9 @@ from edge.base.text import counted
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule, Sensitivity, log_odds, probability
 from edge.personal.wearer_data import WearerRecord
-from edge.scoring.alert_counting import ONSET_S, AlertCounts
+from edge.scoring.alert_counting import AlertCounts
 from edge.scoring.budgets import Cost
+from edge.scoring.labels import ONSET_S
 from edge.scoring.simulated_driver import run_policy
 
 LEAST_WAKE_MIN = 10
@@ -69,7 +70,7 @@ def hours(records: Sequence[WearerRecord]) -> float:
 def _delays_s(record: WearerRecord, counts: AlertCounts) -> Floats:
     """One for every doze, with NaN for those that were missed or cannot be told."""
     by_onset = dict(zip(counts.onsets.tolist(), counts.delays_s.tolist(), strict=True))
-    return np.array([by_onset.get(onset, math.nan) for onset in record.scored.onsets.tolist()])
+    return np.array([by_onset.get(onset, math.nan) for onset in record.scored.sleep_onsets.tolist()])
 
 
 def measure(rule: AlertRule, records: Sequence[WearerRecord]) -> tuple[Cost, Floats]:
@@ -132,7 +133,7 @@ def _originals(model: Model) -> dict[Sensitivity, AlertRule]:
 
 def _check(records: Sequence[WearerRecord]) -> None:
     minutes = 60 * hours(records)
-    if minutes >= LEAST_WAKE_MIN or any(len(record.scored.onsets) for record in records):
+    if minutes >= LEAST_WAKE_MIN or any(len(record.scored.sleep_onsets) for record in records):
         return
     problem = f"there are {minutes:.1f} minutes of known wake, and adapting needs at least {LEAST_WAKE_MIN}, or a doze"
     unmarked = sum(record.unmarked for record in records)

@@ -11,7 +11,7 @@ from enum import StrEnum
 import numpy as np
 
 from edge.base.arrays import Integers
-from edge.scoring.alert_counting import SLEEP, UNSCORED, WAKE
+from edge.scoring.labels import SLEEP, UNSCORED, WAKE
 
 CUE_S = 3
 SLEEP_MISSES = 7

@@ -9,7 +9,7 @@ from pathlib import Path
 from edge.base.arrays import Integers
 from edge.base.errors import InputError, require
 from edge.base.files import MANIFEST_NAME, open_text, read_limited, text_encoding, write_bytes, write_text
-from edge.scoring.alert_counting import SLEEP, UNSCORED, WAKE
+from edge.scoring.labels import SLEEP, UNSCORED, WAKE
 
 TRIAL_DATASET = "behavioural-trial"  # No expert has scored these labels.
 COLUMNS = ("recording", "hypnogram", "subject", "dataset")

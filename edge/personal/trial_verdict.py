@@ -11,7 +11,8 @@ from edge.base.text import clock, counted
 from edge.models.operating_points import AlertRule, Sensitivity
 from edge.personal.osler import CUE_S, Osler
 from edge.personal.wearer_data import WearerRecord
-from edge.scoring.alert_counting import SLEEP, WAKE, AlertCounts
+from edge.scoring.alert_counting import AlertCounts
+from edge.scoring.labels import SLEEP, WAKE
 
 FEW_DOZES = 10
 NOTHING_SCORED = "No light was answered, so nothing was scored."
@@ -71,7 +72,7 @@ class TrialVerdict:
     def _caveats(self) -> Iterator[str]:
         counts = self.record.count(self.rules[Sensitivity.NORMAL])
         dozes = len(counts.onsets)
-        blind = float(np.isnan(self.record.p[self.record.scored.stages >= WAKE]).mean())
+        blind = float(np.isnan(self.record.p[self.record.scored.seconds >= WAKE]).mean())
         if len(counts.untold):
             yield UNTOLD
         elif not dozes:
@@ -89,7 +90,7 @@ class TrialVerdict:
         return [*self._rounds(), *levels, *self._caveats()]
 
     def _lanes(self) -> dict[str, dict[str, Flags]]:
-        stages = self.record.scored.stages
+        stages = self.record.scored.seconds
         alarms = {str(level): {"alarm": self.record.run(rule).alarms} for level, rule in self.rules.items()}
         return {"you": {"awake": stages == WAKE, "asleep": stages == SLEEP}, **alarms}
 
@@ -121,7 +122,7 @@ class TrialVerdict:
                 for start, end in np.flatnonzero(np.diff(seconds, prepend=False, append=False)).reshape(-1, 2):
                     place = f'x="{LEFT + scale * start:.1f}" y="{top}" width="{max(scale * (end - start), 1):.1f}"'
                     parts.append(f'<rect {place} height="20" fill="{COLOURS[kind]}"/>')
-        for x in LEFT + scale * self.record.scored.onsets:
+        for x in LEFT + scale * self.record.scored.sleep_onsets:
             parts.append(f'<path d="M{x:.1f} 4V{bottom}" stroke="{COLOURS["text"]}" stroke-dasharray="3 2"/>')
         parts.append(f'<text x="{LEFT}" y="{bottom + 10}">start</text>')
         parts.append(f'<text x="{WIDTH - 8}" y="{bottom + 10}" text-anchor="end">{clock(length_s)}</text>')

@@ -13,17 +13,8 @@ from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule
-from edge.scoring.alert_counting import (
-    ONSET_S,
-    SLEEP,
-    UNSCORED,
-    WAKE,
-    AlertCounts,
-    BehaviouralSeconds,
-    ScoredSeconds,
-    count_answered,
-    within,
-)
+from edge.scoring.alert_counting import AlertCounts, count_answered
+from edge.scoring.labels import ONSET_S, SLEEP, UNSCORED, WAKE, Labels, within
 from edge.scoring.simulated_driver import PolicyTrace, run_policy
 from edge.sources.recording import Recording
 from edge.sources.selection import Selection
@@ -47,13 +38,13 @@ class WearerRecord:
     """
 
     p: Floats
-    scored: ScoredSeconds
+    scored: Labels
     charged: Flags
     unmarked: int = 0
     disbelieved: int = 0
 
     @classmethod
-    def scored_as(cls, p: Floats, scored: ScoredSeconds) -> "WearerRecord":
+    def scored_as(cls, p: Floats, scored: Labels) -> "WearerRecord":
         return cls(p, scored, scored.clear_wake)
 
     @property
@@ -130,4 +121,4 @@ def drive_record(
     charged = stages == WAKE
     if shaken is not None:
         charged &= ~shaken
-    return WearerRecord(p, BehaviouralSeconds(stages), charged, unmarked, disbelieved)
+    return WearerRecord(p, Labels.from_seconds(stages, behavioural=True), charged, unmarked, disbelieved)

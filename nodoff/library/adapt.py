@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from edge.base.errors import InputError, require
 from edge.base.files import MANIFEST_NAME
 from edge.base.text import counted
@@ -139,7 +137,7 @@ def _record(recording: Recording, entry: "ManifestEntry | None", selection: Sele
         from training.data.hypnograms.times import Span
 
         hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, Span.of(recording))
-        return WearerRecord.scored_as(p, entry.scored(hypnogram.at(np.arange(0.5, len(p), dtype=np.float64))))
+        return WearerRecord.scored_as(p, hypnogram.over(len(p), behavioural=entry.is_trial))
     notes = recording.annotations() if "nodoff" in recording.origin else ()
     alerts_s = [note.onset_s for note in notes if note.text == EventKind.ALERT]
     rule = model.require_detection().rule("normal")

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from edge.base.files import check_output
 from edge.base.text import clock
+from edge.scoring.labels import Labels
 from edge.sources.recording import Recording
 from nodoff.library.progress import PathLike, collect_warnings, warn
 from nodoff.library.read import read
@@ -20,7 +21,6 @@ from nodoff.packages import require_extra
 from training.data.hypnograms import formats
 from training.data.hypnograms.in_memory import take_hypnogram
 from training.data.hypnograms.marks import misfit
-from training.data.hypnograms.stage_runs import StageRuns
 from training.data.hypnograms.times import Span
 from training.data.stages import STAGE_NAMES
 
@@ -46,7 +46,7 @@ class Hypnogram(ReprMixin):
     'S1'
     """
 
-    hypnogram: StageRuns
+    hypnogram: Labels
     warnings: Sequence[str] = ()
     _checked: bool = False  # Against a recording's length.
 
@@ -147,11 +147,11 @@ def _fitted(given: Any, recording: Recording) -> Hypnogram:
     return Hypnogram(runs, [*given.warnings, *caveats], True)
 
 
-def as_hypnogram(given: Any, recording: Recording) -> StageRuns | None:
+def as_hypnogram(given: Any, recording: Recording) -> Labels | None:
     return None if given is None else _fitted(given, recording).hypnogram
 
 
-def for_report(path: PathLike, given: Any, recording: Recording) -> tuple[StageRuns | None, Sequence[str]]:
+def for_report(path: PathLike, given: Any, recording: Recording) -> tuple[Labels | None, Sequence[str]]:
     """The hypnogram and its warnings, once it is clear that the report can be written."""
     check_output(Path(path), *([Path(given)] if isinstance(given, str | Path) else []))
     if given is None:

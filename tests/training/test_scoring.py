@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from edge.models.operating_points import SEQUENTIAL, AlertRule, Sensitivity
-from edge.scoring.alert_counting import ScoredSeconds, count_unanswered
+from edge.scoring.alert_counting import count_unanswered
+from edge.scoring.labels import Labels
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import SCHEMES
@@ -35,7 +36,7 @@ def recording(stages, subject="a", step_s=1.0):
 
 def counted(timeline, *times_s):
     alarms = np.isin(np.arange(len(timeline)) + 1, times_s)
-    return count_unanswered(ScoredSeconds(timeline), alarms, alarms)
+    return count_unanswered(Labels.from_seconds(timeline), alarms, alarms)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def counted(timeline, *times_s):
     ],
 )
 def test_an_onset_is_a_minute_of_sleep_straight_after_a_minute_of_wake(timeline, onsets):
-    assert ScoredSeconds(timeline).onsets.tolist() == onsets
+    assert Labels.from_seconds(timeline).sleep_onsets.tolist() == onsets
 
 
 @pytest.mark.parametrize(

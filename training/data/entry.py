@@ -6,7 +6,7 @@ from pathlib import Path
 from edge.base.arrays import Integers
 from edge.base.options import naming_columns
 from edge.personal.trial_files import TRIAL_DATASET
-from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds
+from edge.scoring.labels import Labels
 from edge.sources.readers import open_file
 from edge.sources.recording import Recording
 
@@ -33,9 +33,13 @@ class ManifestEntry:
     def is_table(self) -> bool:
         return self.hypnogram is None
 
-    def scored(self, stages: Integers) -> ScoredSeconds:
+    @property
+    def is_trial(self) -> bool:
+        return self.dataset == TRIAL_DATASET
+
+    def scored(self, stages: Integers) -> Labels:
         """Its stage in each second, with the rule by which its onsets count."""
-        return BehaviouralSeconds(stages) if self.dataset == TRIAL_DATASET else ScoredSeconds(stages)
+        return Labels.from_seconds(stages, behavioural=self.is_trial)
 
     def open(self) -> Recording:
         """The reader's hints name flags or arguments, and here what it lacks belongs in the manifest."""

@@ -63,7 +63,7 @@ class _Tally:
     def __init__(self, trace: DetectionTrace, sensitivity: Sensitivity, block_s: float) -> None:
         self._trace = trace
         self._block_s = round(block_s)
-        self.counts = np.zeros((-(-len(trace.scored.stages) // self._block_s), len(COUNTS) + 2 * BINS))
+        self.counts = np.zeros((-(-len(trace.scored.seconds) // self._block_s), len(COUNTS) + 2 * BINS))
         self.delays_s: dict[str, Floats] = {}
         self._add_windows()
         self._add_signal()
@@ -94,7 +94,7 @@ class _Tally:
 
     def _add_signal(self) -> None:
         trace = self._trace
-        scored = (trace.scored.stages != Stage.UNSCORED) & trace.by_second(trace.tested)
+        scored = (trace.scored.seconds != Stage.UNSCORED) & trace.by_second(trace.tested)
         undecided = trace.by_second(np.isnan(trace.probabilities))
         warmed_up = np.arange(1, len(scored) + 1) >= WINDOW_S
         self._add("scored_s", scored)
@@ -122,11 +122,11 @@ class _Tally:
         self._add("false_alerts", counts.false_alerts)
         self._add("wake_s", scored.wake)
         self._add("wake_in_alarm_s", scored.wake & run.alarms)
-        stage_2 = (scored.stages == Stage.S2) & self._trace.by_second(self._trace.tested)
+        stage_2 = (scored.seconds == Stage.S2) & self._trace.by_second(self._trace.tested)
         self._add("stage_2_s", stage_2)
         self._add("stage_2_in_alarm_s", stage_2 & run.alarms)
         self._add("chimes", run.chimes & scored.wake)
-        self._add("audible_faults", run.audible_faults & (scored.stages != Stage.UNSCORED))
+        self._add("audible_faults", run.audible_faults & (scored.seconds != Stage.UNSCORED))
         self._add("onsets_after_long_wake", scored.onsets_after_long_wake)
         self._add("onsets_warned", scored.warned_ahead(run.chimes | run.alarms))
         self._add("onsets_chimed", scored.warned_ahead(run.chimes))

@@ -9,8 +9,9 @@ import numpy as np
 from edge.base.arrays import Flags
 from edge.features.sets import FeatureSet
 from edge.models.operating_points import HELD, SEQUENTIAL, WAKING, AlertRule, Sensitivity, highest_off
-from edge.scoring.alert_counting import ONSET_S, count_answered
+from edge.scoring.alert_counting import count_answered
 from edge.scoring.budgets import Cost, lowest_threshold
+from edge.scoring.labels import ONSET_S
 from edge.sources.montage import Montage, same_kind_of_site
 from training.detection.trace import DetectionTrace, is_out_of_bed
 
@@ -100,7 +101,7 @@ class RuleFitter:
         at_site = [trace for trace in traces if alike(trace)]
         self._budget = budget
         self._wake = _telling_wake(at_site, traces)
-        self._sleepers = [trace for trace in at_site or traces if len(trace.scored.onsets)]
+        self._sleepers = [trace for trace in at_site or traces if len(trace.scored.sleep_onsets)]
         self._limits = [(self._wake, budget.false_alerts_per_hour)]
         if in_bed_budget:
             in_bed = [trace for trace in at_site or traces if not is_out_of_bed(trace.recording)]
@@ -147,19 +148,19 @@ class RuleFitter:
         """The median time for the alarm to return, when it is answered a minute into sleep."""
         gaps_s = []
         for trace in self._sleepers:
-            moments = trace.scored.onsets + ONSET_S - 1
+            moments = trace.scored.sleep_onsets + ONSET_S - 1
             answers = trace.scored.wake.copy()
             moments = moments[moments < len(answers)]  # A trial may end soon after its doze.
             answers[moments] = True
             alarms = trace.run_rule(rule, answers).alarms
             for t in moments[alarms[moments]]:
-                if (trace.scored.stages[t : t + ONSET_S] > 0).sum() == ONSET_S:
+                if (trace.scored.seconds[t : t + ONSET_S] > 0).sum() == ONSET_S:
                     gaps_s.append(np.append(alarms[t + 1 : t + ONSET_S], True).argmax() + 1)
         return float(np.median(gaps_s)) if gaps_s else 0.0
 
     def _best_shape(self, usual: AlertRule) -> AlertRule:
         """The rule that catches most within the budget. It must beat the usual one by a whole onset."""
-        if not usual.rise or sum(len(trace.scored.onsets) for trace in self._sleepers) < LEAST_ONSETS:
+        if not usual.rise or sum(len(trace.scored.sleep_onsets) for trace in self._sleepers) < LEAST_ONSETS:
             return usual
         best = usual
         most = self._merit(self._within_false_alerts(usual, Sensitivity.NORMAL)) + 1

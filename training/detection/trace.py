@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from edge.base.arrays import Flags, Floats
 from edge.models.operating_points import AlertRule, Sensitivity
-from edge.scoring.alert_counting import ScoredSeconds
+from edge.scoring.labels import Labels
 from edge.scoring.simulated_driver import PolicyTrace, run_policy
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
@@ -48,7 +48,7 @@ class DetectionTrace(Outcome):
         return rows if self.recording.step_s == 1 else np.repeat(rows, round(self.recording.step_s))
 
     @cached_property
-    def scored(self) -> ScoredSeconds:
+    def scored(self) -> Labels:
         return self.recording.entry.scored(self.by_second(self.recording.timeline))
 
     def threshold(self, sensitivity: Sensitivity) -> float:

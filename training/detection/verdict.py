@@ -9,8 +9,8 @@ from edge.decision.alarm_policy import NO_SIGNAL
 from edge.decision.run import Run
 from edge.drives.drive_log import read_drive_log
 from edge.personal.trial_files import hypnogram_path
-from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds, count_unanswered
-from training.data.hypnograms.stage_runs import StageRuns
+from edge.scoring.alert_counting import count_unanswered
+from edge.scoring.labels import Labels
 
 LISTED = 12
 
@@ -52,15 +52,14 @@ class Verdict:
         return "\n".join([self.sentence(), *lines[:LISTED], *more])
 
 
-def judge_run(run: Run, hypnogram: StageRuns) -> Verdict:
-    stages = hypnogram.at(np.arange(0.5, len(run.packed), dtype=np.float64))
+def judge_run(run: Run, hypnogram: Labels) -> Verdict:
     is_trial = run.recording.path is not None and hypnogram_path(run.recording.path).exists()
     is_trial &= read_drive_log(run.recording).digest is not None
-    scored = BehaviouralSeconds(stages) if is_trial else ScoredSeconds(stages)
-    marks = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL)
+    scored = hypnogram.over(len(run.packed), behavioural=is_trial)
+    counts = count_unanswered(scored, run.alarms, run.states != NO_SIGNAL)
     wake = scored.wake
     delays = {
         float(row): None if np.isnan(delay) else float(delay)
-        for row, delay in zip(marks.onsets, marks.delays_s, strict=True)
+        for row, delay in zip(counts.onsets, counts.delays_s, strict=True)
     }
-    return Verdict(delays, (marks.false_alerts + 1.0).tolist(), int(wake.sum()), int((wake & run.alarms).sum()))
+    return Verdict(delays, (counts.false_alerts + 1.0).tolist(), int(wake.sum()), int((wake & run.alarms).sum()))

@@ -8,10 +8,10 @@ from edge.base.text import clock
 from edge.decision.events import EventKind
 from edge.decision.run import Run
 from edge.drives.summary import MARK_WORDS
+from edge.scoring.labels import Labels
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
 from training.data.feature_tables import COLUMNS, read_table
-from training.data.hypnograms.stage_runs import StageRuns
 from training.detection.verdict import Verdict, judge_run
 from training.reports import curves, page, summaries
 from training.reports.drawing import COLUMNS as PICTURE_COLUMNS
@@ -110,7 +110,7 @@ def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) 
 
 
 def detection_report(
-    run: Run, setup: str, warnings: Sequence[str], hypnogram: StageRuns | None, marks: Mapping[float, bool]
+    run: Run, setup: str, warnings: Sequence[str], hypnogram: Labels | None, marks: Mapping[float, bool]
 ) -> str:
     """The timeline of one run of the detector, with what it caught and missed by a scorer's stages if there are any."""
     timeline = run_timeline(run, hypnogram)
@@ -131,7 +131,7 @@ def night_report(
     choice: ChannelOptions,
     setup: str,
     warnings: Sequence[str],
-    expert: StageRuns | None,
+    expert: Labels | None,
 ) -> str:
     timeline = night_timeline(night, recording, choice, expert)
     story = summaries.of_night(night) + (f" {summaries.of_agreement(night, expert)}" if expert else "")

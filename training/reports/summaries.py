@@ -8,7 +8,7 @@ from edge.base.text import clock, counted
 from edge.decision.alarm_policy import DROWSY, NO_SIGNAL
 from edge.decision.events import EventKind
 from edge.decision.run import Run
-from training.data.hypnograms.stage_runs import StageRuns
+from edge.scoring.labels import Labels
 from training.staging.staged_night import StagedNight
 from training.staging.statistics import sleep_statistics
 from training.validation.cross_validation import Results
@@ -53,7 +53,7 @@ def of_night(night: StagedNight) -> str:
     )
 
 
-def of_agreement(night: StagedNight, expert: StageRuns) -> str:
+def of_agreement(night: StagedNight, expert: Labels) -> str:
     theirs = night.as_scored(expert)
     both = (theirs >= 0) & (night.epochs >= 0)
     if not both.any():

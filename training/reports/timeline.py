@@ -12,9 +12,9 @@ from edge.base.arrays import Floats, Integers
 from edge.base.errors import InputError
 from edge.decision.alarm_policy import ASLEEP, DROWSY, NO_SIGNAL
 from edge.decision.run import Run
+from edge.scoring.labels import Labels
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
-from training.data.hypnograms.stage_runs import StageRuns
 from training.data.stages import STAGE_NAMES
 from training.reports.spectrogram import Spectrogram, spectrogram_of
 from training.staging.staged_night import StagedNight
@@ -64,12 +64,12 @@ def file_spectrogram(
         return None
 
 
-def _scored(hypnogram: StageRuns | None, duration_s: float) -> dict[str, Stages]:
+def _scored(hypnogram: Labels | None, duration_s: float) -> dict[str, Stages]:
     times_s = np.arange(0.5, duration_s, dtype=np.float64)
     return {"scored": (STAGE_NAMES[:-1], hypnogram.at(times_s))} if hypnogram else {}
 
 
-def run_timeline(run: Run, hypnogram: StageRuns | None) -> Timeline:
+def run_timeline(run: Run, hypnogram: Labels | None) -> Timeline:
     recording = run.recording
     seconds = len(run.packed)
     spectrogram = spectrogram_of(recording, run.selection, SPECTROGRAM_ROWS)
@@ -78,9 +78,7 @@ def run_timeline(run: Run, hypnogram: StageRuns | None) -> Timeline:
     return Timeline(name, seconds, spectrogram, scored, run.p, run.states, run.rule.on, recording.start)
 
 
-def night_timeline(
-    night: StagedNight, recording: Recording, choice: ChannelOptions, expert: StageRuns | None
-) -> Timeline:
+def night_timeline(night: StagedNight, recording: Recording, choice: ChannelOptions, expert: Labels | None) -> Timeline:
     hypnograms = {"staged": (night.classes, night.epochs)}
     if expert:
         hypnograms["expert"] = night.classes, night.as_scored(expert)
@@ -90,5 +88,5 @@ def night_timeline(
     return Timeline(name, seconds, spectrogram, hypnograms, night.confidence, start=night.start, quantity="confidence")
 
 
-def scoring_timeline(hypnogram: StageRuns) -> Timeline:
+def scoring_timeline(hypnogram: Labels) -> Timeline:
     return Timeline("", hypnogram.ends_s[-1], None, _scored(hypnogram, hypnogram.ends_s[-1]))

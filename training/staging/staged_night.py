@@ -12,10 +12,10 @@ from edge.base.arrays import Floats, Integers
 from edge.base.errors import InputWarning
 from edge.base.files import replacing, write_text
 from edge.models.model import Model
+from edge.scoring.labels import Labels
 from edge.sources.montage import montage_warning
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
-from training.data.hypnograms.stage_runs import StageRuns
 from training.data.stages import Scheme
 from training.staging.job import stager_fit
 
@@ -35,7 +35,7 @@ class StagedNight:
     def classes(self) -> tuple[str, ...]:
         return self.scheme.classes
 
-    def as_scored(self, expert: StageRuns) -> Integers:
+    def as_scored(self, expert: Labels) -> Integers:
         """An expert's class for each of these epochs, or -1."""
         return self.scheme.encode(expert.at(self.epoch_s * np.arange(0.5, len(self.epochs), dtype=np.float64)))
 

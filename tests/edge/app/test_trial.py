@@ -15,7 +15,7 @@ from edge.personal.osler import Osler, Phase
 from edge.personal.trial_files import add_to_manifest
 from edge.personal.trial_verdict import TrialVerdict
 from edge.personal.wearer_data import WearerRecord
-from edge.scoring.alert_counting import BehaviouralSeconds
+from edge.scoring.labels import Labels
 from edge.sources.simulation import simulate
 from tests.support import needs
 from tests.support.browser import PHONE, assert_fits, browsing
@@ -145,7 +145,7 @@ def test_a_short_doze_after_lapses_counts_once_in_the_verdict_and_evaluate_and_a
 @pytest.mark.parametrize("p", [np.full(117, 0.01), np.r_[np.full(95, 0.01), np.full(80, np.nan)]], ids=["ended", "off"])
 def test_a_doze_that_could_not_be_watched_is_not_called_missed(p):
     osler = take_part(len(p), lambda t: t < 95)
-    record = WearerRecord.scored_as(p, BehaviouralSeconds(osler.stages()))
+    record = WearerRecord.scored_as(p, Labels.from_seconds(osler.stages(), behavioural=True))
     verdict = " ".join(TrialVerdict(osler, record, nodoff.load_model("central").task.rules).sentences())
     assert "cannot tell" in verdict
     assert "missed it" not in verdict

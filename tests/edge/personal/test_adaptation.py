@@ -9,7 +9,7 @@ from edge.drives.marks import save_mark
 from edge.models.operating_points import log_odds, probability
 from edge.personal.adaptation import HIGHEST_THRESHOLD, adapt_model, measure
 from edge.personal.wearer_data import WearerRecord, drive_record, shaken_seconds
-from edge.scoring.alert_counting import BehaviouralSeconds, ScoredSeconds
+from edge.scoring.labels import Labels
 from edge.sources.selection import ChannelOptions
 from edge.sources.simulation import simulate
 from nodoff import load_model
@@ -31,11 +31,13 @@ def above(by):
 
 def restless(level, hours=1):
     p = spells(*[(0.05, 340), (level, 20)] * round(10 * hours))
-    return WearerRecord.scored_as(p, ScoredSeconds(np.zeros(len(p), np.int8)))
+    return WearerRecord.scored_as(p, Labels.from_seconds(np.zeros(len(p), np.int8)))
 
 
 def trial(level):
-    return WearerRecord.scored_as(spells((0.05, 300), (level, 80)), BehaviouralSeconds(spells((0, 300), (1, 80))))
+    return WearerRecord.scored_as(
+        spells((0.05, 300), (level, 80)), Labels.from_seconds(spells((0, 300), (1, 80)), behavioural=True)
+    )
 
 
 def test_a_restless_wearer_is_kept_within_the_budget_and_adapting_again_climbs_no_further():
@@ -72,7 +74,7 @@ def test_a_doze_is_never_adapted_away_and_the_conflict_is_told():
 @pytest.mark.parametrize(("marks", "wake_s", "dozes"), [({}, 0, 0), ({605: False}, 240, 0), ({605: True}, 0, 1)])
 def test_only_an_alert_marked_false_counts_as_wake(marks, wake_s, dozes):
     record = drive_record(spells((0.05, 600), (0.99, 30), (0.01, 600)), RULE, [605], marks)
-    assert (record.charged[500:740].sum(), len(record.scored.onsets)) == (wake_s, dozes)
+    assert (record.charged[500:740].sum(), len(record.scored.sleep_onsets)) == (wake_s, dozes)
     assert record.charged[:400].all() and record.unmarked == (not marks)
 
 

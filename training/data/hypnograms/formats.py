@@ -9,12 +9,12 @@ from pathlib import Path
 
 from edge.base.errors import InputError, naming_file, require
 from edge.base.files import open_input
+from edge.scoring.labels import Labels
 from edge.sources.files.edf import EdfFile
 from edge.sources.files.edf_header import is_edf
 from training.data.hypnograms.columns import DEFAULT_EPOCH_S, Timing, row_times, with_preamble
 from training.data.hypnograms.labels import stage_of, whole_number
 from training.data.hypnograms.marks import Mark, check_options, from_marks, label_of, shifted, uncropped
-from training.data.hypnograms.stage_runs import StageRuns
 from training.data.hypnograms.times import Moment, Span, parse_moment
 from training.data.spreadsheet import MAX_LINES, Row, read_rows, read_text
 from training.data.stages import Stage, parse_stage
@@ -173,7 +173,7 @@ def _marks(path: Path, codes: str | None, timing: Timing) -> tuple[list[Mark], T
 
 def read_hypnogram(
     path: Path, codes: str | None = None, epoch_s: float | None = None, span: Span | None = None
-) -> StageRuns:
+) -> Labels:
     """Read any supported format, told by its content.
 
     `codes` names the scheme of bare integers, and `epoch_s` the time of one label, where the file does not.

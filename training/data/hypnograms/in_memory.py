@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from edge.base.errors import InputError, require
+from edge.scoring.labels import Labels
 from training.data.hypnograms.columns import DEFAULT_EPOCH_S, Timing
 from training.data.hypnograms.labels import stage_of
 from training.data.hypnograms.marks import Mark, check_options, from_marks, label_of, shifted, uncropped
-from training.data.hypnograms.stage_runs import StageRuns
 from training.data.hypnograms.times import Moment, Span
 
 FORMS = "a path, mne.Annotations, a yasa.Hypnogram, a table of onset, duration and stage, or a list of labels"
@@ -37,7 +37,7 @@ def _marks(source: Any, codes: str | None, epoch_s: float, span: Span | None) ->
     return _epoch_marks(source, epoch_s, codes)
 
 
-def take_hypnogram(source: Any, codes: str | None, epoch_s: float | None, span: Span | None) -> StageRuns:
+def take_hypnogram(source: Any, codes: str | None, epoch_s: float | None, span: Span | None) -> Labels:
     check_options(codes, epoch_s)
     try:
         return from_marks(

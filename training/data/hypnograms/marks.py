@@ -11,9 +11,9 @@ import numpy as np
 from edge.base.errors import InputWarning, require
 from edge.base.options import Option
 from edge.base.text import clock
+from edge.scoring.labels import Labels
 from training.data.hypnograms.columns import Timing
 from training.data.hypnograms.labels import CODES
-from training.data.hypnograms.stage_runs import StageRuns
 from training.data.hypnograms.times import ANONYMOUS, Moment, Span, clock_offsets_s, lengths_s
 from training.data.stages import Stage, parse_stage
 
@@ -61,7 +61,7 @@ def _with_lengths(marks: list[Mark], timing: Timing) -> list[Mark]:
     ]
 
 
-def misfit(hypnogram: StageRuns, span: Span, end_s: float, covered_s: float) -> str | None:
+def misfit(hypnogram: Labels, span: Span, end_s: float, covered_s: float) -> str | None:
     """How its length disagrees with its recording's. `end_s` and `covered_s` include what it marks as unscored."""
     cure = f"if each label is not 30 s, give its length with {Option.EPOCH_S}, or in a manifest's epoch_s column"
     if hypnogram.ends_s[-1] > MOST_EXCESS * span.duration_s + SLACK_S:
@@ -73,7 +73,7 @@ def misfit(hypnogram: StageRuns, span: Span, end_s: float, covered_s: float) -> 
     return None
 
 
-def _caveats(hypnogram: StageRuns, stages: Sequence[Mark], others: Sequence[Mark], span: Span | None) -> Iterator[str]:
+def _caveats(hypnogram: Labels, stages: Sequence[Mark], others: Sequence[Mark], span: Span | None) -> Iterator[str]:
     """Labels that name no stage are mostly events within scored time. Those that fill unscored time may be stages."""
     middles = np.array([mark.onset_s + np.nan_to_num(mark.length_s) / 2 for mark in others])
     dropped = Counter[str]()
@@ -92,9 +92,9 @@ def check_options(codes: str | None, epoch_s: float | None) -> None:
     require(epoch_s is None or 0 < epoch_s < math.inf, f"{Option.EPOCH_S} is {epoch_s}, and must be positive")
 
 
-def from_marks(name: str, marks: Sequence[Mark], timing: Timing) -> StageRuns:
+def from_marks(name: str, marks: Sequence[Mark], timing: Timing) -> Labels:
     stages = _with_lengths([mark for mark in marks if isinstance(mark.stage, Stage)], timing)
-    hypnogram = StageRuns.from_runs((onset, length, Stage(int(stage))) for onset, length, stage in stages)
+    hypnogram = Labels.from_runs((onset, length, Stage(int(stage))) for onset, length, stage in stages)
     others = [mark for mark in marks if not isinstance(mark.stage, Stage)]
     for caveat in _caveats(hypnogram, stages, others, timing.span):
         warnings.warn(f"{name}: {caveat}", InputWarning, stacklevel=2)

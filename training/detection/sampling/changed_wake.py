@@ -12,7 +12,7 @@ import numpy as np
 from edge.base.arrays import Flags, Floats, Rows
 from edge.features.extraction import Windows
 from edge.features.sets import FeatureSet
-from edge.scoring.alert_counting import ONSET_S
+from edge.scoring.labels import ONSET_S
 
 # The mean change of the `bands` columns at the onsets in Sleep-EDF's tables, then its largest principal axes at one
 # standard deviation. `python -m benchmarks.derive` prints them.

@@ -15,7 +15,7 @@ from scipy.signal import lfilter
 from edge.base.arrays import Floats, Integers, Rows
 from edge.features.extraction import Windows
 from edge.features.sets import FeatureSet
-from edge.scoring.alert_counting import ScoredSeconds, within
+from edge.scoring.labels import Labels, within
 from edge.signal.faults import FLAT, GOOD
 from training.data.feature_tables import TABLE_STEP_S
 from training.data.labelled_recording import LabelledRecording
@@ -91,7 +91,7 @@ def _table_segments(
     is_alert = (stages == Stage.W) & ~within(stages > Stage.W, ALERT_EPOCHS, ALERT_EPOCHS + 1)
     wake = np.flatnonzero(stages == Stage.W)
     alert = np.flatnonzero(is_alert)
-    starts = [onset // TABLE_STEP_S - rng.integers(2, 30) for onset in ScoredSeconds(table.timeline).onsets]
+    starts = [onset // TABLE_STEP_S - rng.integers(2, 30) for onset in Labels.from_seconds(table.timeline).sleep_onsets]
     starts += list(rng.choice(alert if len(alert) else wake, WAKE_STARTS)) if len(wake) else []
     for first in wake[np.searchsorted(wake, starts)]:
         rows = slice(first, first + rng.integers(10, 60))

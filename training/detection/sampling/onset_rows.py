@@ -8,7 +8,7 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Rows
 from edge.features.sets import FeatureSet
-from edge.scoring.alert_counting import ONSET_S
+from edge.scoring.labels import ONSET_S
 from edge.sources.montage import Montage, same_kind_of_site
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
@@ -42,8 +42,8 @@ def _kinds(recording: LabelledRecording) -> dict[RowKind, Flags]:
     step_s = round(recording.step_s)
     scored = recording.entry.scored(np.repeat(recording.timeline, step_s))
     stages = recording.timeline if recording.entry.is_table else recording.stages
-    first_minute, changing = np.zeros((2, len(scored.stages)), bool)
-    for onset in scored.onsets:
+    first_minute, changing = np.zeros((2, len(scored.seconds)), bool)
+    for onset in scored.sleep_onsets:
         first_minute[onset : onset + ONSET_S] = True
         changing[onset : onset + TRANSITION_S] = True
     clear, first_minute, changing = (own[step_s - 1 :: step_s] for own in (scored.clear_wake, first_minute, changing))
