@@ -1,10 +1,11 @@
 """Exports a model: generates the sources, checks and measures them, and only then writes them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from edge.base.errors import InputError
 from edge.base.options import Option
-from edge.decision.detector_setup import Notify, compile_detector
+from edge.decision.detector_setup import compile_detector
 from edge.features.sets import STAGES
 from edge.models.model import Model
 from firmware_export import toolchain
@@ -64,7 +65,7 @@ def _fitting_build(model: Model, request: Request) -> _Build:
     return build
 
 
-def _export_firmware(model: Model, request: Request, notify: Notify) -> list[str]:
+def _export_firmware(model: Model, request: Request, notify: Callable[[str], None]) -> list[str]:
     build = _fitting_build(model, request)
     compile_detector(notify)
     vectors = vectors_header(model, request.rate_hz, request.sensitivity)
@@ -93,7 +94,7 @@ def _export_firmware(model: Model, request: Request, notify: Notify) -> list[str
     ]
 
 
-def write_export(model: Model, request: Request, notify: Notify) -> list[str]:
+def write_export(model: Model, request: Request, notify: Callable[[str], None]) -> list[str]:
     """Write the export, and return lines that describe it."""
     if not request.language:
         return _export_firmware(model, request, notify)

@@ -12,15 +12,16 @@ from typing import Any
 import nodoff
 from edge.app.options import MonitorOptions
 from edge.base.errors import InputError
+from edge.base.notices import Notice
 from edge.base.text import printable
 
 WEB_PORT = 8765
 
 
-def say(message: str) -> None:
+def say(message: Notice | str) -> None:
     """Messages go to standard error, which leaves standard output to results."""
     with suppress(OSError):  # The terminal may have closed.
-        print(printable(message), file=sys.stderr, flush=True)
+        print(printable(str(message)), file=sys.stderr, flush=True)
 
 
 def positive(text: str) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
+from edge.base.faults import Fault
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_SAMPLES
 from edge.decision.alarm_policy import HEADSET_OFF, Action, apply_action, set_rule
 from edge.decision.alarm_status import AlarmStatus, read_status
@@ -46,6 +47,8 @@ class Contact:
         Its seconds of good signal so far.
     spare : bool
         Whether it is used only while the others are bad.
+    fault : enum or None
+        What `reason` puts into words.
 
     Examples
     --------
@@ -58,6 +61,7 @@ class Contact:
     rms: float
     good_s: int
     spare: bool
+    fault: Fault | None = None
 
 
 def _select_labels(labels: Sequence[str], rate_hz: float, choice: ChannelOptions) -> Selection:
@@ -309,13 +313,19 @@ class Detector:
     def contacts(self) -> list[Contact]:
         """How each electrode is doing, the best site first."""
         extraction = self._electrodes["extraction"]
-        faults = extraction["quality"]["fault"].tolist()
-        powers = extraction["rhythms"]["powers"][:, WHOLE].tolist()
-        figures = zip(self.selection.electrodes, faults, powers, self._electrodes["good_s"].tolist(), strict=True)
-        return [
-            Contact(electrode.label, REASONS[fault], power**0.5, good_s, electrode.role is Role.SPARE)
-            for electrode, fault, power, good_s in figures
-        ]
+        contacts = []
+        for index, electrode in enumerate(self.selection.electrodes):
+            fault = int(extraction["quality"]["fault"][index])
+            contact = Contact(
+                label=electrode.label,
+                reason=REASONS[fault],
+                rms=float(extraction["rhythms"]["powers"][index, WHOLE]) ** 0.5,
+                good_s=int(self._electrodes["good_s"][index]),
+                spare=electrode.role is Role.SPARE,
+                fault=Fault(fault) if fault else None,
+            )
+            contacts.append(contact)
+        return contacts
 
     def traces(self) -> Floats:
         """A copy of each electrode's latest 5 s of conditioned signal, at 100 Hz, as electrodes x samples."""

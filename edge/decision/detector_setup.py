@@ -6,21 +6,19 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from edge.base.faults import Fault
 from edge.base.options import Option
 from edge.compiling.progress import reporting_compilation
 from edge.decision.detector import Contact, Detector
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
-from edge.signal.faults import LARGE, REASONS, SMALL
 from edge.sources.channels import Role
 from edge.sources.montage import montage_of, montage_warning
 from edge.sources.selection import Selection
 
-Notify = Callable[[str], None]
 
-
-def compile_detector(notify: Notify) -> None:
+def compile_detector(notify: Callable[[str], None]) -> None:
     """Load or compile the kernels now, so that no live sample waits for that."""
     with reporting_compilation(notify):
         detector = Detector(100)
@@ -28,7 +26,7 @@ def compile_detector(notify: Notify) -> None:
         detector.acknowledge()
 
 
-def compile_in_background(notify: Notify) -> "Future[None]":
+def compile_in_background(notify: Callable[[str], None]) -> "Future[None]":
     pool = ThreadPoolExecutor(1, "compiler")
     compiled = pool.submit(compile_detector, notify)
     pool.shutdown(wait=False)
@@ -44,17 +42,21 @@ def load_detection_model(source: Model | str | os.PathLike[str] | None) -> Model
 
 
 def start_detector(
-    selection: Selection, model: Model | None, sensitivity: SensitivityName, notify: Notify, warn: Notify
+    selection: Selection,
+    model: Model | None,
+    sensitivity: SensitivityName,
+    notify: Callable[[str], None],
+    warn: Callable[[str], None],
 ) -> tuple[Detector, str]:
     """A detector, and a line that describes it. Without a model, the best electrode's site picks a bundled one."""
     detector = Detector(selection.rate_hz, model, sensitivity=sensitivity, channels=selection)
     chosen = detector.model
     spares = selection.labels(Role.SPARE)
-    setup = (
-        f"channel{'s' * (selection.monitored > 1)} {selection.label} at {selection.rate_hz:g} Hz, model {chosen.name}"
-        f"{'' if model else ' (chosen from the labels)'}, sensitivity {sensitivity}"
-        + (f"; {spares} in reserve" if spares else "")
-    )
+    channels = "channels" if selection.monitored > 1 else "channel"
+    name = chosen.name if model else f"{chosen.name} (chosen from the labels)"
+    setup = f"{channels} {selection.label} at {selection.rate_hz:g} Hz, model {name}, sensitivity {sensitivity}"
+    if spares:
+        setup += f"; {spares} in reserve"
     notify(setup)
     if selection.assumed:
         warn(selection.assumed)
@@ -72,8 +74,8 @@ def start_detector(
 
 def unit_warning(contacts: Sequence[Contact]) -> str | None:
     """A wrong unit makes every electrode too large or too small from the start."""
-    for fault, size in ((LARGE, "large"), (SMALL, "small")):
-        if all(contact.reason == REASONS[fault] and not contact.good_s for contact in contacts):
+    for fault, size in ((Fault.LARGE, "large"), (Fault.SMALL, "small")):
+        if all(contact.fault is fault and not contact.good_s for contact in contacts):
             return (
                 f"the signal has been too {size} for EEG throughout; if its unit is wrong, give it with {Option.UNIT}"
             )

@@ -3,13 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from edge.base.faults import Fault
 from edge.decision.alarm_policy import NO_SIGNAL, WARMING_UP
-from edge.decision.events import ON_BREAK, REST_ADVICE, Event, EventKind, State
+from edge.decision.events import REST_ADVICE, Event, EventKind, State
 from edge.decision.pipeline import ADVICE_FLAG, ALARM_FLAG, BREAK_FLAG, FAULT_UNIT
-from edge.signal.faults import REASONS
+from edge.signal.faults import GOOD, REASONS
 
 _STATES = tuple(State)
 _WINDOW = EventKind.WINDOW
+_REASONS = {
+    **dict(enumerate(REASONS)),
+    Fault.BREAK: "break: the driver is taking a break",
+    Fault.MODEL: "model: the classifier's output is not a number",
+}
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class EventDecoder:
         self._alert_t = 0.0
         self.status = 0
         self._state = State.WARMING_UP
-        self._reason: str | None = None
+        self._fault: Fault | None = None
         self._decided = False
         self._in_fault = False
 
@@ -58,24 +64,27 @@ class EventDecoder:
         now, *changes = self._changes(t, intervention.status, intervention.p)
         delay_s = round(t - self._alert_t, 2)
         events = [replace(event, delay_s=delay_s) if event.kind is EventKind.CLEAR else event for event in changes]
-        return [*events, replace(now, kind=EventKind.SENSITIVITY, sensitivity=sensitivity)] if sensitivity else events
+        if sensitivity:
+            events.append(replace(now, kind=EventKind.SENSITIVITY, sensitivity=sensitivity))
+        return events
 
     def _take(self, status: int) -> None:
         fault, number = divmod(status % ALARM_FLAG, FAULT_UNIT)
         self.status = status
         self._state = _STATES[number]
-        self._reason = None
+        self._fault = None
         self._decided = number not in (WARMING_UP, NO_SIGNAL)
         if number == NO_SIGNAL and status & BREAK_FLAG:
-            self._reason = ON_BREAK
+            self._fault = Fault.BREAK
         elif number == NO_SIGNAL:
-            self._reason = REASONS[fault] or "model: the classifier's output is not a number"
+            self._fault = Fault(fault or Fault.MODEL)
 
     def _changes(self, t: float, status: int, p: float) -> list[Event]:
         """A window's event, followed by the changes since the status before. A break is no fault, and ends none."""
         flipped = status ^ self.status
         self._take(status)
-        window = Event(_WINDOW, t, self._state, p if self._decided else None, self._reason)
+        reason = _REASONS[self._fault or GOOD]
+        window = Event(_WINDOW, t, self._state, p if self._decided else None, reason, fault=self._fault)
         events = [window]
         if flipped & BREAK_FLAG:
             events.append(replace(window, kind=EventKind.BREAK if status & BREAK_FLAG else EventKind.RESUME))

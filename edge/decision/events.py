@@ -1,9 +1,10 @@
 """What a detector reports."""
 
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 from enum import StrEnum
 
+from edge.base.faults import Fault
 from edge.base.text import clock
 
 
@@ -47,7 +48,6 @@ class EventKind(StrEnum):
 
 
 REST_ADVICE = "Stop somewhere safe, and rest."
-ON_BREAK = "break: the driver is taking a break"
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -87,6 +87,7 @@ class Event:
     delay_s: float | None = None
     advice: str | None = None
     sensitivity: str | None = None
+    fault: Fault | None = field(default=None, compare=False)  # What `reason` words. Stored events have none.
 
     def __init__(
         self,
@@ -98,6 +99,7 @@ class Event:
         delay_s: float | None = None,
         advice: str | None = None,
         sensitivity: str | None = None,
+        fault: Fault | None = None,
     ) -> None:
         # A frozen dataclass's own __init__ looks each slot up by name, which costs a tenth of a whole decision.
         _SET_KIND(self, kind)
@@ -108,6 +110,7 @@ class Event:
         _SET_DELAY(self, delay_s)
         _SET_ADVICE(self, advice)
         _SET_SENSITIVITY(self, sensitivity)
+        _SET_FAULT(self, fault)
 
     @property
     def detail(self) -> str:
@@ -126,6 +129,12 @@ class Event:
 
 
 _OPTIONAL = ("reason", "delay_s", "advice", "sensitivity")
-_SET_KIND, _SET_T, _SET_STATE, _SET_P, _SET_REASON, _SET_DELAY, _SET_ADVICE, _SET_SENSITIVITY = (
-    vars(Event)[field.name].__set__ for field in fields(Event)
-)
+_SET_KIND = vars(Event)["kind"].__set__
+_SET_T = vars(Event)["t"].__set__
+_SET_STATE = vars(Event)["state"].__set__
+_SET_P = vars(Event)["p"].__set__
+_SET_REASON = vars(Event)["reason"].__set__
+_SET_DELAY = vars(Event)["delay_s"].__set__
+_SET_ADVICE = vars(Event)["advice"].__set__
+_SET_SENSITIVITY = vars(Event)["sensitivity"].__set__
+_SET_FAULT = vars(Event)["fault"].__set__

@@ -4,24 +4,29 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
-from edge.decision.alarm_policy import NO_SIGNAL, WARMING_UP
+from edge.decision.alarm_policy import NO_SIGNAL, WARMING_UP, Action
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
 from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event, EventKind
 from edge.decision.pipeline import ALARM_FLAG, BREAK_FLAG, FAULT_UNIT
 from edge.decision.threaded_run import decide_in_threads, thread_count
-from edge.drives.drive_log import DriverAction
 from edge.models.model import Model
-from edge.models.operating_points import AlertRule
+from edge.models.operating_points import AlertRule, SensitivityName
 from edge.sources.recording import Recording
 from edge.sources.selection import Selection
 
 EVENTS_AT_ONCE = 4096
+
+
+class DriverAction(NamedTuple):
+    time_s: float
+    action: Action | SensitivityName
 
 
 @dataclass(frozen=True, eq=False)

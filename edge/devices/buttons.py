@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from edge.base.errors import InputError
+from edge.base.notices import Notice, warning
 from edge.devices.buzzer import MEND
 
 REPEAT_S = 0.15  # Presses that come closer than this are a contact's bounce, or a held key's repeating.
@@ -21,7 +22,7 @@ class PressFilter:
         self,
         name: str,
         answer: Callable[[], None],
-        warn: Callable[[str], None],
+        warn: Callable[[Notice], None],
         now: Callable[[], float] = time.monotonic,
     ) -> None:
         self._name = name
@@ -46,14 +47,14 @@ class PressFilter:
 
     def report_stuck(self) -> None:
         if not self._stuck:
-            self._warn(f"warning: {self._name} is stuck; it answers nothing until it is released")
+            self._warn(warning(f"{self._name} is stuck", "it answers nothing until it is released"))
         self._stuck = True
 
 
 class Button:
     """A push button between a GPIO pin and ground."""
 
-    def __init__(self, pin: str, answer: Callable[[], None], warn: Callable[[str], None]) -> None:
+    def __init__(self, pin: str, answer: Callable[[], None], warn: Callable[[Notice], None]) -> None:
         presses = PressFilter(f"the button on GPIO {pin}", answer, warn)
         try:
             import gpiozero

@@ -1,13 +1,15 @@
 """Keeps the computer from going to sleep during a drive."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+
+from edge.base.notices import Level, Notice, Notify
 
 LID = "keep the lid open, since closing it puts a laptop to sleep, and nodoff with it"
 
 
 @contextmanager
-def inhibiting_sleep(notify: Callable[[str], None]) -> Iterator[None]:
+def inhibiting_sleep(notify: Notify) -> Iterator[None]:
     """Keep the screen on too where that is possible. A drive goes ahead either way."""
     with ExitStack() as stack:
         held = False
@@ -18,7 +20,6 @@ def inhibiting_sleep(notify: Callable[[str], None]) -> Iterator[None]:
         if held:
             notify(f"this computer is kept from sleeping; {LID}")
         else:
-            notify(
-                f"caution: cannot keep this computer from sleeping. If it does so when idle, turn that off, and {LID}"
-            )
+            text = f"cannot keep this computer from sleeping. If it does so when idle, turn that off, and {LID}"
+            notify(Notice(text, Level.CAUTION))
         yield

@@ -15,6 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from edge.base.notices import Notice, warning
 from edge.devices.patterns import Beep, Pattern, length_s
 
 AUDIO_RATE_HZ = 22050
@@ -89,7 +90,7 @@ class Speaker:
 
     name = "the sound"
 
-    def __init__(self, notify: Callable[[str], None]) -> None:
+    def __init__(self, notify: Callable[[Notice], None]) -> None:
         self._notify = notify
         self._player: str | None = None
         self._failing = False
@@ -100,7 +101,7 @@ class Speaker:
             _ring()
         self._player = play_sound(pattern, self._player)
         if not self._player and not self._failing:
-            self._notify("warning: no sound player works, so alarms use the terminal bell; see `nodoff doctor`")
+            self._notify(warning("no sound player works, so alarms use the terminal bell", "see `nodoff doctor`"))
         rung = self._failing
         self._failing = not self._player
         if self._player:

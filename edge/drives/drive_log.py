@@ -9,13 +9,14 @@ import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
 from edge.base.errors import InputError, InputWarning
 from edge.decision.alarm_policy import Action
 from edge.decision.events import Event, EventKind
+from edge.decision.run import DriverAction
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.models.storage import bundled_names, load_model
@@ -31,11 +32,6 @@ _ACTIONS: dict[str, Action | SensitivityName] = {
     EventKind.RESUME: Action.RESUME,
     **{f"{EventKind.SENSITIVITY} {level}": level.value for level in Sensitivity},
 }
-
-
-class DriverAction(NamedTuple):
-    time_s: float
-    action: Action | SensitivityName
 
 
 def model_digest(model: Model) -> str:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from edge.base.notices import Notice, warning
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.events import EventKind
 from edge.devices.patterns import (
@@ -25,7 +26,7 @@ class Alarm(Output):
 
     vital = True
 
-    def __init__(self, device: AlarmDevice, warn: Callable[[str], None], chimes: bool = True) -> None:
+    def __init__(self, device: AlarmDevice, warn: Callable[[Notice], None], chimes: bool = True) -> None:
         self.name = device.name
         self._device = device
         self._warn = warn
@@ -99,7 +100,7 @@ class Alarm(Output):
                 self._failing = False
             except Exception as error:  # A device may come back, so keep trying.
                 if not self._failing:
-                    self._warn(f"warning: {self.name} failed: {error}; monitoring goes on")
+                    self._warn(warning(f"{self.name} failed: {error}", "monitoring goes on"))
                 self._failing = True
                 time.sleep(RETRY_S)
             self._playing_since = None

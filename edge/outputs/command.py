@@ -4,9 +4,10 @@ import os
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
+from edge.base.notices import Notify, warning
 from edge.base.processes import kill_with_children
 from edge.decision.events import Event, EventKind
 from edge.outputs.dispatch import HANG_S, Output, Update
@@ -26,7 +27,7 @@ class Command(Output):
         command: str,
         kinds: Collection[EventKind],
         context: Mapping[str, str],
-        notify: Callable[[str], None],
+        notify: Notify,
     ) -> None:
         self.name = f"the {flag} command"
         self._command = command
@@ -73,11 +74,11 @@ class Command(Output):
         for wait_s in (HANG_S, TIMEOUT_S - HANG_S):
             with suppress(subprocess.TimeoutExpired):
                 if process.wait(wait_s) > 0:
-                    self._notify(f"warning: {self.name} failed with exit code {process.returncode}")
+                    self._notify(warning(f"{self.name} failed with exit code {process.returncode}"))
                 return
             if wait_s == HANG_S:
                 self._notify(
-                    f"warning: {self.name} is still running after {HANG_S:g} s, and is ended at {TIMEOUT_S:g} s"
+                    warning(f"{self.name} is still running after {HANG_S:g} s, and is ended at {TIMEOUT_S:g} s")
                 )
         kill_with_children(process)
 
@@ -86,5 +87,5 @@ class Command(Output):
         for process, watcher in self._running:
             watcher.join(max(0.0, deadline - time.monotonic()))
             if watcher.is_alive():
-                self._notify(f"warning: {self.name} had not finished, and was ended")
+                self._notify(warning(f"{self.name} had not finished, and was ended"))
                 kill_with_children(process)

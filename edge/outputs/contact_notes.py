@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from edge.base.notices import Notice, note
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
 
@@ -13,7 +14,7 @@ class ContactNotes:
         self._left_out: set[int] = set()
         self._agreed_at: dict[int, float] = {}  # When each electrode last was as the user has been told.
 
-    def changes(self, t: float, contacts: Sequence[Contact]) -> list[str]:
+    def changes(self, t: float, contacts: Sequence[Contact]) -> list[Notice]:
         """Notes on changes that have lasted. When no electrode is good, the state itself says so."""
         notes = []
         blind = all(contact.reason for contact in contacts)
@@ -24,15 +25,15 @@ class ContactNotes:
                 self._left_out ^= {index}
                 self._agreed_at[index] = t
                 change = f"is left out ({contact.reason})" if contact.reason else "is good again"
-                notes.append(f"note: {contact.label} {change}")
+                notes.append(note(f"{contact.label} {change}"))
         return notes
 
 
-def break_notes(before: AlarmStatus, now: AlarmStatus) -> list[str]:
+def break_notes(before: AlarmStatus, now: AlarmStatus) -> list[Notice]:
     """What the driver is told of a break that has lapsed, or goes on."""
     notes = []
     if now.lapsed_breaks > before.lapsed_breaks:
-        notes.append("note: the break has lapsed, since the headset stayed on")
+        notes.append(note("the break has lapsed, since the headset stayed on"))
     if now.reminders > before.reminders:
-        notes.append("note: you are still on a break, and nodoff is not watching")
+        notes.append(note("you are still on a break, and nodoff is not watching"))
     return notes

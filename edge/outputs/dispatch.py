@@ -1,5 +1,6 @@
 """Hands each update to every output through that output's own thread and queue."""
 
+import math
 import queue
 import threading
 import time
@@ -10,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.base.notices import Notice, warning
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
 from edge.decision.events import Event
@@ -17,15 +19,6 @@ from edge.decision.events import Event
 HANG_S = 5.0
 HANG_MEMORY_S = 60.0  # An output that has worked for this long is reported anew when it hangs again.
 MAX_QUEUED = 4000
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something that the user should hear of. A `loud` one is also sounded, and a `mark` goes into the recording."""
-
-    text: str
-    loud: bool = False
-    mark: str | None = None
 
 
 @dataclass(frozen=True)
@@ -70,16 +63,31 @@ class _Worker(threading.Thread):
         self._dispatcher = dispatcher
         self.updates: queue.SimpleQueue[Update | None] = queue.SimpleQueue()
         self.busy_since: float | None = None
-        self.hang_reported = False
         self.stopped = False
-        self.hung_at = 0.0
+        self._hung_at = -math.inf
 
     def stop(self, cause: str) -> None:
         if not self.stopped:
             self.stopped = True
-            self._dispatcher.notify(
-                f"warning: {self.output.name} has stopped: {cause}; monitoring goes on", self.output.vital
-            )
+            self._report(f"has stopped: {cause}")
+
+    def _report(self, trouble: str) -> None:
+        self._dispatcher.notify(warning(f"{self.output.name} {trouble}", "monitoring goes on", loud=self.output.vital))
+
+    def report_hanging(self) -> None:
+        now = time.monotonic()
+        if not self.hangs:
+            return
+        if now - self._hung_at > HANG_MEMORY_S:
+            self._report("hangs")
+        self._hung_at = now
+
+    def offer(self, update: Update) -> None:
+        has_news = update.status or update.events or update.notices
+        if self.updates.qsize() >= MAX_QUEUED:
+            self.stop("it has fallen too far behind")
+        elif has_news or (self.output.wants_samples and len(update.samples)):
+            self.updates.put(update)
 
     def run(self) -> None:
         while True:
@@ -118,13 +126,13 @@ class Dispatcher:
         self._workers.append(_Worker(output, self))
         self._workers[-1].start()
 
-    def notify(self, text: str, loud: bool = False, mark: str | None = None) -> None:
+    def notify(self, notice: Notice | str) -> None:
         """Queue a notice for the next update. Any thread may call this."""
-        self._notices.put(Notice(text, loud, mark))
+        self._notices.put(Notice(notice) if isinstance(notice, str) else notice)
 
-    def warn(self, text: str) -> None:
+    def warn(self, notice: Notice) -> None:
         """Queue a notice that is also sounded."""
-        self.notify(text, loud=True)
+        self.notify(replace(notice, loud=True))
 
     def _take_notices(self) -> list[Notice]:
         return [self._notices.get() for _ in range(self._notices.qsize())]
@@ -133,24 +141,9 @@ class Dispatcher:
         if not self._notices.empty():
             update = replace(update, notices=self._take_notices())
         for worker in self._workers:
-            if worker.stopped:
-                continue
-            hangs = worker.hangs
-            if hangs and not worker.hang_reported:
-                self.notify(f"warning: {worker.output.name} hangs; monitoring goes on", worker.output.vital)
-                worker.hang_reported = True
-            elif not hangs and worker.hang_reported and time.monotonic() - worker.hung_at > HANG_MEMORY_S:
-                worker.hang_reported = False
-            worker.hung_at = time.monotonic() if hangs else worker.hung_at
-            if worker.updates.qsize() >= MAX_QUEUED:
-                worker.stop("it has fallen too far behind")
-            elif (
-                update.status
-                or update.events
-                or update.notices
-                or (worker.output.wants_samples and len(update.samples))
-            ):
-                worker.updates.put(update)
+            if not worker.stopped:
+                worker.report_hanging()
+                worker.offer(update)
 
     def close(self) -> list[Notice]:
         """Let every output finish unless it hangs. Returns the notices that no output has shown."""
@@ -161,5 +154,5 @@ class Dispatcher:
             while worker.is_alive() and not worker.hangs:
                 worker.join(0.05)
             if worker.is_alive():
-                self.notify(f"warning: {worker.output.name} hung, and did not finish")
+                self.notify(warning(f"{worker.output.name} hung, and did not finish"))
         return self._take_notices()

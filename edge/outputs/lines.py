@@ -41,4 +41,4 @@ class NoticeLines(Output):
     name = "standard error"
 
     def handle(self, update: Update) -> None:
-        write(STDERR, "".join(printable(notice.text) + "\n" for notice in update.notices))
+        write(STDERR, "".join(printable(str(notice)) + "\n" for notice in update.notices))

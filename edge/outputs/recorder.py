@@ -2,12 +2,12 @@
 
 import itertools
 import time
-from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
 from edge.base.errors import InputError
 from edge.base.files import probe_folder
+from edge.base.notices import Notify, warning
 from edge.decision.detector import Detector
 from edge.drives.bdf_writer import BdfWriter
 from edge.drives.drive_log import header_text, labels_of, model_path
@@ -47,7 +47,7 @@ class Recorder(Output):
     vital = True
     wants_samples = True
 
-    def __init__(self, folder: Path, detector: Detector, notify: Callable[[str], None], name: str = "drive") -> None:
+    def __init__(self, folder: Path, detector: Detector, notify: Notify, name: str = "drive") -> None:
         self._selection = detector.selection
         self._model = detector.model
         self._notify = notify
@@ -66,13 +66,14 @@ class Recorder(Output):
             self._t = event.t
             for label in labels_of(event):
                 self._writer.annotate(event.t, label)
-        for mark in filter(None, (notice.mark for notice in update.notices)):
-            self._writer.annotate(self._t, mark)
+        for notice in update.notices:
+            if notice.annotation:
+                self._writer.annotate(self._t, notice.annotation)
         clipped_before = self._writer.clipped
         if len(update.samples):
             self._writer.append(update.samples)
         if self._writer.clipped and not clipped_before:
-            self._notify("warning: some samples exceed the recording's range, and are stored at its limit")
+            self._notify(warning("some samples exceed the recording's range, and are stored at its limit"))
         if update.events:
             self._append_lines("".join(event.to_json() + "\n" for event in update.events).encode())
         if time.monotonic() - self._synced > SYNC_S:
@@ -83,7 +84,7 @@ class Recorder(Output):
         try:
             self._model.save(model_path(self.path))
         except InputError as error:
-            self._notify(f"warning: {error}; the EEG is recorded all the same")
+            self._notify(warning(str(error), "the EEG is recorded all the same"))
 
     def _append_lines(self, data: bytes) -> None:
         with self.path.with_suffix(".jsonl").open("ab", buffering=0) as file:

@@ -75,8 +75,8 @@ class LiveView(Output):
         for event in update.events:
             (self._windows if event.kind is EventKind.WINDOW else self._changes).append(event)
         for notice in update.notices:
-            self._console.print(Text(printable(notice.text), "bold red" if notice.loud else "yellow"))
-            self._warning = printable(notice.text) if notice.loud else self._warning
+            self._console.print(Text(printable(str(notice)), "bold red" if notice.loud else "yellow"))
+            self._warning = printable(str(notice)) if notice.loud else self._warning
         if update.status and update.traces is not None:
             self._status = update.status
             self._contacts = update.contacts
@@ -150,7 +150,7 @@ class LiveView(Output):
         grid.add_row(
             "signal",
             Text(
-                plain_reason(latest.reason) or ("good" if latest.p is not None else "not judged yet"),
+                plain_reason(latest.fault) or ("good" if latest.p is not None else "not judged yet"),
                 "magenta" if latest.reason else "",
             ),
         )

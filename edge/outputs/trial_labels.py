@@ -15,7 +15,7 @@ class TrialLabels(Output):
     name = "the trial's labels"
 
     def __init__(self, recording: Path, subject: str) -> None:
-        self._recording = recording
+        self.recording = recording
         self._subject = subject
         self._offered: Integers | None = None
         self._written: Integers | None = None
@@ -30,10 +30,10 @@ class TrialLabels(Output):
             stages = self._offered
             if stages is None or stages is self._written:
                 return
-            if (stages == UNSCORED).all() or not self._recording.exists():
+            if (stages == UNSCORED).all() or not self.recording.exists():
                 return
-            hypnogram = write_hypnogram(self._recording, stages)
-            self.manifest = self.manifest or add_to_manifest(self._recording, hypnogram, self._subject)
+            hypnogram = write_hypnogram(self.recording, stages)
+            self.manifest = self.manifest or add_to_manifest(self.recording, hypnogram, self._subject)
             self._written = stages
 
     def handle(self, update: Update) -> None:

@@ -35,14 +35,14 @@ class TrialView(Output):
 
     def handle(self, update: Update) -> None:
         for notice in update.notices:
-            self._console.print(Text(printable(notice.text), "yellow"))
+            self._console.print(Text(printable(str(notice)), "yellow"))
         if update.events:
             latest = update.events[-1]
             phase = self._osler.phase
             lit = any(event.kind is EventKind.CUE for event in update.events)
             light = Text("\n".join([self._lamp * lit] * LIGHT_ROWS), "dark_red")
             words = Text(INSTRUCTIONS[phase], "bold red" if phase is Phase.WAKING else "dim")
-            parts = (Align.center(part) for part in (light, Text(), words, Text(plain_reason(latest.reason) or "")))
+            parts = (Align.center(part) for part in (light, Text(), words, Text(plain_reason(latest.fault) or "")))
             panel = Panel(Group(*parts), subtitle="any key answers; Ctrl-C ends", border_style="dim", padding=1)
             self._live.update(panel, refresh=True)
 

@@ -78,7 +78,7 @@ class Labels:
     @cached_property
     def seconds(self) -> Integers:
         """The stage in the middle of each second."""
-        return self.at(np.arange(self.duration_s) + 0.5)
+        return self.at(np.arange(0.5, self.duration_s, dtype=np.float64))
 
     @cached_property
     def wake(self) -> Flags:

@@ -1,6 +1,18 @@
-"""Why an electrode cannot be judged. Kernels and the C runtime number the faults in this order."""
+"""An electrode's faults as kernels know them, and the `reason` for each."""
 
-GOOD, MISSING, FLAT, CLIPPED, MAINS, NOISE, LARGE, SMALL, COLLAPSED, TEST_WAVE, FILTERED = range(11)
+from edge.base.faults import Fault
+
+GOOD = 0
+MISSING = Fault.MISSING.value
+FLAT = Fault.FLAT.value
+CLIPPED = Fault.CLIPPED.value
+MAINS = Fault.MAINS.value
+NOISE = Fault.NOISE.value
+LARGE = Fault.LARGE.value
+SMALL = Fault.SMALL.value
+COLLAPSED = Fault.COLLAPSED.value
+TEST_WAVE = Fault.TEST_WAVE.value
+FILTERED = Fault.FILTERED.value
 REASONS = (
     None,
     "missing: samples are absent or NaN",

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import cast
 
 from edge.base.errors import require
+from edge.base.notices import Level, Notice
 from edge.decision.detector import Detector
 from edge.decision.events import EventKind
 from edge.devices.patterns import Pattern, length_s
@@ -93,7 +94,9 @@ class LivePage(Output):
             return "There is no alarm to answer."
         status = self._snapshot.status
         self._controls.answer()
-        return "Answered." if status.alarm else "Quiet for a minute." if status.fault_sounds else "There is no alarm."
+        if status.alarm:
+            return "Answered."
+        return "Quiet for a minute." if status.fault_sounds else "There is no alarm."
 
     def _mark_false(self) -> str:
         if not (self._markable and self._snapshot):
@@ -101,7 +104,7 @@ class LivePage(Output):
         self._markable = False
         summary = self._snapshot.history.summary
         summary.marks = {**summary.marks, summary.alerts[-1].t: False}
-        self._outputs.notify("note: the wearer marked that alarm as false", mark=FALSE_ALERT)
+        self._outputs.notify(Notice("the wearer marked that alarm as false", Level.NOTE, annotation=FALSE_ALERT))
         self._controls.answer()
         if self._recording:
             return "Marked as false in the recording."

@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+from edge.base.notices import Notice, warning
+
 UNRESPONSIVE_S = 6.0
 MAX_PAGES = 64
 
@@ -24,7 +26,7 @@ class PageWatch:
         if page in self._heard:
             self._closed.add(page)
 
-    def check(self, warn: Callable[[str], None]) -> None:
+    def check(self, warn: Callable[[Notice], None]) -> None:
         """Call it when a state is sent. A page that was closed is missed only if it was the last."""
         now = time.monotonic()
         if now - self._sent_at > UNRESPONSIVE_S / 2:  # The pages have had nothing to reply to.
@@ -33,7 +35,7 @@ class PageWatch:
         for page in [page for page, heard in self._heard.copy().items() if now - heard > UNRESPONSIVE_S]:
             del self._heard[page]
             if page not in self._closed:
-                warn("warning: the live page has stopped responding, and cannot sound; bring it to the front")
+                warn(warning("the live page has stopped responding, and cannot sound", "bring it to the front"))
             elif not self._heard:
-                warn("warning: the live page was closed, and cannot sound")
+                warn(warning("the live page was closed, and cannot sound"))
             self._closed.discard(page)

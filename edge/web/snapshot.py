@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.base.faults import Fault
 from edge.base.text import printable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
-from edge.decision.events import ON_BREAK, REST_ADVICE, Event, EventKind, State
+from edge.decision.events import REST_ADVICE, Event, EventKind, State
 from edge.drives.summary import LISTED_ALERTS, Summary
 from edge.outputs.dispatch import Update
-from edge.outputs.driver_text import electrode_hint, plain_reason, plain_warning
+from edge.outputs.driver_text import electrode_hint, plain_notice, plain_reason
 from edge.web.head_map import place
 
 TREND_S = 300
 MAX_BINS = 480
 WARNING_S = 300
 TRACE_UV = 100  # What fills half of a trace's height, where the unit is known.
-GRAVITY = (State.WARMING_UP, ON_BREAK, State.AWAKE, State.NO_SIGNAL, State.DROWSY, State.ASLEEP)
+GRAVITY = (State.WARMING_UP, Fault.BREAK, State.AWAKE, State.NO_SIGNAL, State.DROWSY, State.ASLEEP)
 LETTERS = "ubwnds"  # For GRAVITY.
 
 
@@ -56,12 +57,17 @@ class DriveHistory:
         self.window = Event(EventKind.WINDOW, 0, State.WARMING_UP, None)
         self._breaks: list[list[float | None]] = []
 
+    @property
+    def _on_break(self) -> bool:
+        return bool(self._breaks) and self._breaks[-1][1] is None
+
     def add(self, events: Sequence[Event]) -> None:
         self.summary.add(events)
         for event in events:
             if event.kind is EventKind.WINDOW:
                 self.window = event
-                gravity = GRAVITY.index(ON_BREAK if event.reason == ON_BREAK else event.state)
+                is_excused = self._on_break and event.state is State.NO_SIGNAL
+                gravity = GRAVITY.index(Fault.BREAK if is_excused else event.state)
                 self.trend.append((-1 if event.p is None else round(100 * event.p), gravity))
                 self._strip.add(*self.trend[-1])
             elif event.kind is EventKind.BREAK:
@@ -111,7 +117,7 @@ class Snapshot:
         self._update = update if update.status else self._update
         for notice in update.notices:
             if notice.loud:
-                self._warning = plain_warning(printable(notice.text))
+                self._warning = printable(plain_notice(notice))
                 self._warned_s = self._latest.t
 
     def _electrode(self, contact: Contact, trace: Floats, where: tuple[float, float] | None) -> dict[str, Any]:
@@ -120,7 +126,7 @@ class Snapshot:
         return {
             "label": printable(contact.label) or "EEG",
             "place": where,
-            "hint": electrode_hint(contact.reason),
+            "hint": electrode_hint(contact.fault),
             "spare": contact.spare,
             "size": f"{contact.rms:.0f} µV" if self._in_microvolts else "",
             "good_s": contact.good_s,
@@ -138,7 +144,7 @@ class Snapshot:
             "sensitivity": self._detector.sensitivity,
             "state": latest.state,
             "reason": latest.reason,
-            "trouble": plain_reason(latest.reason),
+            "trouble": plain_reason(latest.fault),
             "alarm": status.alarm,
             "urgency": status.urgency,
             "fault_sounds": status.fault_sounds and not status.on_break,

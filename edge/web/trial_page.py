@@ -5,9 +5,9 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Protocol
 
 from edge.decision.events import EventKind
+from edge.outputs.controls import TrialControls
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.driver_text import plain_reason
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED
@@ -18,16 +18,6 @@ from edge.web.server import Query, Route, Server
 
 VERDICT_S = 90  # How long the verdict is served, so that a page may be loaded again.
 UNWATCHED_S = 5
-
-
-class TrialControls(Protocol):
-    """A page names itself with each answer, and with each light that it has shown."""
-
-    ended: threading.Event
-
-    def answer_on(self, page: str) -> None: ...
-
-    def confirm_shown(self, t: float, page: str) -> None: ...
 
 
 class TrialPage(Output):
@@ -89,7 +79,7 @@ class TrialPage(Output):
     def handle(self, update: Update) -> None:
         if update.events:
             cues = [event.t for event in update.events if event.kind is EventKind.CUE]
-            self._send_state(plain_reason(update.events[-1].reason), cues=cues)
+            self._send_state(plain_reason(update.events[-1].fault), cues=cues)
 
     def serve_verdict(self, sentences: list[str], picture: str | None) -> Iterator[None]:
         """Keep sending the verdict while a page is open, yielding twice a second."""

@@ -4,13 +4,13 @@ import json
 import os
 import subprocess
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 
 from edge.base.errors import InputError
+from edge.base.notices import Notify, warning
 from edge.base.processes import kill_with_children, start_helper
-from edge.sources.streams.board_sender import CONNECTED, FATAL
+from edge.sources.streams.board_sender import Report
 from edge.sources.streams.boards import Board, board_ids
 
 RETRY_S = 1.0
@@ -20,28 +20,30 @@ RELEASE_S = 4.0
 class BoardBridge:
     """`notify` hears of each change in the connection."""
 
-    def __init__(self, board: Board, network: bool, notify: Callable[[str], None]) -> None:
+    def __init__(self, board: Board, network: bool, notify: Notify) -> None:
         maker = next(name for name, number in board_ids().items() if number == board.layout)
         maker = f"OpenBCI-{maker}" if maker.startswith(("cyton", "ganglion")) else maker  # So that it is recognised.
         self.stream_name = f"{maker}-{os.getpid()}"
         self.notify = notify
         self._name = board.name
-        self._arguments = [json.dumps(asdict(board)), self.stream_name, "network" * network]
+        self._arguments = [json.dumps(asdict(board)), self.stream_name, "network" if network else ""]
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = threading.Event()
         self._lock = threading.Lock()
-        self._said = ""
-        self._refusal = ""
+        self._said: Report | None = None
+        self._refusal: str | None = None
         self._thread = threading.Thread(target=self._supervise, name="the board's bridge", daemon=True)
         self._thread.start()
 
-    def _tell(self, news: str) -> None:
-        if news.startswith(FATAL) and not self._said:
-            self._refusal = news.removeprefix(FATAL)
+    def _tell(self, news: Report) -> None:
+        if news.hopeless and self._said is None:
+            self._refusal = news.trouble
         elif news != self._said:
-            trouble = f"warning: the board {self._name} {news.removeprefix(FATAL)}; trying again"
-            self.notify(f"the board {self._name} is connected" if news == CONNECTED else trouble)
             self._said = news
+            if news.trouble:
+                self.notify(warning(f"the board {self._name} {news.trouble}", "trying again"))
+            else:
+                self.notify(f"the board {self._name} is connected")
 
     def _supervise(self) -> None:
         while True:
@@ -51,12 +53,13 @@ class BoardBridge:
                 process = self._process = start_helper(
                     "edge.sources.streams.board_sender", self._arguments, subprocess.PIPE
                 )
-            news = CONNECTED
+            news = Report()
             with process:
                 for line in process.stdout or ():
-                    self._tell(news := line.decode(errors="replace").strip())
-            if news == CONNECTED and not self._closed.is_set():
-                self._tell("has lost its driver, which crashed")
+                    news = Report(*json.loads(line))
+                    self._tell(news)
+            if not news.trouble and not self._closed.is_set():
+                self._tell(Report("has lost its driver, which crashed"))
             self._closed.wait(RETRY_S)
 
     def check(self) -> None:

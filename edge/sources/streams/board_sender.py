@@ -1,4 +1,4 @@
-"""The process that reads a BrainFlow board, and sends its EEG over LSL. It reports by lines on standard output."""
+"""The process that reads a BrainFlow board, and sends its EEG over LSL. Its reports are lines of JSON."""
 
 import json
 import os
@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,6 @@ from edge.sources.streams.boards import Board, load_brainflow
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.replay import open_outlet
 
-CONNECTED = "connected"
-FATAL = "fatal: "
 POLL_S = 0.03
 SILENT_S = 5.0
 RELEASE_S = 3.0
@@ -26,6 +24,13 @@ HUNG_S = 90.0  # A Bluetooth search can take a minute.
 LEARNING_S = 6
 MOST_MARKED_S = 1.0  # A longer loss is a silence, which the monitor marks by its own clock.
 HOPELESS = ("INVALID_ARGUMENTS_ERROR", "UNSUPPORTED_BOARD_ERROR")
+
+
+class Report(NamedTuple):
+    """No `trouble` means connected. After a `hopeless` one, trying again is pointless."""
+
+    trouble: str | None = None
+    hopeless: bool = False
 
 
 class LossMarker:
@@ -71,7 +76,7 @@ class _Lifeline:
         os._exit(1)
 
 
-def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, report: Callable[[str], None]) -> None:
+def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, report: Callable[[Report], None]) -> None:
     rate_hz = float(layout["sampling_rate"])
     rows = layout["eeg_channels"]
     labels = [*layout.get("eeg_names", "").split(","), *[""] * len(rows)][: len(rows)]
@@ -85,21 +90,21 @@ def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, rep
             continue
         if outlet is None:
             outlet = open_outlet(name, [Channel(label, "uV", rate_hz) for label in labels], f"nodoff-board-{name}")
-            report(CONNECTED)
+            report(Report())
         heard_at = time.monotonic()
         outlet.push_chunk(np.ascontiguousarray(marker.mark(data[rows].T, data[layout.get("package_num_channel", 0)])))
     if not lifeline.cut.is_set():
-        report("sends nothing")
+        report(Report("sends nothing"))
 
 
-def _run(board: Board, name: str, report: Callable[[str], None]) -> None:
+def _run(board: Board, name: str, report: Callable[[Report], None]) -> None:
     lifeline = _Lifeline()
     brainflow = load_brainflow()
     brainflow.BoardShim.disable_board_logger()
     layout = brainflow.BoardShim.get_board_descr(board.layout)
     parameters = brainflow.BrainFlowInputParams()
     if "eeg_channels" not in layout:
-        return report(f"{FATAL}has no EEG channels")
+        return report(Report("has no EEG channels", hopeless=True))
     vars(parameters).update(board.settings)
     shim = brainflow.BoardShim(board.id, parameters)
     shim.prepare_session()
@@ -110,23 +115,29 @@ def _run(board: Board, name: str, report: Callable[[str], None]) -> None:
         shim.release_session()
 
 
+def _failure(error: Exception) -> Report:
+    if isinstance(error, OSError):
+        trouble = f"needs BrainFlow's own library, which cannot be loaded ({error}); on ARM Linux, build it"
+        return Report(trouble, hopeless=True)
+    number = getattr(error, "exit_code", None)
+    code = str(error) if number is None else load_brainflow().BrainFlowExitCodes(number).name
+    if code in HOPELESS:
+        return Report(f"refuses its settings ({code})", hopeless=True)
+    return Report(f"cannot be reached ({code}). Is it on?")
+
+
 def main(arguments: Sequence[str]) -> None:
     """The arguments are the board as JSON, the stream's name, and whether to use the network."""
     reports = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Some drivers print.
 
-    def report(news: str) -> None:
+    def report(news: Report) -> None:
         with suppress(OSError):
-            reports.write(" ".join(news.split()) + "\n")
+            reports.write(json.dumps(news) + "\n")
 
     try:
         load_pylsl(bool(arguments[2]))
         _run(Board(**json.loads(arguments[0])), arguments[1], report)
-    except OSError as error:
-        report(f"{FATAL}needs BrainFlow's own library, which cannot be loaded ({error}); on ARM Linux, build it")
-    except Exception as error:  # BrainFlow's own, whose text starts with its code.
-        code = str(error).partition(":")[0]
-        report(
-            f"{FATAL}refuses its settings ({code})" if code in HOPELESS else f"cannot be reached ({code}). Is it on?"
-        )
+    except Exception as error:  # A driver may raise anything.
+        report(_failure(error))
     os._exit(0)

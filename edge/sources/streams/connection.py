@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.base.faults import Fault, StreamFault
 from edge.sources.streams.discovery import Stream
 from edge.sources.streams.network import Inlet, Network, StreamLost
 from edge.sources.streams.stream_selection import SelectedStream
@@ -12,7 +13,7 @@ from edge.sources.streams.stream_selection import SelectedStream
 POLL_S = 0.25
 REOPEN_S = 5.0  # A connection that the network broke can stay silent for ever.
 HANDOVER_S = 2.0  # A sender may open its new outlet this long before its old one falls silent.
-ABSENT = "absent: the stream sends no samples"
+ABSENT = StreamFault(Fault.ABSENT, "the stream sends no samples")
 
 
 def difference(known: Stream, other: Stream) -> str | None:
@@ -84,8 +85,10 @@ class StreamConnection:
         if not known.source_id and len([stream for stream in same if stream.uid != self.sending.uid]) > 1:
             same = [stream for stream in same if stream.uid == self.sending.uid]
             differences.append("several streams now have its name, and no source id tells them apart")
-        if streams:
-            self.complaint = f"changed: {differences[0]}; restart nodoff to take it" if differences else ABSENT
+        if differences:
+            self.complaint = StreamFault(Fault.CHANGED, f"{differences[0]}; restart nodoff to take it")
+        elif streams:
+            self.complaint = ABSENT
         for stream in same:
             if stream.uid not in self._inlets or self._network.now() - self._inlets[stream.uid][2] > REOPEN_S:
                 self._listen(stream)

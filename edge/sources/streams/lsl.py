@@ -26,7 +26,13 @@ MEND = 'on a Raspberry Pi run pip install "nodoff[pi]"; elsewhere install liblsl
 _configured: list[Any] = []
 
 
-def own_settings() -> Path | None:
+class NoLiblsl(InputError):
+    def __init__(self, problem: str) -> None:
+        super().__init__(f"{problem}: {MEND}")
+        self.problem = problem
+
+
+def users_settings() -> Path | None:
     """The user's lsl_api.cfg, from the places where liblsl looks."""
     places = (
         os.environ.get("LSLAPICFG", ""),
@@ -62,11 +68,11 @@ def load_pylsl(network: bool = False) -> Any:
     if not _configured:
         try:
             pylsl = _import()
-            if own_settings() is None:
+            if users_settings() is None:
                 pylsl.set_config_content(QUIET if network else LOCAL + QUIET)
         except NotImplementedError:
-            raise InputError(f"liblsl is older than 1.17.7, which live commands need: {MEND}") from None
+            raise NoLiblsl("liblsl is older than 1.17.7, which live commands need") from None
         except (RuntimeError, OSError, ImportError):
-            raise InputError(f"live commands need liblsl, which could not be loaded: {MEND}") from None
+            raise NoLiblsl("live commands need liblsl, which could not be loaded") from None
         _configured.append(pylsl)
     return _configured[0]

@@ -1,8 +1,9 @@
 """Judges whether a sender's samples are live: that they come at its rate, and have not fallen behind."""
 
 import math
-from collections.abc import Callable
 
+from edge.base.faults import Fault, StreamFault
+from edge.base.notices import Notify, warning
 from edge.sources.headsets import identify
 from edge.sources.streams.continuity import CLOCK_TOLERANCE, LOSS_TOLERANCE, MAX_LAG_S, LagMeter, RateMeter
 from edge.sources.streams.discovery import Stream
@@ -18,7 +19,7 @@ class PaceCheck:
     queue, the shortfall is loss. Otherwise nothing tells them apart, and the EEG may be old, so it is refused.
     """
 
-    def __init__(self, stream: Stream, rate_hz: float, notify: Callable[[str], None]) -> None:
+    def __init__(self, stream: Stream, rate_hz: float, notify: Notify) -> None:
         self._stream = stream
         self._rate_hz = rate_hz
         self._notify = notify
@@ -41,11 +42,11 @@ class PaceCheck:
     def resume(self, lost_s: float) -> None:
         """After a silence, of which the timestamps show `lost_s` as lost. They may yet show that the rest is late."""
         if not lost_s >= 0:
-            return self.restart()
+            self.restart()
+            return
         self._meter.restart()
         self._by_count.add(0.0, lost_s)
         self._resumed = True
-        return None
 
     def _measure_lag(self, count: int, stamp: float, now: float) -> None:
         if self._last:
@@ -59,19 +60,19 @@ class PaceCheck:
 
     def _warn_once(self, text: str) -> None:
         if not self._warned:
-            self._notify(f"warning: {text}")
+            self._notify(warning(text))
         self._warned = True
 
-    def _loss_fault(self) -> str | None:
+    def _loss_fault(self) -> StreamFault | None:
         share = 1 - self._meter.measured_hz / self._rate_hz
         problem = f"Bluetooth is losing about {100 * share:.0f} % of the samples; keep the headset near the computer"
         if share > MAX_HIDDEN_LOSS:
-            return f"packets: {problem}"
+            return StreamFault(Fault.PACKETS, problem)
         if self._shortfall.is_late and share > LOSS_TOLERANCE:
             self._warn_once(problem)
         return None
 
-    def fault(self, count: int, stamp: float, now: float, exact_clock: bool) -> str | None:
+    def fault(self, count: int, stamp: float, now: float, exact_clock: bool) -> StreamFault | None:
         """Take an arrival of `count` samples, lost ones included, and say why they are not live, if they are not."""
         if self._stream.speed != 1:  # nodoff's own replay, which says so.
             return None
@@ -83,12 +84,13 @@ class PaceCheck:
         if self._meter.is_wrong and self._meter.is_replay(exact_clock):
             self._warn_once(f"{measured}; this is taken for a fast replay, and not a live headset")
         elif self._meter.is_wrong and not is_loss:
-            return f"rate: {measured}; if that is its true rate, give it with --rate"
+            return StreamFault(Fault.RATE, f"{measured}; if that is its true rate, give it with --rate")
         if self._by_stamps.is_late and self._by_count.is_late:
-            return f"late: by its timestamps the EEG is over {MAX_LAG_S:g} s old, or its rate is wrong; {RESTART}"
+            problem = f"by its timestamps the EEG is over {MAX_LAG_S:g} s old, or its rate is wrong"
+            return StreamFault(Fault.LATE, f"{problem}; {RESTART}")
         if self._hides_loss:
             return self._loss_fault() if self._meter.is_wrong or self._shortfall.is_late else None
         if self._shortfall.is_late:
             causes = "they are late, or lost, or the rate is wrong (--rate)"
-            return f"late: over {MAX_LAG_S:g} s of samples are overdue, so {causes}; {RESTART}"
+            return StreamFault(Fault.LATE, f"over {MAX_LAG_S:g} s of samples are overdue, so {causes}; {RESTART}")
         return None

@@ -1,12 +1,13 @@
 """Some electrodes of an LSL stream as an unbroken run of samples, with NaN for all the time that has none."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.base.faults import Fault, StreamFault
+from edge.base.notices import Notify, note
 from edge.sources.headsets import identify
 from edge.sources.montage import preference
 from edge.sources.streams.connection import StreamConnection
@@ -22,16 +23,16 @@ BACKLOG_S = 0.25  # After a silence, what arrives this quickly was waiting in a 
 
 @dataclass(frozen=True)
 class Chunk:
-    """Samples x electrodes, in µV where the unit is known. `reason` explains why they are NaN, if the source knows."""
+    """Samples x electrodes, in µV where the unit is known. `fault` explains why they are NaN, if the source knows."""
 
     samples: Floats
-    reason: str | None = None
+    fault: StreamFault | None = None
 
 
 class LiveStream:
     """Only fresh samples of the chosen source, at its true rate, come out as numbers."""
 
-    def __init__(self, chosen: SelectedStream, network: Network, notify: Callable[[str], None]) -> None:
+    def __init__(self, chosen: SelectedStream, network: Network, notify: Notify) -> None:
         self._stream = chosen.stream
         self._selection = chosen.selection
         self._rate_hz = chosen.selection.rate_hz
@@ -69,22 +70,23 @@ class LiveStream:
             self._link.reopen()
             self._gaps.restart()
             self._silent_since = now
-            return self._cover(now, f"stalled: nodoff was held up for {paused_s:.0f} s, and dropped the old samples")
+            detail = f"nodoff was held up for {paused_s:.0f} s, and dropped the old samples"
+            return self._cover(now, StreamFault(Fault.STALLED, detail))
         if len(stamps):
             return self._accept(rows, stamps * self._stream.speed, now)
         if now - self._heard < SILENCE_S or (self._silent_since or 0) > now - SILENCE_S:
             return Chunk(np.empty((0, len(self._selection.electrodes))))
         if self._silent_since is None and self._restart_hint:
-            self._notify(f"note: {self._restart_hint}")
+            self._notify(note(self._restart_hint))
         self._silent_since = self._silent_since or self._heard
         self._link.search(now - self._heard)
         return self._cover(now, self._link.complaint)
 
-    def _cover(self, now: float, reason: str) -> Chunk:
+    def _cover(self, now: float, fault: StreamFault) -> Chunk:
         """NaN for the time since the last sample, real or not."""
         count = int((now - self._covered) * self._rate_hz)
         self._covered += count / self._rate_hz
-        return Chunk(np.full((count, len(self._selection.electrodes)), np.nan), reason)
+        return Chunk(np.full((count, len(self._selection.electrodes)), np.nan), fault)
 
     def _signal(self, rows: Any) -> Floats:
         samples = self._selection.combine(rows.T.__getitem__)

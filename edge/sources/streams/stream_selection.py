@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from edge.base.errors import InputError
+from edge.base.notices import Notice, Notify, warning
 from edge.base.text import quoted
 from edge.base.timing import MAX_RATE_HZ, MIN_RATE_HZ, check_rate
 from edge.sources.channels import MAX_CHANNELS
@@ -115,29 +116,32 @@ def wait_for_stream(
     wanted: str | None,
     choice: ChannelOptions,
     wait_s: float,
-    notify: Callable[[str], None],
+    notify: Notify,
     waiting: Callable[[], None],
 ) -> SelectedStream:
     """Call `waiting` after each vain search. With no limit to the wait, streams that cannot be used are waited out."""
     deadline = time.monotonic() + wait_s
     said = None
-    what = "an EEG stream" if wanted is None else f"a stream named {wanted!r}"
+    article = "an" if wanted is None else "a"
+    what = "EEG stream" if wanted is None else f"stream named {wanted!r}"
+    limit = f" (up to {wait_s:g} s)" if wait_s < math.inf else ""
     while True:
         streams = list_streams()
         seen = f"; found only {_listing(streams, streams)}" if streams else ""
-        message = f"waiting for {what}" + (f" (up to {wait_s:g} s)" if wait_s < math.inf else "") + seen
+        message = Notice(f"waiting for {article} {what}{limit}{seen}")
         try:
             if chosen := choose_stream(streams, wanted, choice):
                 return chosen
         except InputError as error:
             if wait_s < math.inf:
                 raise
-            message = f"warning: {error}; waiting for that to change"
+            message = warning(str(error), "waiting for that to change")
         if time.monotonic() >= deadline:
             raise InputError(
-                f"no stream found: there is no{what[what.index(' ') :]}{seen}. Start the sender, wait longer with "
+                f"no stream found: there is no {what}{seen}. Start the sender, wait longer with "
                 "--wait, or use --network if it runs on another machine"
             )
         if message != said:
-            notify(said := message)
+            notify(message)
+            said = message
         waiting()

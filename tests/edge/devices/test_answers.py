@@ -14,10 +14,10 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
 import nodoff
+from edge.base.faults import Fault
 from edge.devices import buttons
 from edge.devices.buttons import Button, PressFilter
 from edge.outputs.driver_text import plain_reason
-from edge.signal.faults import REASONS
 from edge.sources.simulation import simulate
 from edge.sources.streams.lsl import load_pylsl
 from tests.support.commands import NODOFF, PATIENCE_S, Running, environment, eventually, monitoring, refusal, succeed
@@ -165,5 +165,5 @@ def test_the_demo_ends_with_an_alert_an_answer_and_a_second_alert():
 
 
 def test_a_driver_is_never_shown_a_reason_code():
-    for reason in (*REASONS[1:], "absent: x", "changed: x", "rate: x", "late: x", "packets: x", "stalled: x"):
-        assert ":" not in plain_reason(reason) and "cannot judge" not in plain_reason(reason)
+    for fault in set(Fault) - {Fault.MODEL}:
+        assert ":" not in plain_reason(fault) and "cannot judge" not in plain_reason(fault)

@@ -13,12 +13,13 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 from rich.console import Console
 
+from edge.base.notices import Notice
 from edge.decision.alarm_status import AlarmStatus
 from edge.devices.buzzer import Buzzer
 from edge.devices.patterns import ALERT_PATTERNS, CHIME_PATTERN, FAULT_PATTERN
 from edge.outputs import dispatch
 from edge.outputs.alarm import Alarm
-from edge.outputs.dispatch import Dispatcher, Notice, Output, Update
+from edge.outputs.dispatch import Dispatcher, Output, Update
 from edge.outputs.terminal_view import LiveView
 from edge.sources.streams.lsl import load_pylsl
 from nodoff import Detector, Event, EventKind, InputError, State

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from edge.base.faults import Fault
 from edge.sources.channels import Channel
 from edge.sources.selection import ChannelOptions, select
 from edge.sources.streams.continuity import GapFinder
@@ -34,14 +35,15 @@ class Drive:
         while self.network.time < end:
             self.network.last_pull = None
             chunk = self.source.pull(self.detector.samples_to_decision())
-            self.reasons |= {chunk.reason} - {None}
+            if chunk.fault:
+                self.reasons.add(chunk.fault.reason)
             self.lost += np.isnan(chunk.samples).sum()
             if not np.isnan(chunk.samples).all():
                 outlet, taken_at = self.network.last_pull
                 assert outlet.is_drivers and self.network.time - taken_at < self.oldest_s
                 self.fresh_at = self.network.time
             events = self.detector.push(chunk.samples)
-            stalled = (chunk.reason or "").startswith("stalled")
+            stalled = chunk.fault and chunk.fault.fault is Fault.STALLED
             for event in events:
                 self.states.append(event.state)
                 # A stall's first window was under way before it, and the next one overrules it in the same push.
@@ -119,7 +121,7 @@ def test_no_sequence_of_faults_gives_awake_without_fresh_samples_from_the_chosen
     come_back(network)
     if drive.run(25).states[-1] == "no_signal":  # Only new twins that nothing tells apart may keep it so.
         assert not source and sum(not outlet.stream.source_id for outlet in network.outlets) > 1
-        assert "restart nodoff to take it" in drive.source.pull(1).reason
+        assert "restart nodoff to take it" in drive.source.pull(1).fault.reason
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
@@ -177,5 +179,5 @@ def test_a_muse_that_sends_too_little_is_losing_packets(pace, monitored):
     channels = (Channel("AF7", "uV", 256), Channel("Counter", "", 256))
     network.driver.stream = replace(network.driver.stream, name="Muse", rate_hz=256, channels=channels)
     drive = Drive(network).run(120)
-    said = " ".join([*drive.notices, *drive.reasons])
+    said = " ".join([*map(str, drive.notices), *drive.reasons])
     assert "Bluetooth is losing" in said and "--rate" not in said and ("no_signal" not in drive.states) == monitored

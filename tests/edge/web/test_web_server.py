@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from edge.base.faults import Fault
 from edge.outputs.driver_text import electrode_hint as hint
 from edge.signal.faults import REASONS
 from edge.web import server as serving
@@ -159,7 +160,10 @@ def test_electrodes_are_drawn_where_they_are_and_every_fault_has_a_hint():
         *((0, 0), (-0.4, 0), (0.8, 0), (0, 0.8), (0.25, -0.76), None)
     ]
     assert place("TP9")[0] < place("AF7")[0] < 0 < place("AF8")[0] < place("TP10")[0]
-    assert hint(None) is None and len(set(map(hint, REASONS[1:])) - {None}) == len(REASONS) - 1
+    assert (
+        hint(None) is None
+        and len({hint(Fault(number)) for number in range(1, len(REASONS))} - {None}) == len(REASONS) - 1
+    )
 
 
 def test_a_long_drives_timeline_stays_small_and_keeps_a_brief_alarm():
