@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from edge.app.drive import Monitor
+from edge.app.drive import Drive
 from edge.app.options import MonitorOptions
 from edge.base.arrays import Floats
-from edge.decision.detector_setup import Notify, compile_detector
+from edge.base.notices import Notify
+from edge.decision.detector_setup import compile_detector
 from edge.decision.events import EventKind
 from edge.drives.summary import Summary
 from edge.outputs.dispatch import Output, Update
@@ -51,8 +52,8 @@ ON_PAGE = DemoScript(4, ("Fp1", "Fp2", "C3", "C4"), ((0, 0), (90, 0), (110, 1), 
 class _SleepyDriver(Output):
     name = "the simulated driver"
 
-    def __init__(self, monitor: Monitor, answer_s: int) -> None:
-        self._monitor = monitor
+    def __init__(self, drive: Drive, answer_s: int) -> None:
+        self._drive = drive
         self._answer_s = answer_s
         self._due_s: float | None = None
 
@@ -64,34 +65,37 @@ class _SleepyDriver(Output):
                 self._due_s = math.inf
             elif event.t >= (self._due_s or math.inf):
                 self._due_s = math.inf
-                self._monitor.outputs.notify("The simulated driver answers the alert, but sleeps on.")
-                self._monitor.controls.answer()
+                self._drive.rig.outputs.notify("The simulated driver answers the alert, but sleeps on.")
+                self._drive.controls.answer()
 
 
-def run_demo(drive: MonitorOptions, notify: Notify) -> Summary:
-    script = IN_TERMINAL if drive.web_port is None else ON_PAGE
-    notify(
+def run_demo(options: MonitorOptions, notify: Notify) -> Summary:
+    is_on_page = options.web_port is not None
+    script = ON_PAGE if is_on_page else IN_TERMINAL
+    introduction = (
         f"The signal is simulated, not a person's: a driver is awake for {script.points[1][0]} s, then falls asleep. "
         f"It plays at {script.speed} times real speed."
-        + f" It starts when you open the page, or in {PATIENCE_S} s. Tap the alarm to answer it."
-        * (script is ON_PAGE)
     )
+    if is_on_page:
+        introduction += f" It starts when you open the page, or in {PATIENCE_S} s. Tap the alarm to answer it."
+    notify(introduction)
     name = f"simulated-driver-{os.getpid()}"
     duration_s = script.points[-1][0]
-    monitor = Monitor(replace(drive, stream=name, duration_s=duration_s, is_real=False), notify)
-    monitor.outputs.add(_SleepyDriver(monitor, script.answer_s))
+    drive = Drive(replace(options, stream=name, duration_s=duration_s, is_real=False), notify)
+    drive.rig.outputs.add(_SleepyDriver(drive, script.answer_s))
     load_pylsl()
     compile_detector(notify)
 
     def send() -> None:
-        monitor.viewed.wait(PATIENCE_S * (script is ON_PAGE))
+        if is_on_page:
+            drive.viewed.wait(PATIENCE_S)
         player = Player(name, [Channel(label, "uV", RATE_HZ) for label in script.labels], script.speed)
         player.wait_for_consumer()
         player.play([script.samples()])
 
     sender = threading.Thread(target=send, name="simulated driver", daemon=True)
     sender.start()
-    summary = monitor.run()
+    summary = drive.run()
     if summary.seconds.total() + summary.break_s == duration_s:
         sender.join()
     return summary

@@ -5,13 +5,14 @@ import sys
 import warnings
 from dataclasses import dataclass
 
-from edge.base.errors import InputError
+from edge.base.notices import Notify
 from edge.compiling.cache import cache_folder
-from edge.decision.detector_setup import Notify, compile_detector
+from edge.decision.detector_setup import compile_detector
 from edge.devices import buzzer
 from edge.devices.patterns import Beep
 from edge.devices.speaker import play_sound
-from edge.sources.streams.lsl import load_pylsl, own_settings
+from edge.sources.streams import lsl
+from edge.sources.streams.lsl import NoLiblsl, load_pylsl, users_settings
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,8 @@ class Finding:
 def check_liblsl() -> Finding:
     try:
         pylsl = load_pylsl()
-    except InputError as error:
-        detail, _, mend = str(error).partition(": ")
-        return Finding("liblsl", detail, mend, essential=True)
+    except NoLiblsl as error:
+        return Finding("liblsl", error.problem, lsl.MEND, essential=True)
     name = f"nodoff-doctor-{os.getpid()}"
     try:
         outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Test", 1, 0, "float32", name))
@@ -38,18 +38,18 @@ def check_liblsl() -> Finding:
         found = []
     version = "version {}.{}".format(*divmod(pylsl.library_version(), 100))
     if not found:
-        mend = f"allow UDP and TCP ports 16571 to 16604 on loopback, and check {own_settings() or 'any lsl_api.cfg'}"
+        mend = f"allow UDP and TCP ports 16571 to 16604 on loopback, and check {users_settings() or 'any lsl_api.cfg'}"
         return Finding("liblsl", f"{version} cannot find a stream of its own", mend, essential=True)
-    return Finding("liblsl", f"{version}; discovery follows {own_settings() or 'the default: this machine only'}")
+    return Finding("liblsl", f"{version}; discovery follows {users_settings() or 'the default: this machine only'}")
 
 
 def check_sound() -> Finding:
     player = play_sound((Beep(440, 0.05, 0.05, 0.0),))
     if player:
         return Finding("sound", f"plays through {player}; hear it with `nodoff monitor --test-alarm`")
-    mend = "connect a speaker" + (
-        ", and install a player: sudo apt install alsa-utils" if sys.platform == "linux" else ""
-    )
+    mend = "connect a speaker"
+    if sys.platform == "linux":
+        mend += ", and install a player: sudo apt install alsa-utils"
     return Finding("sound", "no player works, so alarms use the terminal bell", mend)
 
 

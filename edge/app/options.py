@@ -1,5 +1,7 @@
 """What the user asked of a drive."""
 
+import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,3 +40,13 @@ class MonitorOptions:
     web_port: int | None = None
     web_host: str | None = None
     is_real: bool = True
+
+    @property
+    def is_unattended(self) -> bool:
+        """Whether it waits for its headset without limit, as a service does."""
+        return self.wait_s == math.inf
+
+    @property
+    def has_view(self) -> bool:
+        """Whether a live view can be drawn in the terminal."""
+        return not self.jsonl and os.isatty(1) and os.environ.get("TERM") != "dumb"

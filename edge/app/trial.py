@@ -1,198 +1,128 @@
-"""Runs a parked trial: a drive whose detector is silent, and whose wearer answers a light."""
+"""A parked trial, as `nodoff trial` runs it: the detector is silent, and the wearer answers a light."""
 
 import os
-import queue
-from collections.abc import Callable
-from contextlib import ExitStack
-from dataclasses import replace
+import threading
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from edge.app.drive import Monitor, Page, caught_signals, has_terminal
+from edge.app.headset_link import Connection, HeadsetLink
 from edge.app.options import MonitorOptions
-from edge.base.files import write_text
-from edge.decision.alarm_policy import ESCALATE_S, TOP_URGENCY
-from edge.decision.alarm_status import AlarmStatus
-from edge.decision.detector import Detector
-from edge.decision.detector_setup import Notify
-from edge.decision.events import Event, EventKind
+from edge.app.rig import Rig
+from edge.app.trial_rounds import TrialRounds
+from edge.base.notices import Notify, warning
+from edge.decision.events import Event
 from edge.devices.keyboard import on_key, on_piped_input
 from edge.drives.summary import Summary
+from edge.live.loop import Loop
+from edge.live.signals import caught_signals, until_interrupted
 from edge.models.model import Model
-from edge.outputs.alarm import Alarm
-from edge.outputs.controls import Controls
-from edge.outputs.dispatch import Output, Update
-from edge.outputs.lines import EventLines, NoticeLines, plain_line
-from edge.outputs.trial_labels import TrialLabels
+from edge.outputs.recorder import check_folder
 from edge.outputs.trial_view import INSTRUCTIONS, PARKED, TrialView
-from edge.personal.osler import Osler, Phase
-from edge.personal.trial_files import check_manifest, verdict_path
-from edge.personal.trial_verdict import NOTHING_SCORED, TrialVerdict
-from edge.personal.wearer_data import WearerRecord, window_probabilities
-from edge.scoring.labels import UNSCORED, Labels
-from edge.signal.faults import MISSING, REASONS
-from edge.sources.readers import open_file
-from edge.sources.selection import ChannelOptions
+from edge.outputs.waking_alarm import WakingAlarm
+from edge.personal.osler import Phase
+from edge.personal.trial_files import check_manifest
+from edge.personal.trial_verdict import NOTHING_SCORED
 
 if TYPE_CHECKING:
     from edge.web.trial_page import TrialPage
 
-CONTACT_REASONS = set(REASONS) - {REASONS[MISSING]}  # These spoil the EEG, but not the clock or the answers.
-SAVE_S = 3
-NO_WAY_TO_ANSWER = "warning: nothing can answer the light; run this in a terminal, or add --web or --button"
+NO_WAY_TO_ANSWER = warning("nothing can answer the light", "run this in a terminal, or add --web or --button")
 
 
-class _TrialControls(Controls):
-    """Answers go to the light, and never to the detector."""
-
-    def __init__(self, osler: Osler) -> None:
-        super().__init__()
-        self._osler = osler
-        self._pending: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-
-    def answer(self) -> None:
-        self._pending.put(self._osler.press)
-
-    def answer_on(self, page: str) -> None:
-        self._pending.put(lambda: self._osler.press(page))
-
-    def confirm_shown(self, t: float, page: str) -> None:
-        self._pending.put(lambda: self._osler.confirm_shown(t, page))
-
-    def apply(self) -> None:
-        for _ in range(self._pending.qsize()):
-            self._pending.get()()
-
-
-class _WakingAlarm(Output):
-    """An alarm that hears nothing of the detector, and sounds only to wake the wearer."""
-
-    def __init__(self, alarm: Alarm, osler: Osler) -> None:
-        self.name = alarm.name
-        self._alarm = alarm
-        self._osler = osler
-        self._sounded_s = 0
-
-    def handle(self, update: Update) -> None:
-        waking = self._osler.phase is Phase.WAKING
-        self._sounded_s = (self._sounded_s + bool(update.status)) * waking
-        status = AlarmStatus(waking, min(self._sounded_s // ESCALATE_S, TOP_URGENCY))
-        self._alarm.handle(Update(np.empty(0), status=status))
-
-    def close(self) -> None:
-        self._alarm.close()
-
-
-class Trial(Monitor):
-    """`verdict_text` is there when `run` has returned."""
-
-    recording_name = "trial"
-
-    def __init__(self, drive: MonitorOptions, notify: Notify, subject: str) -> None:
-        super().__init__(drive, notify)
-        self.osler = Osler()
+class Trial:
+    def __init__(self, options: MonitorOptions, notify: Notify, folder: Path, subject: str) -> None:
+        self._options = options
+        self._notify = notify
+        self._folder = folder
         self._subject = subject
-        self.verdict_text = NOTHING_SCORED
-        self.controls = self._controls = _TrialControls(self.osler)
+        self._rig = Rig(options, notify)
+        self._rounds = TrialRounds(self._is_attended)
+        self._controls = self._rounds.controls
+        self._osler = self._rounds.osler
         self._page: TrialPage | None = None
-        self._model: Model | None = None
-        self._labels: TrialLabels | None = None
-        self._has_terminal_light = not drive.jsonl and has_terminal()
-        self._input_closed = False
-        self._told_phase = self.osler.phase
+        self._has_terminal_light = options.has_view
+        self._input_closed = threading.Event()
+        self._told_phase = Phase.WAITING
 
-    def open_page(self) -> Page:
+    def _serve_page(self, stack: ExitStack, port: int) -> None:
         from edge.web.trial_page import TrialPage
 
-        host = self.drive.web_host
-        port = self.drive.web_port or 0
-        self._page = TrialPage(host, port, self.osler, self._controls)
-        return self._page
+        self._page = TrialPage(self._options.web_host, port, self._osler, self._controls)
+        stack.callback(self._page.stop_serving)
+        for line in self._page.server.access.invitation():
+            self._notify(line)
 
-    def add_alarm(self, alarm: Alarm) -> None:
-        self.outputs.add(_WakingAlarm(alarm, self.osler))
-
-    def add_display(self, title: str, detector: Detector) -> None:
-        self._model = detector.model
-        if self.summary.recording:
-            self._labels = TrialLabels(self.summary.recording, self._subject)
-            self.outputs.add(self._labels)
+    def _waiting(self) -> None:
+        self._rig.waiting()
         if self._page:
-            self.outputs.add(self._page)
-        if self._has_terminal_light:
-            self.outputs.add(TrialView(self.osler))
-        else:
-            self.outputs.add(EventLines(Event.to_json if self.drive.jsonl else plain_line))
-            self.outputs.add(NoticeLines())
-
-    def listen_to_keys(self, stack: ExitStack) -> None:
-        stack.enter_context(on_key(lambda _: self.controls.answer()))
-        piped = on_piped_input(self.controls.answer, lambda: setattr(self, "_input_closed", True))
-        if not (piped or os.isatty(0) or self._page or self.drive.button):
-            self.notify(NO_WAY_TO_ANSWER)
+            self._page.waiting()
 
     def _is_attended(self) -> bool:
         """Whether the wearer can be taken to see the light, and to be able to answer it."""
-        if self._page and (self._page.answered or (self._page.confirms and not self._has_terminal_light)):
-            return not self._page.is_doubtful
-        return not self._input_closed or bool(self.drive.button)
+        page = self._page
+        if page and (page.answered or (page.confirms and not self._has_terminal_light)):
+            return not page.is_doubtful
+        return not self._input_closed.is_set() or bool(self._options.button)
 
-    def extend_events(self, events: list[Event]) -> list[Event]:
-        self._controls.apply()  # These answers came before the new samples' time was up.
-        extended = []
-        for event in events:
-            extended.append(event)
-            if event.kind is EventKind.WINDOW:
-                lost = event.reason not in CONTACT_REASONS
-                if self.osler.step(int(event.t), event.p is not None, lost, self._is_attended()):
-                    extended.append(replace(event, kind=EventKind.CUE))
-                if self._labels and event.t % SAVE_S == 0:
-                    self._labels.offer(self.osler.stages())
-        if self.osler.phase is not self._told_phase:
-            self._told_phase = self.osler.phase
-            if not self._has_terminal_light:
-                self.outputs.notify(INSTRUCTIONS[self.osler.phase])
-        if self.osler.phase is Phase.OVER:
-            self.controls.ended.set()
-        return extended
-
-    def _keep(self, path: Path, model: Model, labels: TrialLabels) -> TrialVerdict:
-        """The labels are written first, so that nothing which follows can lose them."""
-        stages = self.osler.stages()
-        labels.offer(stages)
-        labels.save()
-        self.notify(f"added {path.name} and its behavioural labels to {labels.manifest}")
-        recording = open_file(path)
-        p = window_probabilities(recording, recording.select(ChannelOptions()), model)[: len(stages)]
-        record = WearerRecord.scored_as(p, Labels.from_seconds(stages[: len(p)], behavioural=True))
-        verdict = TrialVerdict(self.osler, record, model.require_detection().rules)
-        write_text(path.with_suffix(".svg"), verdict.svg())
-        write_text(verdict_path(path), "\n".join(verdict.sentences()) + "\n")
-        self.notify(f"wrote the verdict {verdict_path(path)}, and its picture {path.with_suffix('.svg')}")
-        return verdict
-
-    def finish(self) -> None:
-        path = self.summary.recording
-        ending = [self.osler.ending] * bool(self.osler.ending)
-        sentences = [NOTHING_SCORED]
-        picture = None
-        with caught_signals():
-            if path and path.exists() and self._model and self._labels and (self.osler.stages() != UNSCORED).any():
-                verdict = self._keep(path, self._model, self._labels)
-                sentences = verdict.sentences()
-                picture = verdict.svg()
-                self.verdict_text = verdict.text()
-        self.verdict_text = "\n".join([*ending, self.verdict_text])
+    def _add_outputs(self, connection: Connection) -> None:
+        outputs = self._rig.outputs
+        self._rig.add_commands(connection)
+        recording = self._rig.add_recorder(self._folder, connection.detector, "trial")
+        self._rounds.keep_labels(recording, self._subject, outputs)
         if self._page:
-            with caught_signals() as caught:
-                for _ in self._page.serve_verdict([*ending, *sentences], picture):
-                    if caught:
-                        break
+            outputs.add(self._page)
+        if self._has_terminal_light:
+            outputs.add(TrialView(self._osler))
+        else:
+            self._rig.add_lines()
 
-    def run(self) -> Summary:
-        self.notify(PARKED)
-        if self.drive.record:
-            check_manifest(self.drive.record, self._subject)
-        return super().run()
+    def _extend(self, events: list[Event]) -> list[Event]:
+        events = self._rounds.add_cues(events)
+        if self._osler.phase is not self._told_phase and not self._has_terminal_light:
+            self._told_phase = self._osler.phase
+            self._rig.outputs.notify(INSTRUCTIONS[self._told_phase])
+        return events
+
+    def _watch(self, connection: Connection) -> None:
+        loop = Loop(
+            connection.source,
+            connection.detector,
+            self._rig.outputs,
+            self._controls,
+            Summary(),
+            self._options.duration_s,
+            self._extend,
+        )
+        with caught_signals() as caught, on_key(lambda _: self._controls.answer()):
+            is_piped = on_piped_input(self._controls.answer, self._input_closed.set)
+            if not (is_piped or os.isatty(0) or self._page or self._options.button):
+                self._notify(NO_WAY_TO_ANSWER)
+            self._add_outputs(connection)
+            connection.source.open()
+            self._rig.watch(loop, caught)
+
+    def _conclude(self, model: Model) -> str:
+        with caught_signals():
+            verdict = self._rounds.conclude(model, self._notify)
+        ending = [self._osler.ending] if self._osler.ending else []
+        if self._page:
+            sentences = verdict.sentences() if verdict else [NOTHING_SCORED]
+            until_interrupted(self._page.serve_verdict([*ending, *sentences], verdict.svg() if verdict else None))
+        return "\n".join([*ending, verdict.text() if verdict else NOTHING_SCORED])
+
+    def run(self) -> str:
+        """Run it to its end, and return the verdict."""
+        self._notify(PARKED)
+        check_manifest(self._folder, self._subject)
+        check_folder(self._folder)
+        with ExitStack() as stack:
+            link = stack.enter_context(closing(HeadsetLink(self._options, self._notify)))
+            if self._options.web_port is not None:
+                self._serve_page(stack, self._options.web_port)
+            with self._rig.running(self._controls.answer, self._page.device if self._page else None) as alarms:
+                for alarm in alarms:
+                    self._rig.outputs.add(WakingAlarm(alarm, self._osler))
+                with link.connected(self._waiting, self._rig.outputs) as connection:
+                    self._watch(connection)
+            return self._conclude(connection.detector.model)

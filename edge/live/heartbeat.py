@@ -6,9 +6,9 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from contextlib import suppress
 
+from edge.base.notices import Notify, warning
 from edge.base.processes import start_helper
 from edge.live.watcher import BEAT, GOODBYE, LAST_WORDS_S
 
@@ -26,8 +26,8 @@ def tell_systemd(message: str) -> None:
 class Heartbeat:
     """The watcher starts with the first beat. Unless `goodbye` is said before `close`, it sounds."""
 
-    def __init__(self, sound: bool, pin: str | None, notify: Callable[[str], None]) -> None:
-        self._devices = ["sound" * sound, pin or ""]
+    def __init__(self, sound: bool, pin: str | None, notify: Notify) -> None:
+        self._devices = ["sound" if sound else "", pin or ""]
         self._notify = notify
         self._watcher: subprocess.Popen[bytes] | None = None
         self._beat_at = -math.inf
@@ -37,7 +37,7 @@ class Heartbeat:
             self._watcher = start_helper("edge.live.watcher", [*self._devices, str(os.getpid())])
         except OSError as error:
             self._devices = []
-            self._notify(f"warning: the watcher cannot start ({error}), so a crash of nodoff would be silent")
+            self._notify(warning(f"the watcher cannot start ({error}), so a crash of nodoff would be silent"))
 
     def _send(self, data: bytes) -> None:
         if self._watcher and self._watcher.stdin:
@@ -50,7 +50,7 @@ class Heartbeat:
         self._beat_at = time.monotonic()
         tell_systemd("WATCHDOG=1")
         if self._watcher and self._watcher.poll() is not None:
-            self._notify("warning: the watcher had stopped, and is started again")
+            self._notify(warning("the watcher had stopped, and is started again"))
             self.close()
         if any(self._devices) and not self._watcher:
             self._start()

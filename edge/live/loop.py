@@ -1,18 +1,20 @@
 """The live loop: pull, process, emit."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
-from edge.decision.detector import Detector
+from edge.base.arrays import Floats
+from edge.base.faults import Fault, StreamFault
+from edge.base.notices import warning
+from edge.decision.detector import Contact, Detector
 from edge.decision.detector_setup import unit_warning
 from edge.decision.events import Event, EventKind, State
 from edge.drives.summary import Summary
 from edge.outputs.contact_notes import ContactNotes, break_notes
 from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Update
-from edge.signal.faults import MISSING, REASONS
 from edge.sources.streams.stream import Chunk
 
 UNIT_CHECK_S = 15
@@ -28,64 +30,93 @@ class _StreamFaults:
     def __init__(self, detector: Detector, outputs: Dispatcher) -> None:
         self._detector = detector
         self._outputs = outputs
-        self._cause: str | None = None
+        self._cause: StreamFault | None = None
 
-    def note(self, reason: str | None) -> None:
-        if reason:
-            self._detector.report_lost_stream()
-            if self._cause and reason.split(":")[0] != self._cause.split(":")[0]:
-                self._outputs.notify(f"warning: {reason}")
-            self._cause = reason
+    def note(self, cause: StreamFault | None) -> None:
+        if cause is None:
+            return
+        self._detector.report_lost_stream()
+        if self._cause and cause.fault is not self._cause.fault:
+            self._outputs.notify(warning(cause.reason))
+        self._cause = cause
 
     def explain(self, events: list[Event]) -> list[Event]:
-        if cause := self._cause:
-            events = [replace(event, reason=cause) if event.reason == REASONS[MISSING] else event for event in events]
-            self._cause = None if any(own.state is not State.NO_SIGNAL for own in events[-1:]) else cause
-        return events
+        cause = self._cause
+        if cause is None:
+            return events
+        if events and events[-1].state is not State.NO_SIGNAL:
+            self._cause = None
+        return [
+            replace(event, reason=cause.reason, fault=cause.fault) if event.fault is Fault.MISSING else event
+            for event in events
+        ]
 
 
-def run_loop(
-    source: Source,
-    detector: Detector,
-    outputs: Dispatcher,
-    summary: Summary,
-    duration_s: float | None,
-    turn: Callable[[], bool],
-    controls: Controls | None = None,
-    extend: Callable[[list[Event]], list[Event]] = list,
-) -> None:
-    """Run until `duration_s` of signal has passed, the reader has gone, or `turn`, called each time, is False.
+class Loop:
+    """Takes one source through one detector. `extend` sees each turn's events, and may add its own."""
 
-    `extend` sees each turn's events, and may add its own.
-    """
-    remaining = math.inf if duration_s is None else math.ceil(duration_s * detector.sample_rate - 1e-6)
-    faults = _StreamFaults(detector, outputs)
-    notes = ContactNotes()
-    unit_checked = False
-    while remaining > 0 and turn() and not outputs.reader_gone:
-        chunk = source.pull(int(min(detector.samples_to_decision(), remaining)))
-        samples = chunk.samples if len(chunk.samples) <= remaining else chunk.samples[: int(remaining)]
-        remaining -= len(samples)
-        faults.note(chunk.reason)
-        events = detector.push(samples)
-        requests = list(controls.take() if controls else ())
-        events = extend(faults.explain(events + [event for request in requests for event in request(detector)]))
-        update = Update(samples)
-        if events or requests:
-            summary.add(events)
-            summary.contacts = detector.contacts()
-            status = detector.status
-            for note in break_notes(summary.status or status, status):
-                outputs.notify(note)
-            summary.status = status
-            update = Update(samples, events, status, detector.traces(), summary.contacts)
-            if events and events[0].kind is EventKind.WINDOW and not status.on_break:
-                for note in notes.changes(events[-1].t, summary.contacts):
-                    outputs.notify(note)
-                if (
-                    not unit_checked
-                    and (unit_checked := events[-1].t >= UNIT_CHECK_S)
-                    and (text := unit_warning(summary.contacts))
-                ):
-                    outputs.notify(f"warning: {text}")
-        outputs.send(update)
+    def __init__(
+        self,
+        source: Source,
+        detector: Detector,
+        outputs: Dispatcher,
+        controls: Controls,
+        summary: Summary,
+        duration_s: float | None = None,
+        extend: Callable[[list[Event]], list[Event]] = list,
+    ) -> None:
+        self._source = source
+        self._detector = detector
+        self._outputs = outputs
+        self._controls = controls
+        self._summary = summary
+        self._extend = extend
+        self._samples_left = math.inf if duration_s is None else math.ceil(duration_s * detector.sample_rate - 1e-6)
+        self._faults = _StreamFaults(detector, outputs)
+        self._contact_notes = ContactNotes()
+        self._unit_checked = False
+
+    @property
+    def is_over(self) -> bool:
+        return self._samples_left <= 0 or self._controls.ended.is_set() or self._outputs.reader_gone
+
+    def _pull(self) -> Floats:
+        chunk = self._source.pull(int(min(self._detector.samples_to_decision(), self._samples_left)))
+        self._faults.note(chunk.fault)
+        samples = chunk.samples[: int(min(len(chunk.samples), self._samples_left))]
+        self._samples_left -= len(samples)
+        return samples
+
+    def _tell_of_contact(self, t: float, contacts: Sequence[Contact]) -> None:
+        for notice in self._contact_notes.changes(t, contacts):
+            self._outputs.notify(notice)
+        if self._unit_checked or t < UNIT_CHECK_S:
+            return
+        self._unit_checked = True
+        if problem := unit_warning(contacts):
+            self._outputs.notify(warning(problem))
+
+    def _report(self, samples: Floats, events: list[Event]) -> Update:
+        summary = self._summary
+        status = self._detector.status
+        contacts = self._detector.contacts()
+        for notice in break_notes(summary.status or status, status):
+            self._outputs.notify(notice)
+        if events and events[0].kind is EventKind.WINDOW and not status.on_break:
+            self._tell_of_contact(events[-1].t, contacts)
+        summary.add(events)
+        summary.contacts = contacts
+        summary.status = status
+        return Update(samples, events, status, self._detector.traces(), contacts)
+
+    def turn(self) -> Update:
+        """Pull, decide and emit. It waits for samples for a quarter second at most."""
+        samples = self._pull()
+        events = self._detector.push(samples)
+        requests = list(self._controls.take())
+        for request in requests:
+            events += request(self._detector)
+        events = self._extend(self._faults.explain(events))
+        update = self._report(samples, events) if events or requests else Update(samples)
+        self._outputs.send(update)
+        return update

@@ -20,13 +20,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from edge.app.alarm_devices import test_alarm
-    from edge.app.drive import Monitor
+    from edge.app.drive import Drive
 
     drive = drive_of(arguments)
     if arguments.test_alarm:
         test_alarm(drive, say)
     else:
-        summary = Monitor(drive, say).run()
+        summary = Drive(drive, say).run()
         show_summary(summary.text(), arguments.jsonl)
         if summary.recording and len(summary.marks) < len(summary.alerts):
             say(f"Was an alert false? Say so with: nodoff review {quoted(str(summary.recording))}")

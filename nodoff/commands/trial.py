@@ -8,7 +8,6 @@ example:
 """
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
 from edge.base.errors import require
@@ -27,10 +26,9 @@ def run(arguments: argparse.Namespace) -> None:
     from edge.app.trial import Trial
 
     require(arguments.record in (None, arguments.output), "a trial is recorded into the folder of -o; drop --record")
-    drive = replace(drive_of(arguments), record=arguments.output)
+    drive = drive_of(arguments)
     if arguments.test_alarm:
         test_alarm(drive, say)
     else:
-        trial = Trial(drive, say, arguments.subject)
-        trial.run()
-        show_summary(trial.verdict_text, arguments.jsonl)
+        verdict = Trial(drive, say, arguments.output, arguments.subject).run()
+        show_summary(verdict, arguments.jsonl)
