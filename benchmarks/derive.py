@@ -41,7 +41,7 @@ def _pairs(path: Path, channel: str | None) -> list[Floats]:
     file = EdfFile(path)
     selection = file.select(channel)
     table, bands = (extract(file.blocks(selection), selection.rate_hz, LIVE_SETS[name]) for name in ("epoch", "bands"))
-    spoiled = (table.faults > 0) | (np.asarray(table.marks) > 0)
+    spoiled = (table.faults > 0) | (np.asarray(table.steadiness) > 0)
     ends = [end for end in range(34, len(spoiled) - 3, 10) if not spoiled[end - 29 : end + 3].any()]
     return [np.append(table.features[end], bands.features[end - 27 : end + 3].mean(axis=0)) for end in ends]
 

@@ -62,11 +62,11 @@ def run_trials(data: Path, choices: TrainOptions, set_aside: bool) -> list[Trial
     entries = DataSources(tuple(data / name for name in SOURCES[choices.site]), ReadOptions()).entries()
     recipe = choose_recipe(choices, entries)
     everyone = load_recordings(entries, recipe.job, quiet)
-    rest = [own for own in everyone if not is_set_aside(own.entry.subject)]
+    rest = [recording for recording in everyone if not is_set_aside(recording.entry.subject)]
     recipe.job.expect(rest)
     if set_aside:
         fits = [train(rest, recipe, quiet).fitted]
-        pairs = [(own, fits[0]) for own in everyone if is_set_aside(own.entry.subject)]
+        pairs = [(recording, fits[0]) for recording in everyone if is_set_aside(recording.entry.subject)]
     else:
         folds = split(rest, SplitProtocol.SUBJECTS, FOLDS, choices.seed)
         fits = [train(fold.training, recipe, quiet).fitted for fold in folds]
@@ -96,7 +96,7 @@ def groups_of(traces: Sequence[DetectionTrace]) -> dict[str, list[DetectionTrace
             groups[name].append(trace)
     if groups["Muse"]:
         groups["Muse, clips joined"] = groups["Muse"][0].fit.job.joined_clips(groups["Muse"])
-    return {name: own for name, own in groups.items() if own}
+    return {name: members for name, members in groups.items() if members}
 
 
 def figures_line(traces: Sequence[DetectionTrace], sensitivity: str = "normal") -> str:
@@ -108,12 +108,12 @@ def figures_line(traces: Sequence[DetectionTrace], sensitivity: str = "normal") 
 
 
 def _clear_wake_area(traces: Sequence[DetectionTrace]) -> float:
-    rows = [own.scored.clear_wake & (own.recording.stages == Stage.W) for own in traces]
+    rows = [trace.scored.clear_wake & (trace.recording.stages == Stage.W) for trace in traces]
     rows = [
-        (wake | (own.recording.stages == Stage.S1)) & own.recording.usable
-        for wake, own in zip(rows, traces, strict=True)
+        (wake | (trace.recording.stages == Stage.S1)) & trace.recording.usable
+        for wake, trace in zip(rows, traces, strict=True)
     ]
-    truth = np.concatenate([own.recording.stages[kept] for own, kept in zip(traces, rows, strict=True)])
+    truth = np.concatenate([trace.recording.stages[kept] for trace, kept in zip(traces, rows, strict=True)])
     return roc_auc_score(truth, np.concatenate([t.probabilities[kept] for t, kept in zip(traces, rows, strict=True)]))
 
 
@@ -133,8 +133,9 @@ def spliced_lines(data: Path, trials: Sequence[Trial], set_aside: bool) -> Itera
         elif entry.dataset in LABORATORIES and (trial.recording.timeline == Stage.W).sum() > 300:
             for kind, delay in splices.cuts(trial.recording, trial.model) if trial.model.montage == "central" else ():
                 delays[f"wake cut to {kind}"].append(delay)
-    for kind, own in delays.items():
-        yield f"{kind}: {np.isfinite(own).mean():.3f} of {len(own)} alerted; median delay {np.median(own):.0f} s"
+    for kind, delays_s in delays.items():
+        alerted = f"{np.isfinite(delays_s).mean():.3f} of {len(delays_s)} alerted"
+        yield f"{kind}: {alerted}; median delay {np.median(delays_s):.0f} s"
 
 
 def report(data: Path, choices: TrainOptions, set_aside: bool) -> Iterator[str]:

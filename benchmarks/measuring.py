@@ -69,11 +69,11 @@ def race(*jobs: Callable[[], object], rounds: int) -> list[float]:
     """Each job's median seconds. They take turns, so that a busy machine slows all alike; round one only warms up."""
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds + 1):
-        for job, own in zip(jobs, times, strict=True):
+        for job, job_times in zip(jobs, times, strict=True):
             start = time.perf_counter()
             job()
-            own.append(time.perf_counter() - start)
-    return [statistics.median(own[1:]) for own in times]
+            job_times.append(time.perf_counter() - start)
+    return [statistics.median(job_times[1:]) for job_times in times]
 
 
 def run_quietly(command: Sequence[object]) -> None:

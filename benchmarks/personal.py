@@ -19,8 +19,8 @@ def _curve(nights: Sequence[tuple]) -> np.ndarray:
     points = []
     for shift in SHIFTS:
         counts = [record.count(rule.at(probability(log_odds(rule.on) + shift))) for rule, record in nights]
-        false = sum(len(own.false_alerts) for own in counts) / hours([record for _, record in nights])
-        points.append((false, np.mean(np.concatenate([own.delays_s >= 0 for own in counts]))))
+        false = sum(len(count.false_alerts) for count in counts) / hours([record for _, record in nights])
+        points.append((false, np.mean(np.concatenate([count.delays_s >= 0 for count in counts]))))
     return np.array(points)
 
 
@@ -31,7 +31,9 @@ def adapted_lines(trials: Sequence) -> Iterator[str]:
     for trial in (trial for trial in trials if trial.recording.entry.is_table):
         record = WearerRecord.scored_as(trial.trace.probabilities, trial.trace.scored)
         by_subject[trial.recording.entry.subject].append((trial.model, record))
-    for (model, one), (_, other) in (pair for own in by_subject.values() if len(own) == 2 for pair in (own, own[::-1])):
+    for (model, one), (_, other) in (
+        pair for pairs in by_subject.values() if len(pairs) == 2 for pair in (pairs, pairs[::-1])
+    ):
         before.append((model.task.rules["normal"], other))
         with suppress(InputError):  # With too little to learn from, the wearer keeps the model.
             model = adapt_model(model, [one], "")[0]

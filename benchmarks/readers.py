@@ -44,7 +44,7 @@ def _xdf(path: Path, rows: Floats) -> None:
     header = "<info>" + "".join(f"<{name}>{value}</{name}>" for name, value in fields.items()) + "</info>"
     samples = np.zeros(len(rows), [("stamped", "u1"), ("values", "<f4", 4)])
     samples["values"] = rows
-    parts = (chunk(3, struct.pack("<BI", 4, RATE_HZ) + own.tobytes()) for own in samples.reshape(-1, RATE_HZ))
+    parts = (chunk(3, struct.pack("<BI", 4, RATE_HZ) + second.tobytes()) for second in samples.reshape(-1, RATE_HZ))
     path.write_bytes(b"".join([b"XDF:", chunk(2, header.encode()), *parts]))
 
 

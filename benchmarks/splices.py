@@ -51,8 +51,8 @@ def light_sleep(data: Path) -> list[tuple[Floats, int]]:
 
 def graft(rows: Floats, rate_hz: int, sleep: list[tuple[Floats, int]], rng: np.random.Generator) -> Floats:
     """A minute of another person's sleep to follow these rows, at each electrode's own size."""
-    samples, own_hz = sleep[rng.integers(len(sleep))]
-    minute = resample_poly(samples, rate_hz, own_hz)[:, None] * _size(rows, rate_hz)
+    samples, source_hz = sleep[rng.integers(len(sleep))]
+    minute = resample_poly(samples, rate_hz, source_hz)[:, None] * _size(rows, rate_hz)
     return np.median(rows[-rate_hz:], axis=0) + minute + rng.normal(0, GRAFT_NOISE_UV, minute.shape)
 
 

@@ -100,7 +100,7 @@ def _feature_constants(name: str) -> dict[str, Any]:
     cosines = np.cos(2 * np.pi * np.arange(length // 2 + 1) / length)
     sizes = {"FFT_SAMPLES": length, "SIGNAL_SAMPLES": windows.WINDOW_SAMPLES, "SCRATCH_SAMPLES": 2 * length}
     sizes["SHARED_SAMPLES"] = 0 if name == "epoch" else FEATURE_RATE_HZ
-    own: dict[str, dict[str, Any]] = {
+    of_set: dict[str, dict[str, Any]] = {
         "spectrum": {"DENSITY": spectrum.DENSITY},
         "bands": {"BAND_BINS": bands.BAND_BINS, "BLOCKS": bands.BLOCKS, "LOUDNESS_LIMIT": bands.LOUDNESS_LIMIT},
         "epoch": {
@@ -109,7 +109,7 @@ def _feature_constants(name: str) -> dict[str, Any]:
             **{name: getattr(epoch, name) for name in ("BAND_BINS", "DB4_LOW", "DB4_HIGH")},
         },
     }
-    return {**sizes, **own[name], "COSINES": cosines}
+    return {**sizes, **of_set[name], "COSINES": cosines}
 
 
 def _context_constants(features: FeatureSet) -> dict[str, Any]:

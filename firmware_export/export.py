@@ -88,9 +88,9 @@ def _export_firmware(model: Model, request: Request, notify: Callable[[str], Non
         f"classifier: {build.classifier.form}{why}",
         f"flash: {footprint.flash:,} bytes; RAM: {footprint.ram:,} bytes, stack included (Cortex-M4F, {how})",
         "load, estimated: "
-        + "; ".join(f"{own.share:.1%} of a {own.processor.name}".replace("%", " %") for own in build.loads),
+        + "; ".join(f"{load.share:.1%} of a {load.processor.name}".replace("%", " %") for load in build.loads),
         check,
-        *(f"warning: a {own.processor.name} cannot keep up: {own.trouble}" for own in build.loads if own.trouble),
+        *(f"warning: a {load.processor.name} cannot keep up: {load.trouble}" for load in build.loads if load.trouble),
     ]
 
 

@@ -57,7 +57,7 @@ def write_folder(folder: Path, files: Files, owner: str) -> None:
     check_folder(folder, files)
     ledger = _read_ledger(folder)
     write_plainly(folder, files)
-    for name in [name for name, (own, _) in ledger.items() if own == owner and name not in files]:
+    for name in [name for name, (writer, _) in ledger.items() if writer == owner and name not in files]:
         (folder / name).unlink()
         del ledger[name]
     ledger |= {name: [owner, _checksum(text.encode())] for name, text in files.items()}

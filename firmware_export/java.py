@@ -19,7 +19,7 @@ _METHOD = re.compile(r"^    (?:public|private) static .*?^    }$", re.MULTILINE 
 
 def _children(node: Expression) -> Iterator[Expression]:
     for value in vars(node).values():
-        yield from (own for own in (value if isinstance(value, list) else [value]) if isinstance(own, ast.Expr))
+        yield from (child for child in (value if isinstance(value, list) else [value]) if isinstance(child, ast.Expr))
 
 
 class _Splitter:
@@ -42,22 +42,22 @@ class _Splitter:
     def split(self, node: Expression) -> tuple[Expression, int]:
         """The node with its parts taken out, and its size then."""
         if id(node) not in self._done:
-            own, size = self.split(node.expr) if isinstance(node, IdExpr) else self._rebuilt(node)
+            part, size = self.split(node.expr) if isinstance(node, IdExpr) else self._rebuilt(node)
             shared = self._uses[id(node)] > 1 and size > 1
-            movable = own.output_size == 1 and not isinstance(own, ast.CompExpr)
+            movable = part.output_size == 1 and not isinstance(part, ast.CompExpr)
             self._done[id(node)] = (
-                self._placed(own, size) if movable and (shared or 2 * size > METHOD_NODES) else (own, size)
+                self._placed(part, size) if movable and (shared or 2 * size > METHOD_NODES) else (part, size)
             )
         return self._done[id(node)]
 
     def _rebuilt(self, node: Expression) -> tuple[Expression, int]:
-        own = copy.copy(node)
+        duplicate = copy.copy(node)
         for name, value in vars(node).items():
             if isinstance(value, list):
-                setattr(own, name, [self.split(child)[0] for child in value])
+                setattr(duplicate, name, [self.split(child)[0] for child in value])
             elif isinstance(value, ast.Expr):
-                setattr(own, name, self.split(value)[0])
-        return own, 1 + sum(self.split(child)[1] for child in _children(node))
+                setattr(duplicate, name, self.split(value)[0])
+        return duplicate, 1 + sum(self.split(child)[1] for child in _children(node))
 
 
 def _groups(sizes: list[int]) -> list[range]:
@@ -79,9 +79,9 @@ def java_source(expression: Expression, inputs: int) -> str:
     def method(name: str, node: Expression) -> str:
         interpreter = JavaInterpreter(function_name=name)
         interpreter.ast_size_per_subroutine_threshold = CLASS_NODES
-        own, *needed = _METHOD.findall(interpreter.interpret(node))
+        method, *needed = _METHOD.findall(interpreter.interpret(node))
         helpers.update(dict.fromkeys(needed))
-        return str(own).replace("public static", "private static", 1)
+        return str(method).replace("public static", "private static", 1)
 
     groups = _groups([size for _, size in splitter.parts])
     members = [method("result", root)]
@@ -92,7 +92,7 @@ def java_source(expression: Expression, inputs: int) -> str:
         members.append(f"    private static final class Part{number} {{\n{textwrap.indent(body, '    ')}\n    }}")
     fills = "".join(f"        Part{number}.fill(values);\n" for number in range(len(groups)))
     score = (
-        f"    public static double{'[]' * (root.output_size > 1)} score(double[] input) {{\n"
+        f"    public static double{'[]' if root.output_size > 1 else ''} score(double[] input) {{\n"
         f"        double[] values = java.util.Arrays.copyOf(input, {inputs + len(splitter.parts)});\n"
         f"{fills}        return result(values);\n    }}"
     )

@@ -7,7 +7,9 @@ from nodoff.arguments import add_detector, add_drive_outputs, add_network, posit
 
 
 def _wait(text: str) -> float:
-    return math.inf if text == "forever" else 0.0 if text == "0" else positive(text)
+    if text == "forever":
+        return math.inf
+    return 0.0 if text == "0" else positive(text)
 
 
 def add_monitor_flags(parser: argparse.ArgumentParser) -> None:

@@ -20,7 +20,7 @@ EXTRAS = {
 }
 
 
-def _require_own(*names: str) -> None:
+def _require_ours(*names: str) -> None:
     """Raise ImportError, without running the user's file, if it hides one of these packages."""
     for name in names:
         if name in sys.modules:
@@ -35,14 +35,14 @@ def _require_own(*names: str) -> None:
 @contextmanager
 def require_extra(*packages: str) -> Iterator[None]:
     """For a block that imports these packages of ours, and perhaps an extra's."""
-    _require_own(*packages)
+    _require_ours(*packages)
     try:
         yield
     except ModuleNotFoundError as error:
         extra = EXTRAS.get((error.name or "").partition(".")[0])
         if extra is None:
             raise
-        _require_own("edge")
+        _require_ours("edge")
         from edge.base.text import quoted
 
         python = quoted(sys.executable)

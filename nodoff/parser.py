@@ -45,7 +45,9 @@ def _put_first(command: argparse.ArgumentParser, flags: tuple[str, ...]) -> None
 def _short_usage(command: argparse.ArgumentParser) -> str:
     """The arguments without which the command does not run."""
     formatter = argparse.HelpFormatter(command.prog, width=200)
-    formatter.add_usage(None, [own for own in command._actions if own.required or not own.option_strings], [], "")
+    formatter.add_usage(
+        None, [action for action in command._actions if action.required or not action.option_strings], [], ""
+    )
     return f"{formatter.format_help().strip()} [options]"
 
 

@@ -67,8 +67,9 @@ def train_model(
     recordings = _load(entries, recipe.job, progress)
     recipe.job.expect(recordings)
     trained = train(recordings, recipe, progress)
-    for caveat in recipe.job.caveats(trained.fitted, trained.validation) if trained.validation else ():
-        warnings.warn(caveat, InputWarning, stacklevel=2)
+    if trained.validation:
+        for caveat in recipe.job.caveats(trained.fitted, trained.validation):
+            warnings.warn(caveat, InputWarning, stacklevel=2)
     return finish_model(name, trained, recordings, recipe, credit), trained
 
 

@@ -24,6 +24,12 @@ class Finding:
     mend: str | None = None
     essential: bool = False
 
+    @property
+    def verdict(self) -> str:
+        if self.mend is None:
+            return "ok"
+        return "FAIL" if self.essential else "warn"
+
 
 def check_liblsl() -> Finding:
     try:

@@ -24,7 +24,7 @@ def start_helper(module: str, arguments: Sequence[str], stdout: int = subprocess
         stdout=stdout,
         bufsize=0,
         start_new_session=True,
-        creationflags=(CREATE_NEW_PROCESS_GROUP | CREATE_NO_WINDOW) * (sys.platform == "win32"),
+        creationflags=CREATE_NEW_PROCESS_GROUP | CREATE_NO_WINDOW if sys.platform == "win32" else 0,
     )
 
 

@@ -32,7 +32,7 @@ BREAK_FLAG = 256
 ADVICE_FLAG = 512
 
 # The work of a second has two stages, which a file's run gives to different threads. The first conditions and judges
-# the signal, and hands over its 100 samples, fault, mark and calm seconds. The second measures and decides.
+# the signal, and hands over its 100 samples, fault, steadiness and calm seconds. The second measures and decides.
 BOTH_STAGES, FIRST_STAGE, SECOND_STAGE = range(3)
 HANDOVER = FEATURE_RATE_HZ + 3
 
@@ -54,8 +54,16 @@ PIPELINE = np.dtype(
 
 @kernel
 def pack_status(policy: Struct, fault: int) -> int:
-    flags = ALARM_FLAG * policy.alarm + BREAK_FLAG * (policy.break_phase > 0) + ADVICE_FLAG * policy.advises_rest
-    return int(policy.state + FAULT_UNIT * fault * (policy.state == NO_SIGNAL) + flags)
+    status = int(policy.state)
+    if policy.state == NO_SIGNAL:
+        status += FAULT_UNIT * fault
+    if policy.alarm:
+        status += ALARM_FLAG
+    if policy.break_phase:
+        status += BREAK_FLAG
+    if policy.advises_rest:
+        status += ADVICE_FLAG
+    return status
 
 
 def current_status(policy: Struct, electrode: Struct) -> int:
@@ -86,7 +94,7 @@ def _hand_over(extraction: Struct, record: Floats) -> None:
     for i in range(FEATURE_RATE_HZ):
         record[i] = newest[i]
     record[HANDOVER - 3] = quality.fault
-    record[HANDOVER - 2] = quality.mark
+    record[HANDOVER - 2] = quality.steadiness
     record[HANDOVER - 1] = quality.calm_s
 
 
@@ -99,7 +107,7 @@ def _take_over(extraction: Struct, record: Floats) -> None:
         newest[i] = record[i]
     mirror_second(extraction)
     quality.fault = record[HANDOVER - 3]
-    quality.mark = record[HANDOVER - 2]
+    quality.steadiness = record[HANDOVER - 2]
     quality.calm_s = record[HANDOVER - 1]
 
 
@@ -113,7 +121,7 @@ def _classify_window(pipeline: Struct, electrode: Struct, index: int, code: Inte
     if pipeline.policy.alarm or pipeline.policy.break_phase:  # The headset is no longer being put on.
         context.steps_since_fitted = context.fitting_steps
     if make_inputs(
-        extraction.feature_set, context, extraction.features, quality.fault, quality.mark, extraction.inputs
+        extraction.feature_set, context, extraction.features, quality.fault, quality.steadiness, extraction.inputs
     ):
         classify(pipeline.evaluation, code, data, extraction.inputs, pipeline.p[index : index + 1])
         pipeline.dozing[index] = guard_baselines(context, pipeline.p[index], pipeline.policy.alarm > 0)
@@ -138,15 +146,15 @@ def advance(
     while consumed < len(rows) and count < len(results):
         taken = 1
         for i in range(len(electrodes)):
-            own = electrodes[i].extraction
+            extraction = electrodes[i].extraction
             if stages == SECOND_STAGE:
-                _take_over(own, rows[consumed, i * HANDOVER :])
+                _take_over(extraction, rows[consumed, i * HANDOVER :])
             else:
-                taken = take_second(own, taps, rows[consumed:, electrodes[i].column])
-            if own.filled:
+                taken = take_second(extraction, taps, rows[consumed:, electrodes[i].column])
+            if extraction.filled:
                 continue
             if stages == FIRST_STAGE:
-                _hand_over(own, results[count:])
+                _hand_over(extraction, results[count:])
                 count += HANDOVER
             else:
                 _classify_window(pipeline, electrodes[i], i, code, data)

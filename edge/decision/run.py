@@ -68,7 +68,8 @@ class Run:
         for first, end, intervention in self._stretches():
             for start in range(first, end, EVENTS_AT_ONCE):
                 yield from decoder.decode(self.packed[start : min(start + EVENTS_AT_ONCE, end)].ravel().tolist())
-            yield from decoder.decode_intervention(intervention) if intervention else ()
+            if intervention:
+                yield from decoder.decode_intervention(intervention)
 
     def changes(self) -> list[Event]:
         """The events that are not windows."""
@@ -77,7 +78,8 @@ class Run:
         for first, end, intervention in self._stretches():
             for row in (first + np.flatnonzero(np.diff(self.packed[first:end, 0], prepend=-1))).tolist():
                 events += decoder.decode_at(row + 1.0, *self.packed[row].tolist())
-            events += decoder.decode_intervention(intervention) if intervention else ()
+            if intervention:
+                events += decoder.decode_intervention(intervention)
         return [event for event in events if event.kind is not EventKind.WINDOW]
 
 

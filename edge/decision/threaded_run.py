@@ -40,11 +40,11 @@ def decide_in_threads(detector: Detector, blocks: Iterable[Floats], threads: int
     with ThreadPoolExecutor(min(len(electrodes), threads)) as pool:
         for block in blocks:
             rows = np.require(block, np.float64, ["C", "W"])
-            handovers = [own.result() for own in running]
+            handovers = [future.result() for future in running]
             running = [pool.submit(first_stage, index, rows) for index in range(len(electrodes))]
             if handovers:
                 yield second_stage(handovers)
         if running:
-            yield second_stage([own.result() for own in running])
+            yield second_stage([future.result() for future in running])
     electrodes["good_s"] = deciding["good_s"]
     pipeline["stages"] = BOTH_STAGES

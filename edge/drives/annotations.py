@@ -14,8 +14,12 @@ def alert_annotations(summary: Summary) -> list[tuple[float, float, str]]:
     """Onset, duration and description. An alert that never ended lasts to the end of the drive."""
     end_s = summary.seconds.total() + summary.break_s
     return [
-        (own.t, round((end_s if own.end_s is None else own.end_s) - own.t, 2), DESCRIPTIONS[summary.marks.get(own.t)])
-        for own in summary.alerts
+        (
+            alert.t,
+            round((end_s if alert.end_s is None else alert.end_s) - alert.t, 2),
+            DESCRIPTIONS[summary.marks.get(alert.t)],
+        )
+        for alert in summary.alerts
     ]
 
 

@@ -54,8 +54,12 @@ def labels_of(event: Event) -> list[str]:
     """The texts that stand for a change, in a recording and in the marker stream."""
     if event.kind is EventKind.WINDOW:
         return []
-    answer = [] if event.delay_s is None else [f"{ANSWER} {event.delay_s:.1f} s"]
-    return [" ".join(filter(None, (event.kind, event.sensitivity))), *answer, *["rest advised"] * bool(event.advice)]
+    labels = [f"{event.kind} {event.sensitivity}" if event.sensitivity else str(event.kind)]
+    if event.delay_s is not None:
+        labels.append(f"{ANSWER} {event.delay_s:.1f} s")
+    if event.advice:
+        labels.append("rest advised")
+    return labels
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class DriveLog:
 
     @property
     def answers_and_breaks(self) -> tuple[DriverAction, ...]:
-        return tuple(own for own in self.actions if isinstance(own.action, Action))
+        return tuple(done for done in self.actions if isinstance(done.action, Action))
 
 
 def read_drive_log(recording: Recording) -> DriveLog:

@@ -32,7 +32,7 @@ def find_drives(path: Path) -> list[Path]:
     """One recording, or those in a folder, the oldest first."""
     if not path.is_dir():
         return [path]
-    if drives := sorted(own for own in path.iterdir() if own.suffix.casefold() == ".bdf" and own.is_file()):
+    if drives := sorted(file for file in path.iterdir() if file.suffix.casefold() == ".bdf" and file.is_file()):
         return drives
     raise InputError(f"there are no recorded drives in {path}; `nodoff monitor --record` makes them")
 
@@ -106,4 +106,6 @@ class DriveReview:
             position += len(rows)
             if position >= first + len(excerpt):
                 break
-        return dict(zip((own.label for own in selection.electrodes), excerpt.T, strict=True)), selection.rate_hz
+        return dict(
+            zip((electrode.label for electrode in selection.electrodes), excerpt.T, strict=True)
+        ), selection.rate_hz

@@ -59,10 +59,11 @@ def read_marks(recording: Recording) -> dict[float, bool]:
         return {}
     marks: dict[float, bool | None] = {}
     alert_s = None
-    for note in recording.annotations() if "nodoff" in recording.origin else ():
-        alert_s = note.onset_s if note.text == "alert" else alert_s
-        if note.text == FALSE_ALERT and alert_s is not None:
-            marks[alert_s] = False
+    if "nodoff" in recording.origin:
+        for note in recording.annotations():
+            alert_s = note.onset_s if note.text == "alert" else alert_s
+            if note.text == FALSE_ALERT and alert_s is not None:
+                marks[alert_s] = False
     return {t: verdict for t, verdict in (marks | _stored_marks(recording.path)).items() if verdict is not None}
 
 

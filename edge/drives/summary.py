@@ -1,7 +1,7 @@
 """What a drive amounted to."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from edge.decision.events import REST_ADVICE, Event, EventKind, State
 from edge.decision.run import Run
 
 LISTED_ALERTS = 12
-MARK_WORDS = {None: "", True: ", marked true", False: ", marked false"}
+MARK_WORDS = {True: "marked true", False: "marked false"}
 
 
 @dataclass
@@ -72,35 +72,50 @@ class Summary:
         elif event.kind in (EventKind.BREAK, EventKind.RESUME):
             self.on_break = event.kind is EventKind.BREAK
 
-    def _alert_lines(self) -> list[str]:
-        lines = [f"    {clock(own.t)}  {own.outcome}{MARK_WORDS[self.marks.get(own.t)]}" for own in self.alerts]
-        tallies = [f"{sum(own.delay_s is not None for own in self.alerts)} answered"]
-        tallies += [
-            f"{n} {MARK_WORDS[mark][2:]}" for mark, n in sorted(Counter(self.marks.values()).items(), reverse=True)
-        ]
-        more = [f"    and {len(lines) - LISTED_ALERTS} more"] * (len(lines) > LISTED_ALERTS)
-        return [f"  alerts: {len(lines)}" + f" ({', '.join(tallies)})" * bool(lines), *lines[:LISTED_ALERTS], *more]
+    def _alert_line(self, alert: Alert) -> str:
+        line = f"    {clock(alert.t)}  {alert.outcome}"
+        if alert.t in self.marks:
+            line += f", {MARK_WORDS[self.marks[alert.t]]}"
+        return line
+
+    def _alert_lines(self) -> Iterator[str]:
+        if not self.alerts:
+            yield "  alerts: 0"
+            return
+        verdicts = Counter(self.marks.values())
+        tallies = [f"{sum(alert.delay_s is not None for alert in self.alerts)} answered"]
+        tallies += [f"{verdicts[verdict]} {words}" for verdict, words in MARK_WORDS.items() if verdicts[verdict]]
+        yield f"  alerts: {len(self.alerts)} ({', '.join(tallies)})"
+        yield from map(self._alert_line, self.alerts[:LISTED_ALERTS])
+        if len(self.alerts) > LISTED_ALERTS:
+            yield f"    and {len(self.alerts) - LISTED_ALERTS} more"
+
+    def _time_lines(self) -> Iterator[str]:
+        total_s = self.seconds.total()
+        heading = f"Summary: {clock(total_s)} monitored"
+        if breaks := self.changes[EventKind.BREAK]:
+            heading += f", besides {counted(breaks, 'break')} of {clock(self.break_s)} in all"
+        yield heading
+        for state in State:
+            if seconds := self.seconds[state]:
+                yield f"  {state:10}  {clock(seconds)}  {100 * seconds / total_s:3.0f} %"
+
+    def _signal_lines(self) -> Iterator[str]:
+        faults = f"  signal faults: {self.changes[EventKind.FAULT]}"
+        if self.status:
+            yield f"  times drowsy for long enough to take a break: {self.status.chimes}"
+            faults += f", of which {self.status.audible_faults - self.status.reminders} long enough to sound"
+        yield faults
+        decided_s = self.seconds.total() - self.seconds[State.WARMING_UP]
+        if len(self.contacts) > 1 and decided_s:
+            shares = [
+                f"{printable(contact.label)} {min(100 * contact.good_s / decided_s, 100):.0f} %"
+                for contact in self.contacts
+            ]
+            yield f"  good contact: {', '.join(shares)}"
 
     def text(self) -> str:
-        total = self.seconds.total()
-        status = self.status
-        breaks = f", besides {counted(self.changes[EventKind.BREAK], 'break')} of {clock(self.break_s)} in all"
-        lines = [
-            f"Summary: {clock(total)} monitored" + breaks * bool(self.changes[EventKind.BREAK]),
-            *(
-                f"  {state:10}  {clock(self.seconds[state])}  {100 * self.seconds[state] / total:3.0f} %"
-                for state in State
-                if self.seconds[state]
-            ),
-            *self._alert_lines(),
-            f"  signal faults: {self.changes[EventKind.FAULT]}",
-        ]
-        if status:
-            lines[-1] += f", of which {status.audible_faults - status.reminders} long enough to sound"
-            lines.insert(-1, f"  times drowsy for long enough to take a break: {status.chimes}")
-        if len(self.contacts) > 1 and (decided := total - self.seconds[State.WARMING_UP]):
-            shares = (f"{printable(own.label)} {min(100 * own.good_s / decided, 100):.0f} %" for own in self.contacts)
-            lines.append(f"  good contact: {', '.join(shares)}")
-        if status and status.advises_rest:
+        lines = [*self._time_lines(), *self._alert_lines(), *self._signal_lines()]
+        if self.status and self.status.advises_rest:
             lines.append(f"  advice: {REST_ADVICE}")
         return "\n".join(lines)

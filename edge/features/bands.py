@@ -63,8 +63,9 @@ def bands(window: Floats, fft: Struct, lines: Struct, features: Floats) -> None:
         part = frame[block * BLOCK_SAMPLES + BLOCK_SAMPLES // 2 :]
         gain = gains[block]
         slope = gains[block + 1] - gain
-        for i in range(BLOCK_SAMPLES if slope or gain < 1 else 0):  # Most blocks need none.
-            part[i] *= gain + slope * _RAMP[i]
+        if slope or gain < 1:
+            for i in range(BLOCK_SAMPLES):  # Most blocks need none.
+                part[i] *= gain + slope * _RAMP[i]
     first = gains[0]
     last = gains[BLOCKS - 1]
     for i in range(BLOCK_SAMPLES // 2):

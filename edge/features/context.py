@@ -154,11 +154,11 @@ def restart_baselines(context: Struct) -> None:
 
 
 @kernel
-def age_context(context: Struct, fault: int, mark: int) -> None:
+def age_context(context: Struct, fault: int, steadiness: int) -> None:
     """Let one step of time pass. A refitted electrode restarts the baselines only while the headset is being put on."""
     if fault != LARGE:  # Movement alone says nothing about the fit.
         context.contact_run = min(context.contact_run + 1, REFIT_STEPS) if fault >= CLIPPED else 0
-    if context.contact_run == REFIT_STEPS or mark == SETTLED:
+    if context.contact_run == REFIT_STEPS or steadiness == SETTLED:
         context.refitted = 1
         if context.steps_since_fitted < context.fitting_steps:
             restart_baselines(context)
@@ -191,18 +191,18 @@ def _resize_means(context: Struct) -> None:
 
 
 @kernel
-def update_context(context: Struct, mark: int, inputs: Floats) -> None:
+def update_context(context: Struct, steadiness: int, inputs: Floats) -> None:
     """Add `context.levels` to the running means, or an artefact's to the fast one alone, and write the inputs."""
     count = context.level_count
     fast = context.means[FAST]
     arousal = 0.0
     at = 0
-    if context.refitted and mark != ARTEFACT:
+    if context.refitted and steadiness != ARTEFACT:
         _resize_means(context)
     for index in range(context.mean_count):
         mean = context.means[index]
         weight = math.exp(math.log(10) * context.wake_powers[index] * arousal)
-        if mark == ARTEFACT and index != FAST:
+        if steadiness == ARTEFACT and index != FAST:
             weight = ARTEFACT_WEIGHT
         context.weights[index] += weight
         share = weight / context.weights[index]

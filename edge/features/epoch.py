@@ -45,7 +45,11 @@ def _halve(signal: Floats, approximation: Floats) -> float:
         high = 0.0
         for j in range(8):
             i = 2 * k - 6 + j
-            sample = signal[-1 - i if i < 0 else 2 * length - 1 - i if i >= length else i]
+            if i < 0:
+                i = -1 - i
+            elif i >= length:
+                i = 2 * length - 1 - i
+            sample = signal[i]
             low += DB4_LOW[j] * sample
             high += DB4_HIGH[j] * sample
         approximation[k] = low

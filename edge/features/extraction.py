@@ -134,9 +134,11 @@ def log_power(extraction: Struct) -> float:
 
 
 @kernel
-def make_inputs(feature_set: int, context: Struct, features: Floats, fault: int, mark: int, inputs: Floats) -> bool:
+def make_inputs(
+    feature_set: int, context: Struct, features: Floats, fault: int, steadiness: int, inputs: Floats
+) -> bool:
     """Add context to one window's features. Returns False, and writes nothing, if the window is unusable."""
-    age_context(context, fault, mark)
+    age_context(context, fault, steadiness)
     if fault != GOOD or math.isnan(features[0]):
         return False
     if feature_set == SPECTRUM:
@@ -148,7 +150,7 @@ def make_inputs(feature_set: int, context: Struct, features: Floats, fault: int,
     else:
         for i in range(context.level_count + context.extra_count):
             context.levels[i] = features[i]
-    update_context(context, mark, inputs)
+    update_context(context, steadiness, inputs)
     return True
 
 
@@ -162,7 +164,7 @@ def extract_windows(state: Struct, taps: Floats, samples: Floats, features: Floa
             measure_window(extraction)
             row = extraction.t - first - 1
             verdicts[row, 0] = extraction.quality.fault
-            verdicts[row, 1] = extraction.quality.mark
+            verdicts[row, 1] = extraction.quality.steadiness
             for i in range(features.shape[1]):
                 features[row, i] = extraction.features[i]
     return int(extraction.t - first)
@@ -176,23 +178,23 @@ def make_all_inputs(feature_set: int, context: Struct, features: Floats, verdict
 
 @dataclass(frozen=True)
 class Windows:
-    """A recording's features, faults and marks. Row i is the window that ends at (i + 1) * step_s."""
+    """A recording's features, faults and steadiness. Row i is the window that ends at (i + 1) * step_s."""
 
     features: Floats
     faults: Integers
     step_s: float = 1.0
-    marks: Integers | None = None
+    steadiness: Integers | None = None
 
     def kernel_arguments(self, feature_set: FeatureSet) -> tuple[int, Struct, Floats, Integers]:
-        """The set's number, a fresh context, the features, and a row of fault and mark for each window."""
+        """The set's number, a fresh context, the features, and a row of fault and steadiness for each window."""
         if self.features.shape != (len(self.faults), len(feature_set.columns)):
             raise ValueError(f"these are not windows of the set {feature_set.name}")
         context = np.zeros(1, CONTEXT)
         if feature_set.levels and feature_set.context:
             start_context(context[0], feature_set.levels, feature_set.context, self.step_s)
         features = np.require(self.features, np.float64, ["C", "W"])
-        marks = np.full(len(self.faults), STEADY) if self.marks is None else self.marks
-        verdicts = np.column_stack([self.faults, marks]).astype(np.int8)
+        steadiness = np.full(len(self.faults), STEADY) if self.steadiness is None else self.steadiness
+        verdicts = np.column_stack([self.faults, steadiness]).astype(np.int8)
         return feature_set.number, context, features, verdicts
 
     def log_powers(self, feature_set: FeatureSet) -> Floats:
@@ -227,5 +229,5 @@ def extract(blocks: Iterable[Floats], rate_hz: float, feature_set: FeatureSet, i
         count = extract_windows(state, taps, np.require(block, np.float64, ["C", "W"]), rows, verdicts)
         features.append(rows[:count])
         judged.append(verdicts[:count])
-    faults, marks = np.concatenate(judged).T
-    return Windows(np.concatenate(features), faults, 1.0, marks)
+    faults, steadiness = np.concatenate(judged).T
+    return Windows(np.concatenate(features), faults, 1.0, steadiness)

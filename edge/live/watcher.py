@@ -57,8 +57,9 @@ def _watch(device: AlarmDevice, pulse: Pulse) -> None:
     while not pulse.ended.wait(0.25):
         while pulse.silent_s > FROZEN_S and not pulse.ended.is_set():
             _sound(device)
-    for _ in range(0 if pulse.said_goodbye else LAST_PATTERNS):
-        _sound(device)
+    if not pulse.said_goodbye:
+        for _ in range(LAST_PATTERNS):
+            _sound(device)
 
 
 def _forestall_watchdog(monitor: int, pulse: Pulse) -> None:

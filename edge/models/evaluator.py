@@ -165,14 +165,14 @@ def classify(evaluation: Struct, code: Integers, data: Floats, inputs: Floats, o
     total = 0.0
     for member in range(max(voters, 1)):
         shape = code[3 + 3 * member]
-        own_code = code[code[4 + 3 * member] :]
-        own_data = data[code[5 + 3 * member] :]
+        member_code = code[code[4 + 3 * member] :]
+        member_data = data[code[5 + 3 * member] :]
         if shape == TREES:
-            _trees(own_code, own_data, scaled, outputs)
+            _trees(member_code, member_data, scaled, outputs)
         elif shape == DENSE:
-            _dense(own_code, own_data, scaled, outputs, evaluation.layers)
+            _dense(member_code, member_data, scaled, outputs, evaluation.layers)
         else:
-            _kernel(own_code, own_data, scaled, outputs)
+            _kernel(member_code, member_data, scaled, outputs)
         if voters and outputs[0] > 0.5:
             total += data[2 * width + member]
     if voters:

@@ -171,10 +171,10 @@ class Osler:
     def stages(self) -> Integers:
         """For each second: wake where the light was answered, sleep from the first of seven misses, else unscored."""
         stages = np.full(self.t, UNSCORED, np.int8)
-        for own in self.rounds:
-            for cue in own.cues:
+        for trial_round in self.rounds:
+            for cue in trial_round.cues:
                 stages[cue.t : cue.t + CUE_S] = WAKE if cue.answered else UNSCORED
-            for doze in own.dozes(self.t):
+            for doze in trial_round.dozes(self.t):
                 stages[doze[0].t : doze[-1].t + CUE_S] = SLEEP
         if self.rounds and self.rounds[0].cues and self.rounds[0].cues[0].answered:
             stages[: self.rounds[0].start_s] = WAKE  # The wearer had just started the trial.

@@ -34,7 +34,7 @@ AMPLITUDE = np.dtype(
         ("in_microvolts", "?"),
         ("possible", "?"),  # Whether EEG could have the last second's amplitude.
         ("jolt", "?"),  # Whether that second alone is too large to judge.
-        *((name, "i8") for name in ("seen_s", "changed_run", "settling_run", "large_seconds", "tail_s", "mark")),
+        *((name, "i8") for name in ("seen_s", "changed_run", "settling_run", "large_seconds", "tail_s", "steadiness")),
         *((name, "f8") for name in ("whole", "fast", "past_whole", "past_fast")),
     ],
     align=True,
@@ -67,12 +67,14 @@ def judge_amplitude(amplitude: Struct, powers: Floats) -> int:
     amplitude.tail_s = amplitude.tail_s - 1 if amplitude.tail_s and _rise(amplitude) > TAIL_DECADES else 0
     if amplitude.jolt or _rise(amplitude) > ARTEFACT_DECADES:
         amplitude.tail_s = RECENT_S
-    amplitude.mark = ARTEFACT if amplitude.tail_s else STEADY
+    amplitude.steadiness = ARTEFACT if amplitude.tail_s else STEADY
     verdict = _against_limits(amplitude, powers[WHOLE])
     amplitude.possible = verdict == GOOD and not amplitude.jolt
     if verdict != GOOD:
         return verdict
-    return LARGE if _rise(amplitude) > SURGE_DECADES else COLLAPSED if _rise(amplitude) < -COLLAPSE_DECADES else GOOD
+    if _rise(amplitude) > SURGE_DECADES:
+        return LARGE
+    return COLLAPSED if _rise(amplitude) < -COLLAPSE_DECADES else GOOD
 
 
 @kernel
@@ -88,8 +90,8 @@ def remember_amplitude(amplitude: Struct, looks_like_eeg: bool) -> None:
         amplitude.seen_s = 0
         amplitude.changed_run = 0
         amplitude.settling_run = 0
-        amplitude.mark = SETTLED
-    elif plausible and amplitude.mark == STEADY and rise > -COLLAPSE_DECADES and not amplitude.settling_run:
+        amplitude.steadiness = SETTLED
+    elif plausible and amplitude.steadiness == STEADY and rise > -COLLAPSE_DECADES and not amplitude.settling_run:
         amplitude.seen_s = min(amplitude.seen_s + 1, PAST_S)
         amplitude.past_whole += (amplitude.whole - amplitude.past_whole) / amplitude.seen_s
         amplitude.past_fast += (amplitude.fast - amplitude.past_fast) / amplitude.seen_s

@@ -34,7 +34,8 @@ def sharpen(window: Floats, sharp: Floats) -> None:
         first = later[i] - window[i]
         second = later[i + _ONE] - window[i + _ONE]
         sharp[i] = SHARP_POLE * level + first
-        level = sharp[i + _ONE] = SHARP_POLE**2 * level + (SHARP_POLE * first + second)
+        level = SHARP_POLE**2 * level + (SHARP_POLE * first + second)
+        sharp[i + _ONE] = level
 
 
 @kernel
@@ -59,8 +60,9 @@ def _matches(sharp: Floats, later: Floats, allowed: float) -> bool:
         other = later[end:]
         for i in range(PIECE_SAMPLES):
             spare -= (one[i] - other[i]) ** 2
-    for i in range(end if spare > 0 else 0):
-        spare -= (sharp[i] - later[i]) ** 2
+    if spare > 0:
+        for i in range(end):
+            spare -= (sharp[i] - later[i]) ** 2
     return spare > 0
 
 
@@ -86,9 +88,10 @@ def repeats(sharp: Floats, scratch: Floats) -> bool:
     doubtful = 0
     for i in range(lags):
         doubtful += scratch[i] < 0
-    for i in range(lags if doubtful else 0):
-        if scratch[i] < 0 and _matches(sharp, sharp[SHORTEST_LAG + i :], allowed):
-            return True
+    if doubtful:
+        for i in range(lags):
+            if scratch[i] < 0 and _matches(sharp, sharp[SHORTEST_LAG + i :], allowed):
+                return True
     return False
 
 

@@ -103,4 +103,6 @@ def judge_content(
     artificial = _is_artificial(content, conditioning, count, window, powers)
     if _is_only_hum(conditioning.hum, powers) or (humming and (noisy or artificial)):
         return MAINS
-    return TEST_WAVE if artificial else NOISE if noisy else GOOD
+    if artificial:
+        return TEST_WAVE
+    return NOISE if noisy else GOOD

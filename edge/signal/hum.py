@@ -124,7 +124,9 @@ def listen(hum: Struct, step: float) -> None:
         hum.heard_samples += 1
         for mains in range(2):
             heard = hum.heard[mains]
-            heard[0], heard[1] = 2 * hum.turns[mains].real * heard[0] + (step - heard[1]), heard[0]
+            newest = 2 * hum.turns[mains].real * heard[0] + (step - heard[1])
+            heard[1] = heard[0]
+            heard[0] = newest
 
 
 @kernel
@@ -148,12 +150,14 @@ def _follow(hum: Struct, mains: int, power: float) -> None:
     hum.quiet_run = 0
     hum.owed_samples = 0
     for k in range(HARMONICS):
-        hum.multiples[k] = hum.owed[k] = 0j
+        hum.multiples[k] = 0j
+        hum.owed[k] = 0j
 
 
 @kernel
 def _set_gains(hum: Struct) -> None:
-    turn = harmonic = _turn(hum)
+    turn = _turn(hum)
+    harmonic = turn
     for k in range(1 + HARMONICS):
         hum.gains[k] = (1 - harmonic) * (hum.distinct[hum.mains, k] / (_squared(1 - harmonic) + hum.least_turn**2))
         harmonic *= turn

@@ -29,7 +29,7 @@ QUALITY = np.dtype(
         ("clean_s", "i8"),  # Seconds since the last fault that stands for a window.
         ("calm_s", "i8"),  # Seconds since that, or since an artefact.
         ("fault", "i8"),  # The latest fault in the window, or GOOD.
-        ("mark", "i8"),  # What the window may be used for.
+        ("steadiness", "i8"),  # What the window may be used for.
         ("balance_s", "i8"),
         ("balance", "f8"),
         ("filtered", "?"),
@@ -75,7 +75,7 @@ def _verdict(quality: Struct, conditioning: Struct, window: Floats, powers: Floa
         verdict = MISSING
     if quality.count > 1:
         remember_amplitude(amplitude, verdict == GOOD)
-        if verdict == GOOD and size == GOOD and amplitude.mark == STEADY:
+        if verdict == GOOD and size == GOOD and amplitude.steadiness == STEADY:
             _weigh_slow_waves(quality, powers)
     if size != GOOD and (verdict == GOOD or (size != COLLAPSED and verdict in (NOISE, TEST_WAVE))):
         return size
@@ -89,14 +89,16 @@ def judge(quality: Struct, conditioning: Struct, window: Floats, powers: Floats)
     Two are over as soon as their second is: brief noise, and a jolt.
     """
     amplitude = quality.amplitude
-    amplitude.mark = STEADY
+    amplitude.steadiness = STEADY
     amplitude.jolt = False
     verdict = _verdict(quality, conditioning, window, powers)
     stands = verdict != GOOD and not (verdict == NOISE and quality.content.noise_run < LASTING_NOISE_S)
     quality.clean_s = 0 if stands else min(quality.clean_s + 1, LONGEST_WINDOW_S)
-    longest_s = WINDOW_S if amplitude.mark == SETTLED else LONGEST_WINDOW_S
-    disturbed = stands or amplitude.mark == ARTEFACT or spoils_eeg(conditioning.hum, powers[WHOLE])
+    longest_s = WINDOW_S if amplitude.steadiness == SETTLED else LONGEST_WINDOW_S
+    disturbed = stands or amplitude.steadiness == ARTEFACT or spoils_eeg(conditioning.hum, powers[WHOLE])
     quality.calm_s = 0 if disturbed else min(quality.calm_s + 1, longest_s)
-    quality.mark = ARTEFACT if quality.calm_s < WINDOW_S and amplitude.mark == STEADY else amplitude.mark
+    quality.steadiness = (
+        ARTEFACT if quality.calm_s < WINDOW_S and amplitude.steadiness == STEADY else amplitude.steadiness
+    )
     if verdict != GOOD or quality.clean_s >= WINDOW_S:
         quality.fault = LARGE if verdict == GOOD and amplitude.jolt else verdict

@@ -93,7 +93,7 @@ def _matches(pattern: str, channel: Channel) -> bool:
 def _is(headset: Headset, name: str, channels: Sequence[Channel]) -> bool:
     if headset.most_sites and len({site_of(channel.label) for channel in channels} - {None}) > headset.most_sites:
         return False
-    marked = headset.marks and all(any(_matches(mark, channel) for channel in channels) for mark in headset.marks)
+    marked = headset.marks and all(any(_matches(pattern, channel) for channel in channels) for pattern in headset.marks)
     return bool(marked or re.match(headset.name, name.casefold()))
 
 

@@ -50,8 +50,13 @@ def from_array(samples: ArrayLike, rate_hz: float, labels: Sequence[str] | None,
         rows.dtype.kind in "fiu" and rows.ndim in (1, 2),
         f"samples are numbers in 1 or 2 dimensions, not {rows.dtype} in {rows.ndim}",
     )
-    rows = rows[:, None] if rows.ndim == 1 else rows.T if len(rows) < min(rows.shape[1], MAX_CHANNELS) else rows
-    labels = [labels] if isinstance(labels, str) else [""] * rows.shape[1] if labels is None else list(labels)
+    if rows.ndim == 1:
+        rows = rows[:, None]
+    elif len(rows) < min(rows.shape[1], MAX_CHANNELS):
+        rows = rows.T
+    if labels is None:
+        labels = [""] * rows.shape[1]
+    labels = [labels] if isinstance(labels, str) else list(labels)
     require(len(labels) == rows.shape[1], f"there are {len(labels)} labels for {rows.shape[1]} channels")
     require(0 < rate_hz < np.inf, f"the sampling rate is {rate_hz}, and must be a positive number")
     return ArrayRecording(rows, [Channel(str(label), unit or "", rate_hz) for label in labels])

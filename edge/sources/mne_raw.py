@@ -49,7 +49,9 @@ class RawRecording(Recording):
         measured = raw.info["meas_date"]
         self.start = measured and measured.replace(tzinfo=None) + timedelta(seconds=self.cropped_s)
         found = _marked_segments(raw) if segments is None else segments
-        self._segments = sorted((own for own in found if own.first_sample < raw.n_times), key=lambda own: own[0])
+        self._segments = sorted(
+            (event for event in found if event.first_sample < raw.n_times), key=lambda event: event[0]
+        )
         self.channels = [
             Channel(
                 label,

@@ -92,7 +92,9 @@ class Recording(ABC):
         return max((channel.rate_hz for channel in self.channels), default=0.0)
 
     def __repr__(self) -> str:
-        labels = ", ".join(label or "?" for label in self.labels[:8]) + ", ..." * (len(self.channels) > 8)
+        labels = ", ".join(label or "?" for label in self.labels[:8])
+        if len(self.channels) > 8:
+            labels += ", ..."
         return f"<Recording {self.name}: {self.format}, {clock(self.duration_s)} at {self.sample_rate:g} Hz, {labels}>"
 
     def _select(self, choice: ChannelOptions) -> Selection:

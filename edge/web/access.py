@@ -48,18 +48,19 @@ def forget_token(port: int) -> None:
         _token_path(port).unlink()
 
 
-def own_addresses(ipv4: bool, ipv6: bool) -> list[str]:
+def adapter_addresses(ipv4: bool, ipv6: bool) -> list[str]:
     """Those of the adapters that are up, with the one that a phone is likeliest to reach first."""
     states = psutil.net_if_stats()
-    families = [socket.AF_INET] * ipv4 + [socket.AF_INET6] * ipv6
+    wanted = {socket.AF_INET: ipv4, socket.AF_INET6: ipv6}
+    families = [family for family in wanted if wanted[family]]
     found = [
         (bool(VIRTUAL_ADAPTER.match(name)), address.version, not address.is_private, str(address))
         for name, addresses in psutil.net_if_addrs().items()
         if name not in states or states[name].isup
-        for address in (ipaddress.ip_address(own.address) for own in addresses if own.family in families)
+        for address in (ipaddress.ip_address(entry.address) for entry in addresses if entry.family in families)
         if not (address.is_loopback or address.is_link_local)
     ]
-    return [own[-1] for own in sorted(found)]
+    return [ranked[-1] for ranked in sorted(found)]
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,12 @@ class Access:
 
     def _names(self, reached: str) -> set[str]:
         """A name that someone else controls can be pointed at this machine, so only its own are taken."""
-        own = socket.gethostname().casefold()
+        host_name = socket.gethostname().casefold()
         return {
             self.host.casefold(),
             reached.removeprefix("::ffff:"),
             "localhost",
-            *((own, f"{own}.local") if self.token else ()),
+            *((host_name, f"{host_name}.local") if self.token else ()),
         }
 
     def refusal(self, headers: Mapping[str, str], token: str, reached: str) -> str | None:
@@ -94,7 +95,7 @@ class Access:
         hosts = [self.host]
         if self.host in EVERYWHERE:
             ipv4 = self.host == "0.0.0.0" or socket.has_dualstack_ipv6()
-            hosts = own_addresses(ipv4, self.host == "::") or [LOOPBACK if ipv4 else "::1"]
+            hosts = adapter_addresses(ipv4, self.host == "::") or [LOOPBACK if ipv4 else "::1"]
         query = f"?token={self.token}" if self.token else ""
         return [f"http://{f'[{host}]' if ':' in host else host}:{self.port}/{query}" for host in hosts]
 

@@ -18,7 +18,8 @@ def place(label: str) -> tuple[float, float] | None:
     found = re.fullmatch(r"([a-z]+?)(z|\d+)", _PLAIN_SITES.get(site, site))
     if not found:
         return None
-    (forward, degrees), number = _ROWS[found[1]], 0 if found[2] == "z" else int(found[2])
+    forward, degrees = _ROWS[found[1]]
+    number = 0 if found[2] == "z" else int(found[2])
     steps = min((number + 1) // 2, 5)
     outward = max(steps / 4, 1) if steps and found[1] in ("fp", "o", "t") else steps / 4
     end_x = RING * math.sin(math.radians(degrees))

@@ -138,8 +138,8 @@ class LivePage(Output):
     def show(self, phase: str) -> None:
         if self._snapshot:
             drive = self._recording and self._recording.name
-            own = {"phase": phase, "markable": self._markable, "drive": drive}
-            self.server.send("state", self._snapshot.to_json() | own)
+            progress = {"phase": phase, "markable": self._markable, "drive": drive}
+            self.server.send("state", self._snapshot.to_json() | progress)
 
     def handle(self, update: Update) -> None:
         assert self._snapshot
@@ -159,7 +159,8 @@ class LivePage(Output):
 
     def serve_review(self) -> Iterator[None]:
         """Keep the summary open for marking alerts until the wearer is done with it, yielding twice a second."""
-        started = watched = time.monotonic()
+        started = time.monotonic()
+        watched = started
         while time.monotonic() < min(started + REVIEW_S, watched + UNWATCHED_S):
             self.show("reviewing")
             yield

@@ -47,10 +47,10 @@ class ReviewRoutes:
 
     @property
     def routes(self) -> dict[str, Route]:
-        own: dict[str, Callable[[Query], object]]
-        own = {"drives": self._list, "drive": self._show, "eeg": self._eeg, "mark": self._mark}
-        own["annotations"] = lambda query: annotation_text(self._review(query).summary())
-        return {name: self._as_json(route) for name, route in own.items()}
+        routes: dict[str, Callable[[Query], object]]
+        routes = {"drives": self._list, "drive": self._show, "eeg": self._eeg, "mark": self._mark}
+        routes["annotations"] = lambda query: annotation_text(self._review(query).summary())
+        return {name: self._as_json(route) for name, route in routes.items()}
 
     def _as_json(self, route: Callable[[Query], object]) -> Route:
         def answer(query: Query) -> str:
@@ -87,7 +87,9 @@ class ReviewRoutes:
     def _list(self, _: Query) -> object:
         """A drive is read again only when one of its files has changed."""
         for path in self._drives():
-            changed = [own.stat().st_mtime_ns for own in path.parent.iterdir() if own.name.startswith(path.stem + ".")]
+            changed = [
+                file.stat().st_mtime_ns for file in path.parent.iterdir() if file.name.startswith(path.stem + ".")
+            ]
             if self._outlines.get(path, (None,))[0] != changed:
                 self._outlines[path] = changed, self._outline(path)
         return [self._outlines[path][1] for path in reversed(self._drives()) if path in self._outlines]
@@ -103,7 +105,9 @@ class ReviewRoutes:
 
     def _eeg(self, query: Query) -> object:
         electrodes, rate_hz = self._review(query).eeg_around(self._alert_s(query))
-        traces = [{"label": printable(label), "trace": _drawable(own, rate_hz)} for label, own in electrodes.items()]
+        traces = [
+            {"label": printable(label), "trace": _drawable(samples, rate_hz)} for label, samples in electrodes.items()
+        ]
         return {"before_s": BEFORE_S, "after_s": AFTER_S, "electrodes": traces}
 
     def _mark(self, query: Query) -> object:

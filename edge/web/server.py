@@ -116,7 +116,11 @@ class Server:
     def _admit(self, runner: web.AppRunner) -> web.RequestHandler:
         """The oldest connections that are not listening make room, so that idle ones cannot lock the driver out."""
         assert runner.server
-        idle = [own for own in runner.server.connections if own not in self._listeners and own.transport]
+        idle = [
+            connection
+            for connection in runner.server.connections
+            if connection not in self._listeners and connection.transport
+        ]
         for connection in idle[: max(0, len(idle) + len(self._listeners) + 1 - MAX_CONNECTIONS)]:
             connection.force_close()
         return runner.server()
@@ -151,7 +155,8 @@ class Server:
             raise web.HTTPServiceUnavailable(text=f"{MAX_LISTENERS} pages are open already.", headers=HEADERS)
         request.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
         response = web.StreamResponse(headers=HEADERS | {"Content-Type": "text/event-stream"})
-        waiting = self._listeners[request.protocol] = asyncio.Queue[bytes](MAX_BEHIND)
+        waiting = asyncio.Queue[bytes](MAX_BEHIND)
+        self._listeners[request.protocol] = waiting
         try:
             with suppress(ConnectionError):
                 await response.prepare(request)

@@ -80,7 +80,8 @@ class DriveHistory:
         summary = self.summary
         latest = slice(-most if most else 0, None)
         alerts = [
-            {"t": own.t, "outcome": own.outcome, "mark": summary.marks.get(own.t)} for own in summary.alerts[latest]
+            {"t": alert.t, "outcome": alert.outcome, "mark": summary.marks.get(alert.t)}
+            for alert in summary.alerts[latest]
         ]
         return {
             "t": self.window.t,
@@ -89,7 +90,7 @@ class DriveHistory:
             "timeline": _series(self._strip.bins, len(self._strip.bins)),
             "seconds": {state: summary.seconds[state] for state in State},
             "alerts": len(summary.alerts),
-            "answered": sum(own.delay_s is not None for own in summary.alerts),
+            "answered": sum(alert.delay_s is not None for alert in summary.alerts),
             "alert_list": alerts,
             "breaks": self._breaks[latest],
         }
@@ -100,7 +101,7 @@ class Snapshot:
         self._title = printable(title)
         self._detector = detector
         self._in_microvolts = detector.selection.in_microvolts
-        self._places = [place(own.label) or place(own.site) for own in detector.selection.electrodes]
+        self._places = [place(electrode.label) or place(electrode.site) for electrode in detector.selection.electrodes]
         self.history = DriveHistory()
         self._update = Update(np.empty(0))
         self._latest = self.history.window
@@ -153,7 +154,7 @@ class Snapshot:
             "on_break": status.on_break,
             "advice": REST_ADVICE if status.advises_rest else None,
             "chimes": status.chimes,
-            "alerts_s": [own.t for own in self.history.summary.alerts[:LISTED_ALERTS]],
+            "alerts_s": [alert.t for alert in self.history.summary.alerts[:LISTED_ALERTS]],
             "warning": self._warning if latest.t - self._warned_s < WARNING_S else "",
             "electrodes": list(map(self._electrode, update.contacts, traces, self._places)),
             "trend": _series(self.history.trend, TREND_S),

@@ -24,7 +24,7 @@ static float probability_of_sleep(nodoff_detector *detector) {
     float *inputs = detector->memory; /* The features are done with the scratch before these are written. */
     const float *end = SIGNAL(detector) + NODOFF_SIGNAL_SAMPLES;
     nodoff_features(end, detector->quality.calm_s, detector->lines, detector->memory, levels);
-    nodoff_update_context(&detector->context, detector->quality.mark, levels, inputs);
+    nodoff_update_context(&detector->context, detector->quality.steadiness, levels, inputs);
     for (int i = 0; i < NODOFF_INPUT_COUNT; i++) inputs[i] = (inputs[i] - input_mean[i]) / input_scale[i];
     return nodoff_classify(inputs);
 }
@@ -38,7 +38,7 @@ static void judge_second(nodoff_detector *detector) {
     nodoff_judge(&detector->quality, conditioning, window, powers, detector->memory);
     nodoff_start_second(conditioning);
     if (detector->policy.alarm) detector->context.steps_since_fitted = NODOFF_FITTING_S; /* The wearer may sleep. */
-    nodoff_age_context(&detector->context, detector->quality.fault, detector->quality.mark);
+    nodoff_age_context(&detector->context, detector->quality.fault, detector->quality.steadiness);
 }
 
 static void finish_second(nodoff_detector *detector, nodoff_window *window) {

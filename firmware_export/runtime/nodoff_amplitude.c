@@ -18,7 +18,7 @@ int nodoff_judge_amplitude(nodoff_amplitude *a, const float *powers) {
     a->jolt = a->in_microvolts && powers[NODOFF_WHOLE] > NODOFF_LARGEST_UV * NODOFF_LARGEST_UV;
     a->tail_s = a->tail_s && rise_of(a) > NODOFF_TAIL_DECADES ? a->tail_s - 1 : 0;
     if (a->jolt || rise_of(a) > NODOFF_ARTEFACT_DECADES) a->tail_s = NODOFF_RECENT_S;
-    a->mark = a->tail_s ? NODOFF_ARTEFACT : NODOFF_STEADY;
+    a->steadiness = a->tail_s ? NODOFF_ARTEFACT : NODOFF_STEADY;
     const int verdict = against_limits(a, powers[NODOFF_WHOLE]);
     a->possible = verdict == NODOFF_GOOD && !a->jolt;
     if (verdict != NODOFF_GOOD) return verdict;
@@ -36,8 +36,8 @@ void nodoff_remember_amplitude(nodoff_amplitude *a, int looks_like_eeg) {
     a->settling_run = plausible && quieter && a->seen_s < NODOFF_PAST_S ? a->settling_run + 1 : 0;
     if ((a->changed_run > a->seen_s && a->changed_run > NODOFF_RECENT_S) || a->settling_run >= NODOFF_RECENT_S) {
         a->seen_s = a->changed_run = a->settling_run = 0;
-        a->mark = NODOFF_SETTLED;
-    } else if (plausible && a->mark == NODOFF_STEADY && rise > -NODOFF_COLLAPSE_DECADES && !a->settling_run) {
+        a->steadiness = NODOFF_SETTLED;
+    } else if (plausible && a->steadiness == NODOFF_STEADY && rise > -NODOFF_COLLAPSE_DECADES && !a->settling_run) {
         a->seen_s = nodoff_count_up(a->seen_s, NODOFF_PAST_S);
         a->past_whole += (a->whole - a->past_whole) / (float)a->seen_s;
         a->past_fast += (a->fast - a->past_fast) / (float)a->seen_s;

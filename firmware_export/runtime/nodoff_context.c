@@ -21,10 +21,10 @@ void nodoff_restart_baselines(nodoff_context *context) {
 }
 
 /* A refitted electrode restarts the baselines only while the headset is being put on. Movement is no refit. */
-void nodoff_age_context(nodoff_context *context, int fault, int mark) {
+void nodoff_age_context(nodoff_context *context, int fault, int steadiness) {
     const int run = nodoff_count_up(context->contact_run, NODOFF_REFIT_STEPS);
     if (fault != NODOFF_LARGE) context->contact_run = fault >= NODOFF_CLIPPED ? run : 0;
-    if (context->contact_run == NODOFF_REFIT_STEPS || mark == NODOFF_SETTLED) {
+    if (context->contact_run == NODOFF_REFIT_STEPS || steadiness == NODOFF_SETTLED) {
         context->refitted = 1;
         if (context->steps_since_fitted < NODOFF_FITTING_S) nodoff_restart_baselines(context);
     }
@@ -62,13 +62,13 @@ static void resize_means(nodoff_context *context, const float *levels) {
 }
 
 /* In a baseline, each window counts by how awake it looks. An artefact joins only the fast mean. */
-void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs) {
+void nodoff_update_context(nodoff_context *context, int steadiness, const float *levels, float *inputs) {
     const float *fast = context->means[0].levels;
     float arousal = 0.0f;
-    if (context->refitted && mark != NODOFF_ARTEFACT) resize_means(context, levels);
+    if (context->refitted && steadiness != NODOFF_ARTEFACT) resize_means(context, levels);
     for (int index = 0; index < NODOFF_MEAN_COUNT; index++) {
         float *mean = context->means[index].levels;
-        const int left_out = mark == NODOFF_ARTEFACT && index > 0;
+        const int left_out = steadiness == NODOFF_ARTEFACT && index > 0;
         const float weight = left_out ? NODOFF_ARTEFACT_WEIGHT : nodoff_exp(2.3025851f * wake_powers[index] * arousal);
         context->means[index].weight += weight;
         const float share = weight / context->means[index].weight;
@@ -89,15 +89,15 @@ void nodoff_update_context(nodoff_context *context, int mark, const float *level
 
 void nodoff_restart_baselines(nodoff_context *context) { (void)context; }
 
-void nodoff_age_context(nodoff_context *context, int fault, int mark) {
+void nodoff_age_context(nodoff_context *context, int fault, int steadiness) {
     (void)context;
     (void)fault;
-    (void)mark;
+    (void)steadiness;
 }
 
-void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs) {
+void nodoff_update_context(nodoff_context *context, int steadiness, const float *levels, float *inputs) {
     (void)context;
-    (void)mark;
+    (void)steadiness;
     for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) inputs[i] = levels[i];
 }
 

@@ -30,7 +30,7 @@ static int verdict_of(nodoff_quality *q, const nodoff_conditioning *c, const flo
     if (exceeds(q->lost_shares, q->count, lost, NODOFF_MAX_LOST_SHARE)) verdict = NODOFF_MISSING;
     if (q->count > 1) {
         nodoff_remember_amplitude(&q->amplitude, verdict == NODOFF_GOOD);
-        const int steady = size == NODOFF_GOOD && q->amplitude.mark == NODOFF_STEADY;
+        const int steady = size == NODOFF_GOOD && q->amplitude.steadiness == NODOFF_STEADY;
         if (verdict == NODOFF_GOOD && steady) weigh_slow_waves(q, powers);
     }
     const int vague = size != NODOFF_COLLAPSED && (verdict == NODOFF_NOISE || verdict == NODOFF_TEST_WAVE);
@@ -41,16 +41,16 @@ static int verdict_of(nodoff_quality *q, const nodoff_conditioning *c, const flo
 /* A fault stands until a whole window has passed without one. Brief noise and a jolt are over with their second. */
 void nodoff_judge(nodoff_quality *q, const nodoff_conditioning *c, const float *window, const float *powers,
                   float *scratch) {
-    q->amplitude.mark = NODOFF_STEADY;
+    q->amplitude.steadiness = NODOFF_STEADY;
     q->amplitude.jolt = 0;
-    const int verdict = verdict_of(q, c, window, powers, scratch), mark = q->amplitude.mark;
+    const int verdict = verdict_of(q, c, window, powers, scratch), steadiness = q->amplitude.steadiness;
     const int brief_noise = verdict == NODOFF_NOISE && q->content.noise_run < NODOFF_LASTING_NOISE_S;
     const int stands = verdict != NODOFF_GOOD && !brief_noise;
-    const int longest_s = mark == NODOFF_SETTLED ? NODOFF_WINDOW_S : NODOFF_LONGEST_WINDOW_S;
+    const int longest_s = steadiness == NODOFF_SETTLED ? NODOFF_WINDOW_S : NODOFF_LONGEST_WINDOW_S;
     q->clean_s = stands ? 0 : nodoff_count_up(q->clean_s, NODOFF_LONGEST_WINDOW_S);
-    const int disturbed = stands || mark == NODOFF_ARTEFACT || nodoff_spoils_eeg(&c->hum, powers[NODOFF_WHOLE]);
+    const int disturbed = stands || steadiness == NODOFF_ARTEFACT || nodoff_spoils_eeg(&c->hum, powers[NODOFF_WHOLE]);
     q->calm_s = disturbed ? 0 : nodoff_count_up(q->calm_s, longest_s);
-    q->mark = q->calm_s < NODOFF_WINDOW_S && mark == NODOFF_STEADY ? NODOFF_ARTEFACT : mark;
+    q->steadiness = q->calm_s < NODOFF_WINDOW_S && steadiness == NODOFF_STEADY ? NODOFF_ARTEFACT : steadiness;
     if (verdict != NODOFF_GOOD || q->clean_s >= NODOFF_WINDOW_S) {
         q->fault = verdict == NODOFF_GOOD && q->amplitude.jolt ? NODOFF_LARGE : verdict;
     }

@@ -59,8 +59,8 @@ void nodoff_features(const float *end, int calm_s, nodoff_line *lines, float *sc
 NODOFF_SELDOM void nodoff_remove_lines(nodoff_line *lines, float *power);
 
 NODOFF_SELDOM void nodoff_restart_baselines(nodoff_context *context);
-NODOFF_SELDOM void nodoff_age_context(nodoff_context *context, int fault, int mark);
-NODOFF_SELDOM void nodoff_update_context(nodoff_context *context, int mark, const float *levels, float *inputs);
+NODOFF_SELDOM void nodoff_age_context(nodoff_context *context, int fault, int steadiness);
+NODOFF_SELDOM void nodoff_update_context(nodoff_context *context, int steadiness, const float *levels, float *inputs);
 
 /* Takes the probability of sleep for the latest inputs, and returns whether a doze is not yet over. */
 NODOFF_SELDOM int nodoff_guard_baselines(nodoff_context *context, float p, int alarm);

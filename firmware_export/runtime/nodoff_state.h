@@ -53,7 +53,7 @@ typedef struct {
 
 typedef struct {
     char in_microvolts, possible, jolt;
-    short seen_s, changed_run, settling_run, large_seconds, tail_s, mark;
+    short seen_s, changed_run, settling_run, large_seconds, tail_s, steadiness;
     float whole, fast, past_whole, past_fast;
 } nodoff_amplitude;
 
@@ -63,7 +63,7 @@ typedef struct {
 
 typedef struct {
     short count, clean_s, calm_s, balance_s;
-    unsigned char fault, mark, filtered;
+    unsigned char fault, steadiness, filtered;
     float balance, lost_shares[NODOFF_WINDOW_S], clipped_shares[NODOFF_WINDOW_S]; /* The newest first. */
     nodoff_amplitude amplitude;
     nodoff_content content;

@@ -20,9 +20,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     findings = examine(say)
     for finding in findings:
-        verdict = "ok" if not finding.mend else "FAIL" if finding.essential else "warn"
-        print(
-            f"{verdict:5} {finding.part}: {finding.detail}"
-            + (f"\n      to mend: {finding.mend}" if finding.mend else "")
-        )
+        print(f"{finding.verdict:5} {finding.part}: {finding.detail}")
+        if finding.mend:
+            print(f"      to mend: {finding.mend}")
     return int(any(finding.essential for finding in findings))

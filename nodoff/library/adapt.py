@@ -108,7 +108,7 @@ def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording,
         yield read(given, sample_rate), None
         return
     manifest = next(
-        (own for own in (path / MANIFEST_NAME, path, path.parent / MANIFEST_NAME) if is_manifest(own)), None
+        (place for place in (path / MANIFEST_NAME, path, path.parent / MANIFEST_NAME) if is_manifest(place)), None
     )
     entries = {}
     if manifest:
@@ -203,7 +203,9 @@ def adapt(
     >>> adaptation.model.save("mine.json")
     """
     found = [source for one in each_recording(recordings) for source in _sources(one, sample_rate)]
-    sources = list({own.path.resolve() if own.path else id(own): (own, entry) for own, entry in found}.values())
+    sources = list(
+        {source.path.resolve() if source.path else id(source): (source, entry) for source, entry in found}.values()
+    )
     require(sources, "no recording is given that can be used")
     subjects = sorted({entry.subject for _, entry in sources if entry})
     require(len(subjects) < 2, f"these are of several people ({', '.join(subjects)}); adapt to one at a time")

@@ -60,7 +60,10 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
 
     @cached_property
     def _brief(self) -> list[Results]:
-        return [gather(own, by_subject=False, sensitivities=not self._side_by_side) for own in self._predictions]
+        return [
+            gather(predictions, by_subject=False, sensitivities=not self._side_by_side)
+            for predictions in self._predictions
+        ]
 
     @property
     def figures(self) -> Mapping[str, Estimate]:
@@ -85,18 +88,22 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
 
     def to_json(self) -> dict[str, Any]:
         """What the command's --json prints."""
-        return {own.title: own.to_json() for own in self.results} if self._side_by_side else self.results[0].to_json()
+        return (
+            {result.title: result.to_json() for result in self.results}
+            if self._side_by_side
+            else self.results[0].to_json()
+        )
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with a row for each model and group of recordings, and a column for each figure."""
         rows = [
-            {"model": own.title, "group": group, **{name: figure.value for name, figure in score.figures.items()}}
-            for own in self._brief
+            {"model": result.title, "group": group, **{name: figure.value for name, figure in score.figures.items()}}
+            for result in self._brief
             for group, score in {
-                **own.datasets,
-                "out of bed": own.out_of_bed,
-                "clips joined": own.joined_clips,
-                "all": own.overall,
+                **result.datasets,
+                "out of bed": result.out_of_bed,
+                "clips joined": result.joined_clips,
+                "all": result.overall,
             }.items()
             if score
         ]

@@ -20,7 +20,7 @@ from nodoff.library.results import ReprMixin, data_frame
 from nodoff.packages import require_extra
 from training.data.hypnograms import formats
 from training.data.hypnograms.in_memory import take_hypnogram
-from training.data.hypnograms.marks import misfit
+from training.data.hypnograms.stretches import misfit
 from training.data.hypnograms.times import Span
 from training.data.stages import STAGE_NAMES
 

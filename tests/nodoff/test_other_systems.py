@@ -80,7 +80,7 @@ def test_einval_from_a_closed_pipe_ends_a_command_quietly(monkeypatch):
 
 def test_the_phones_link_is_on_an_adapter_that_is_up(monkeypatch):
     adapters = {"docker0": "172.17.0.1", "eth0": "10.0.0.5", "usb0": "169.254.3.3", "wlan0": "192.168.1.9"}
-    addresses = {name: [SimpleNamespace(family=2, address=own)] for name, own in adapters.items()}
+    addresses = {name: [SimpleNamespace(family=2, address=address)] for name, address in adapters.items()}
     monkeypatch.setattr(psutil, "net_if_addrs", lambda: addresses)
     monkeypatch.setattr(
         psutil, "net_if_stats", lambda: {name: SimpleNamespace(isup=name != "eth0") for name in adapters}

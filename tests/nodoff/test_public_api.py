@@ -26,7 +26,8 @@ PINS = sorted(Path(__file__).with_name("public_api").glob("*.json"))
 def test_a_releases_names_arguments_and_flags_remain(pin):
     now = public_api()
     gone = {
-        name: set(own) - set(now[name]) if name in now else "all" for name, own in json.loads(pin.read_text()).items()
+        name: set(pinned) - set(now[name]) if name in now else "all"
+        for name, pinned in json.loads(pin.read_text()).items()
     }
     assert {name: what for name, what in gone.items() if what} == {}
 
@@ -43,7 +44,7 @@ def test_a_public_name_explains_each_argument_and_has_an_example(name):
     if inspect.isfunction(thing) or thing is nodoff.Detector:
         explained = re.findall(r"^([\w, *]+?)(?: : .*)?\n    ", text, re.MULTILINE)
         assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", " ".join(explained)))
-    methods = [member for own, member in vars(thing).items() if not own.startswith("_")]
+    methods = [member for attribute, member in vars(thing).items() if not attribute.startswith("_")]
     for function in (thing, *(getattr(member, "fget", member) for member in methods)):
         assert getattr(function, "__annotations__", {}).get("return") is not typing.Any
 

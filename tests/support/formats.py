@@ -40,7 +40,7 @@ def write_brainvision(path, x, rate_hz, segments, points_to=None):
         "[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\nCh1=Cz,,1,µV\n"
     )
     dates = [f",{time:%Y%m%d%H%M%S%f}" if time else "" for _, time in segments]
-    marks = "".join(f"Mk{n + 1}=New Segment,,{own[0] + 1},1,0{dates[n]}\n" for n, own in enumerate(segments))
+    marks = "".join(f"Mk{n + 1}=New Segment,,{segment[0] + 1},1,0{dates[n]}\n" for n, segment in enumerate(segments))
     path.write_text(header, "utf-8")
     markers = f"Brain Vision Data Exchange Marker File, Version 1.0\n{common}[Marker Infos]\n{marks}"
     path.with_suffix(".vmrk").write_text(markers, "utf-8")

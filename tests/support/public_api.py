@@ -44,7 +44,7 @@ def public_api():
         built_by_users = inspect.isfunction(thing) or name in ("Detector", "Event")
         found[name] = list(arguments(thing)) if built_by_users else []
         if inspect.isclass(thing):
-            found |= {f"{name}.{member}": own for member, own in members(thing).items()}
+            found |= {f"{name}.{member}": value for member, value in members(thing).items()}
     (commands,) = (action for action in cli.build_parser()._actions if isinstance(action, argparse._SubParsersAction))
     for name, command in commands.choices.items():
         flags = [(flag, action.choices or ()) for action in command._actions for flag in action.option_strings]
@@ -55,5 +55,5 @@ def public_api():
 
 
 if __name__ == "__main__":
-    rows = (f"{json.dumps(name)}: {json.dumps(own)}" for name, own in sorted(public_api().items()))
+    rows = (f"{json.dumps(name)}: {json.dumps(signature)}" for name, signature in sorted(public_api().items()))
     print("{\n" + ",\n".join(rows) + "\n}")

@@ -83,7 +83,7 @@ def drive(samples, answers_s=(), labels=None, model=None, unit="uV"):
         rows.append((list(State).index(news[0].state), status.alarm, status.fault_sounds, status.quieted))
         events += news + (detector.acknowledge() if t in answers_s else [])
     states, *flags = np.transpose(rows)
-    return Heard(events, states, *(own > 0 for own in flags))
+    return Heard(events, states, *(flag > 0 for flag in flags))
 
 
 def longest_run(flags):

@@ -77,9 +77,9 @@ def test_changed_wake_loses_fast_waves_and_uses_only_the_wake_that_it_is_given(r
     features = live_set("trend")
     windows = windows_of(recording)
     wake = np.arange(540) < 170
-    spoiled = Windows(windows.features + 100 * ~wake[:, None], windows.faults, 1.0, windows.marks)
+    spoiled = Windows(windows.features + 100 * ~wake[:, None], windows.faults, 1.0, windows.steadiness)
     rows, same = (
-        np.vstack([*changed_wake(own, wake, features, np.random.default_rng(1))]) for own in (windows, spoiled)
+        np.vstack([*changed_wake(version, wake, features, np.random.default_rng(1))]) for version in (windows, spoiled)
     )
     np.testing.assert_array_equal(rows, same)
     assert rows[:, features.input_names.index("change2_hz30_39")].mean() < -0.1
@@ -95,7 +95,7 @@ def test_constants_are_what_the_corpus_gives(name):
 @pytest.mark.parametrize(("onset_rows", "shares"), [((2000,), [1 / 2]), ((2000, 6000), [1 / 7, 3 / 7])])
 def test_scarce_onsets_weigh_less_only_beside_more_of_their_kind(recording, onset_rows, shares):
     class Numbered(OnsetRows):
-        def rows(self, own, rng):
+        def rows(self, recordings, rng):
             yield RowGroup(RowKind.CLEAR_WAKE, 0, False, 1.0), np.full((6000, 1), -1.0)
             yield RowGroup(RowKind.OTHER_SLEEP, 0, True, 1.0), np.full((6000, 1), -2.0)
             for source, count in enumerate(onset_rows):

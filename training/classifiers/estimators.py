@@ -38,8 +38,8 @@ def _kinds(estimator: Any) -> list[str]:
 def _with_bias(trees: Trees, margin: Callable[[Floats], Any]) -> Trees:
     """Boosters start from a prior, which is what their margin has over their trees' sum."""
     origin = np.zeros((1, trees.inputs))
-    own = assemble(replace(trees, activation=Activation.IDENTITY)).predict(origin)
-    return replace(trees, bias=single(np.ravel(margin(origin)) - own[0]))
+    our_scores = assemble(replace(trees, activation=Activation.IDENTITY)).predict(origin)
+    return replace(trees, bias=single(np.ravel(margin(origin)) - our_scores[0]))
 
 
 def _forest(estimator: Any) -> Trees:
@@ -119,7 +119,8 @@ def _network(network: Any) -> Dense:
     for index, (weights, bias) in enumerate(zip(network.coefs_, network.intercepts_, strict=True)):
         last = index == len(network.coefs_) - 1
         if tanh and index:
-            weights, bias = 2 * weights, bias - weights.sum(axis=0)
+            bias = bias - weights.sum(axis=0)
+            weights = 2 * weights
         gain = 2 if tanh and not last else 1
         activation = Activation.LOGISTIC if last or tanh else Activation(network.activation)
         layers.append(Layer(single(gain * weights.T), single(gain * bias), activation))
@@ -141,7 +142,7 @@ def _steps(estimator: Any) -> list[Any]:
     if hasattr(estimator, "param_grid") or hasattr(estimator, "param_distributions"):
         raise InputError(f"the {type(estimator).__name__} has no best estimator; fit it, with refit=True")
     if hasattr(estimator, "steps"):
-        return [own for _, step in estimator.steps if step not in (None, "passthrough") for own in _steps(step)]
+        return [inner for _, step in estimator.steps if step not in (None, "passthrough") for inner in _steps(step)]
     return [estimator]
 
 

@@ -47,7 +47,8 @@ def _most_telling(likeness: Floats, scores: Floats, count: int) -> list[int]:
         )
         earlier = basis[: len(chosen)]
         length = np.sqrt(unexplained[best])
-        basis[len(chosen)] = row = (gram[best] - earlier[:, best] @ earlier) / length
+        row = (gram[best] - earlier[:, best] @ earlier) / length
+        basis[len(chosen)] = row
         overlap -= np.outer(row, overlap[best] / length)
         unexplained -= row**2
         chosen.append(best)

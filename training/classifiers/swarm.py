@@ -22,16 +22,16 @@ def minimise(errors: Callable[[Floats], Floats], dimensions: int, settings: Sett
     shape = (settings["particles"], dimensions)
     positions = rng.uniform(-START_POSITION, START_POSITION, shape)
     velocities = rng.uniform(-START_VELOCITY, START_VELOCITY, shape)
-    own_best = positions.copy()
-    own_errors = errors(positions)
+    particle_best = positions.copy()
+    best_errors = errors(positions)
     for speed in np.geomspace(START_VELOCITY, START_VELOCITY / 100, settings["iterations"]):
         positions += velocities
         current = errors(positions)
-        better = current < own_errors
-        own_best[better] = positions[better]
-        own_errors[better] = current[better]
+        better = current < best_errors
+        particle_best[better] = positions[better]
+        best_errors[better] = current[better]
         velocities *= settings["inertia"]
-        velocities += rng.uniform(0, settings["own_pull"], shape) * (own_best - positions)
-        velocities += rng.uniform(0, settings["global_pull"], shape) * (own_best[own_errors.argmin()] - positions)
+        velocities += rng.uniform(0, settings["own_pull"], shape) * (particle_best - positions)
+        velocities += rng.uniform(0, settings["global_pull"], shape) * (particle_best[best_errors.argmin()] - positions)
         np.clip(velocities, -speed, speed, out=velocities)
-    return np.asarray(own_best[own_errors.argmin()])
+    return np.asarray(particle_best[best_errors.argmin()])

@@ -92,7 +92,7 @@ def fit_rusboost(problem: TrainingSet, settings: Settings) -> Trees:
     says = []
     for _ in range(rounds):
         weights /= weights.sum()
-        rows = np.concatenate([rng.choice(own, min(map(len, members)), replace=False) for own in members])
+        rows = np.concatenate([rng.choice(of_class, min(map(len, members)), replace=False) for of_class in members])
         tree = DecisionTreeClassifier(**fitted)
         tree.fit(problem.inputs[rows], problem.classes[rows], sample_weight=weights[rows].sum(axis=1) * len(true))
         shares = tree.predict_proba(problem.inputs)

@@ -90,7 +90,11 @@ def fetch_sleep_edf(folder: Path, people: int, source: str | None, tell: Callabl
             for night in nights.values()
             for name, digest in night.values()
         }
-        wanted = {path: own for path, own in files.items() if not (path.is_file() and pooch.file_hash(path) == own[1])}
+        wanted = {
+            path: published
+            for path, published in files.items()
+            if not (path.is_file() and pooch.file_hash(path) == published[1])
+        }
         tell(TERMS)
         size_mb = sum(_size_mb(url) for url, _ in wanted.values())
         count = len({name[:5] for name in nights})

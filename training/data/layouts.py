@@ -33,7 +33,9 @@ def _entries(root: Path, path: Path, labels: str | None, scorer: int) -> Iterato
         if hypnogram := _partner(path, rf"{name[:7]}\w-hypnogram\.edf"):
             yield ManifestEntry(path, hypnogram, match[1], f"sleep-edf-{match[2]}")
     elif re.fullmatch(r"(subject|patient|excerpt)\d+\.edf", name):
-        standard = "" if name.startswith("excerpt") else "aasm" if labels == "aasm" else "r.?k"
+        standard = "aasm" if labels == "aasm" else "r.?k"
+        if name.startswith("excerpt"):
+            standard = ""
         if hypnogram := _partner(path, rf"hypnogram{standard}_{path.stem}\.txt"):
             yield ManifestEntry(path, hypnogram, f"dreams-{path.stem.casefold()}", "dreams")
     elif re.fullmatch(r"\d+\.(rec|edf)", name):

@@ -53,8 +53,8 @@ def _window_rows(outcome: DetectionTrace) -> Flags:
 def wake_against_stage_one(outcomes: Sequence[DetectionTrace]) -> tuple[Flags, Floats]:
     """For every tested window of wake or stage 1: whether it is stage 1, and its probability."""
     rows = [(outcome, _window_rows(outcome)) for outcome in outcomes]
-    truth = np.concatenate([outcome.recording.stages[own] == Stage.S1 for outcome, own in rows])
-    return truth, np.concatenate([outcome.probabilities[own] for outcome, own in rows])
+    truth = np.concatenate([outcome.recording.stages[kept] == Stage.S1 for outcome, kept in rows])
+    return truth, np.concatenate([outcome.probabilities[kept] for outcome, kept in rows])
 
 
 class _Tally:
@@ -186,15 +186,16 @@ def score_detection(
         for name, area in (("roc_area", roc_auc_score), ("precision_recall_area", average_precision_score)):
             figures[name] = replace(figures[name], value=float(area(truth, p)))
     # A bootstrap of a handful of events is too narrow, so these also cover the exact interval.
-    for prefix in ("", "answered_") if intervals and counts["onsets"] else ():
-        exact = share_interval(counts[f"{prefix}onsets_caught"], counts["onsets"])
-        figures[f"{prefix}caught_share"] = figures[f"{prefix}caught_share"].widened(*exact)
+    if intervals and counts["onsets"]:
+        for prefix in ("", "answered_"):
+            exact = share_interval(counts[f"{prefix}onsets_caught"], counts["onsets"])
+            figures[f"{prefix}caught_share"] = figures[f"{prefix}caught_share"].widened(*exact)
     for events, seconds in RATES.items():
         if intervals and counts[seconds]:
             exact = rate_interval(counts[events], counts[seconds] / 3600)
             figures[f"{events}_per_hour"] = figures[f"{events}_per_hour"].widened(*exact)
     for name in ("answered_median_delay_s", "median_delay_s"):
-        caught = [delay for own in delays_s for delay in own.get(name, ()) if delay >= 0]
+        caught = [delay for by_name in delays_s for delay in by_name.get(name, ()) if delay >= 0]
         figures[name] = Estimate(float(np.median(caught)) if caught else None)
     counts["subjects"] = len({subject for subject, _ in tallies})
     return Metrics(figures, counts, totals[:4].reshape(2, 2).astype(int).tolist())
@@ -202,21 +203,24 @@ def score_detection(
 
 def _point(outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity) -> tuple[float, float]:
     """False alerts an hour and the share of onsets caught, by the answered protocol."""
-    counts = [count_answered(own.scored, own.run(sensitivity, answered=True)) for own in outcomes]
-    hours = sum(own.scored.clear_wake.sum() for own in outcomes) / 3600
+    counts = [count_answered(outcome.scored, outcome.run(sensitivity, answered=True)) for outcome in outcomes]
+    hours = sum(outcome.scored.clear_wake.sum() for outcome in outcomes) / 3600
     onsets = sum(len(c.onsets) for c in counts)
     if not hours or not onsets:
         return np.nan, np.nan
-    return sum(len(own.false_alerts) for own in counts) / hours, sum(len(own.caught) for own in counts) / onsets
+    return sum(len(count.false_alerts) for count in counts) / hours, sum(len(count.caught) for count in counts) / onsets
 
 
 def _with_shifted_threshold(trace: DetectionTrace, shift: float) -> DetectionTrace:
-    rules = [(own[Sensitivity.NORMAL], rows) for own, rows in trace.parts]
+    rules = [(part_rules[Sensitivity.NORMAL], rows) for part_rules, rows in trace.parts]
     moved = [(rule.at(probability(log_odds(rule.on) + shift)), rows) for rule, rows in rules]
     return replace(trace, parts=[({Sensitivity.NORMAL: rule}, rows) for rule, rows in moved])
 
 
 def trade_off(outcomes: Sequence[DetectionTrace]) -> dict[str, Floats]:
     """The `curve` moves each fold's own threshold up and down, so that it passes through `normal`."""
-    curve = [_point([_with_shifted_threshold(own, by) for own in outcomes], Sensitivity.NORMAL) for by in CURVE_SHIFTS]
+    curve = [
+        _point([_with_shifted_threshold(outcome, by) for outcome in outcomes], Sensitivity.NORMAL)
+        for by in CURVE_SHIFTS
+    ]
     return {"curve": np.array(curve), **{str(level): np.array(_point(outcomes, level)) for level in Sensitivity}}

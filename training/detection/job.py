@@ -152,10 +152,16 @@ class DetectionJob(Job):
             shift = shift_for_tpr(recordings, [p[:, 1] for p in probabilities], self.target_tpr)
             fit = replace(fit, predictor=shifted(fit.predictor, shift))
             probabilities = [shifted_probabilities(p, shift) for p in probabilities]
-        predicted = [(own, p[:, 1].copy(), p[:, 2].copy()) for own, p in zip(recordings, probabilities, strict=True)]
-        fitter = self._fitter([DetectionTrace.whole(own, sleep, {}, sleepiest) for own, sleep, sleepiest in predicted])
+        predicted = [
+            (recording, p[:, 1].copy(), p[:, 2].copy()) for recording, p in zip(recordings, probabilities, strict=True)
+        ]
+        fitter = self._fitter(
+            [DetectionTrace.whole(recording, sleep, {}, sleepiest) for recording, sleep, sleepiest in predicted]
+        )
         rules = fitter.rules(rule_kind(self.features))
-        outcomes: list[Outcome] = [DetectionTrace.whole(own, p, rules, sleepiest) for own, p, sleepiest in predicted]
+        outcomes: list[Outcome] = [
+            DetectionTrace.whole(recording, p, rules, sleepiest) for recording, p, sleepiest in predicted
+        ]
         return replace(fit, rules=rules), outcomes
 
     def _fitter(self, traces: Sequence[DetectionTrace]) -> RuleFitter:
@@ -165,11 +171,11 @@ class DetectionJob(Job):
         self, recording: LabelledRecording, parts: Sequence[tuple[FittedClassifier, Flags]], in_sequence: bool
     ) -> DetectionTrace:
         sleep, sleepiest = np.full((2, len(recording.stages)), np.nan)
-        for fit, own in parts:
-            _, sleep[own], sleepiest[own] = self.predict(fit, recording, own)[own].T
-        tested = np.logical_or.reduce([own for _, own in parts])
+        for fit, part_rows in parts:
+            _, sleep[part_rows], sleepiest[part_rows] = self.predict(fit, recording, part_rows)[part_rows].T
+        tested = np.logical_or.reduce([part_rows for _, part_rows in parts])
         at_a_half = dict.fromkeys(Sensitivity, rule_kind(self.features).at(0.5))  # As published.
-        rules = [(fit.rules or at_a_half, own) for fit, own in parts if in_sequence]
+        rules = [(fit.rules or at_a_half, part_rows) for fit, part_rows in parts if in_sequence]
         sole_fit = parts[0][0] if len(parts) == 1 else None
         return DetectionTrace(recording, tested, sleep, rules, sleepiest, sole_fit)
 
@@ -199,7 +205,9 @@ class DetectionJob(Job):
         """Each wearer's recordings of wake as one, since a context that starts afresh in each clip flatters."""
         fits = {outcome.recording: outcome.fit for outcome in outcomes if outcome.fit}
         joined = [(rows.join_clips(clips), fits[clips[0]]) for clips in rows.clip_groups(list(fits))]
-        return [self.outcome(own, [(fit, np.ones(len(own.stages), bool))], True) for own, fit in joined]
+        return [
+            self.outcome(recording, [(fit, np.ones(len(recording.stages), bool))], True) for recording, fit in joined
+        ]
 
     def caveats(self, fit: FittedClassifier, outcomes: Sequence[DetectionTrace]) -> list[str]:
         rule = fit.rules[Sensitivity.NORMAL]

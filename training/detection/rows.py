@@ -23,8 +23,8 @@ from training.detection.trace import is_out_of_bed
 
 
 def _pack(windows: Windows, name: object) -> Arrays:
-    marks = np.zeros_like(windows.faults) if windows.marks is None else windows.marks
-    return {f"features {name}": windows.features, f"verdicts {name}": np.stack([windows.faults, marks])}
+    steadiness = np.zeros_like(windows.faults) if windows.steadiness is None else windows.steadiness
+    return {f"features {name}": windows.features, f"verdicts {name}": np.stack([windows.faults, steadiness])}
 
 
 def _measure_table(entry: ManifestEntry, features: FeatureSet) -> Arrays:
@@ -88,8 +88,8 @@ def windows_of(recording: LabelledRecording, electrode: int = 0) -> Windows:
     features = recording.arrays[f"features {electrode}"]
     verdicts = recording.arrays[f"verdicts {electrode}"]
     steps = len(recording.stages) // len(features)
-    faults, marks = np.repeat(verdicts, steps, axis=1)
-    return Windows(np.repeat(features, steps, axis=0), faults, recording.step_s, marks)
+    faults, steadiness = np.repeat(verdicts, steps, axis=1)
+    return Windows(np.repeat(features, steps, axis=0), faults, recording.step_s, steadiness)
 
 
 def inputs_of(recording: LabelledRecording, features: FeatureSet, electrode: int = 0) -> Rows:
@@ -115,9 +115,9 @@ def join_clips(clips: Sequence[LabelledRecording]) -> LabelledRecording:
 def clip_groups(recordings: Sequence[LabelledRecording]) -> list[list[LabelledRecording]]:
     """The raw recordings of nothing but wake, grouped by wearer and electrodes."""
     groups: dict[object, list[LabelledRecording]] = {}
-    for own in recordings:
-        if not own.entry.is_table and is_out_of_bed(own):
-            groups.setdefault((own.entry.subject, own.entry.dataset, own.channel, electrode_counts(own)), []).append(
-                own
-            )
+    for recording in recordings:
+        if not recording.entry.is_table and is_out_of_bed(recording):
+            groups.setdefault(
+                (recording.entry.subject, recording.entry.dataset, recording.channel, electrode_counts(recording)), []
+            ).append(recording)
     return list(groups.values())

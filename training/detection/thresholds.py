@@ -142,7 +142,7 @@ class RuleFitter:
     def _merit(self, rule: AlertRule) -> float:
         """The onsets caught, of which one that takes the whole minute counts three quarters."""
         counts = (count_answered(trace.scored, trace.run_rule(rule, trace.scored.wake)) for trace in self._sleepers)
-        return float(sum(np.nansum(1 - own.delays_s / (4 * ONSET_S)) for own in counts))
+        return float(sum(np.nansum(1 - count.delays_s / (4 * ONSET_S)) for count in counts))
 
     def return_s(self, rule: AlertRule) -> float:
         """The median time for the alarm to return, when it is answered a minute into sleep."""

@@ -48,8 +48,9 @@ class Verdict:
 
     def __str__(self) -> str:
         lines = [f"  {clock(time_s)}  {what}" for time_s, what in self.outcomes()]
-        more = [f"  and {len(lines) - LISTED} more, which --report lists"] * (len(lines) > LISTED)
-        return "\n".join([self.sentence(), *lines[:LISTED], *more])
+        if len(lines) > LISTED:
+            lines[LISTED:] = [f"  and {len(lines) - LISTED} more, which --report lists"]
+        return "\n".join([self.sentence(), *lines])
 
 
 def judge_run(run: Run, hypnogram: Labels) -> Verdict:

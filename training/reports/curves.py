@@ -22,9 +22,10 @@ def _mark(axes: Axes, points: Mapping[str, tuple[float, float]], colour: ColorTy
     for name, (across, up) in points.items():
         axes.plot(across, up, "o", color=colour, clip_on=False)
         names[round(across, 2), round(up, 2)].append(name)
-    for point, own in names.items() if named else ():
-        offset = (6, 4 if point[1] < 0.1 else -11)
-        axes.annotate(", ".join(own), point, xytext=offset, textcoords="offset points", fontsize=8)
+    if named:
+        for point, labels in names.items():
+            offset = (6, 4 if point[1] < 0.1 else -11)
+            axes.annotate(", ".join(labels), point, xytext=offset, textcoords="offset points", fontsize=8)
 
 
 def _curves(both: Sequence[Axes], truth: Flags, p: Floats, label: str, named: bool) -> None:
@@ -56,7 +57,7 @@ def _draw_trade_off(axes: Axes, points: dict[str, Floats], label: str, marked: b
     curve = points.pop("curve")
     if np.isfinite(curve).any():
         (line,) = axes.plot(*curve.T, label=label)
-        _mark(axes, {level: (own[0], own[1]) for level, own in points.items()}, line.get_color(), marked)
+        _mark(axes, {level: (point[0], point[1]) for level, point in points.items()}, line.get_color(), marked)
 
 
 def _finish_trade_off(axes: Axes) -> None:
@@ -72,14 +73,16 @@ def _finish_trade_off(axes: Axes) -> None:
 def curves(evaluations: Sequence[Predictions]) -> Figure:
     """A detector's onsets against its false alerts, by the answered protocol; then ROC and precision-recall curves."""
     trade_offs = [evaluation.job.trade_off(evaluation.outcomes) for evaluation in evaluations]
-    widths = [1.6] * any(trade_offs) + [1, 1]
+    widths = [1.6, 1, 1] if any(trade_offs) else [1, 1]
     figure = Figure(figsize=(11.8 if any(trade_offs) else 7.8, 3.9), layout="constrained")
     *alerts, roc, precision_recall = figure.subplots(1, len(widths), width_ratios=widths)
     for evaluation, points in zip(evaluations, trade_offs, strict=True):
         lines = evaluation.job.class_curves(evaluation.outcomes)
         for name, (truth, p) in lines.items():
             if len(evaluations) == 1 or len(lines) == 1 or name == list(lines)[1]:
-                label = name if len(evaluations) == 1 else f"{evaluation.title}{f', {name}' * (len(lines) > 1)}"
+                label = name
+                if len(evaluations) > 1:
+                    label = f"{evaluation.title}, {name}" if len(lines) > 1 else evaluation.title
                 _curves((roc, precision_recall), truth, p, _plain(label), len(evaluations) == len(lines) == 1)
         if points:
             _draw_trade_off(alerts[0], points, _plain(evaluation.title), len(evaluations) == 1)

@@ -62,11 +62,11 @@ def _timeline(outcome: Outcome, evaluation: Predictions) -> Timeline:
 def _recording_sections(evaluation: Predictions, results: Results, progress: Progress) -> list[str]:
     sections = [page.heading(f"Recordings: {evaluation.title}")]
     for dataset in results.datasets:
-        own = [outcome for outcome in evaluation.outcomes if outcome.recording.entry.dataset == dataset]
-        progress(f"drawing {len(own)} recordings of {dataset}")
-        timelines = (_timeline(outcome, evaluation) for outcome in own)
+        outcomes = [outcome for outcome in evaluation.outcomes if outcome.recording.entry.dataset == dataset]
+        progress(f"drawing {len(outcomes)} recordings of {dataset}")
+        timelines = (_timeline(outcome, evaluation) for outcome in outcomes)
         pictures = (page.picture(draw_timeline(timeline), timeline.title) for timeline in timelines)
-        sections.append(page.folded(f"{dataset} ({len(own)})", pictures, opened=len(own) <= 6))
+        sections.append(page.folded(f"{dataset} ({len(outcomes)})", pictures, opened=len(outcomes) <= 6))
     return sections
 
 
@@ -99,14 +99,16 @@ def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) 
     for event in run.changes():
         if event.kind is EventKind.ALERT:
             text = "false alert" if event.t in false_s else "alert"
-            happenings.append(TimelineEvent(event.t, text + MARK_WORDS[marks.get(event.t)]))
+            if event.t in marks:
+                text += f", {MARK_WORDS[marks[event.t]]}"
+            happenings.append(TimelineEvent(event.t, text))
         elif event.kind is EventKind.FAULT:
             happenings.append(TimelineEvent(event.t, f"no signal ({event.reason})", notable=False))
         else:
             text = f"sensitivity {event.sensitivity}" if event.sensitivity else words[event.kind]
             happenings.append(TimelineEvent(event.t, text if event.delay_s is None else event.detail, notable=False))
     happenings += [TimelineEvent(*onset) for onset in (verdict.onsets() if verdict else ())]
-    return sorted(happenings, key=lambda own: (own.time_s, not own.notable))
+    return sorted(happenings, key=lambda happening: (happening.time_s, not happening.notable))
 
 
 def detection_report(

@@ -29,7 +29,9 @@ def _draw_hypnogram(axes: Axes, timeline: Timeline, label: str, unit_s: int) -> 
     names, runs = timeline.steps(label)
     points: list[tuple[float, float]] = []
     for start, end, row in runs:
-        points += [(start, np.nan)] * bool(points and points[-1][0] != start) + [(start, row), (end, row)]
+        if points and points[-1][0] != start:
+            points.append((start, np.nan))
+        points += [(start, row), (end, row)]
     axes.plot([t / unit_s for t, _ in points], [row for _, row in points], color=LINE_COLOUR, linewidth=1.1)
     axes.set_yticks(range(len(names)), names)
     axes.set(ylim=(len(names) - 0.5, -0.5), ylabel=label)
@@ -47,7 +49,7 @@ def _draw_probability(axes: Axes, timeline: Timeline, unit_s: int) -> None:
     if timeline.states is not None:
         runs = timeline.runs(timeline.states)
         for state, (name, colour) in SHADES.items():
-            spans = [(start / unit_s, (end - start) / unit_s) for start, end, own in runs if own == state]
+            spans = [(start / unit_s, (end - start) / unit_s) for start, end, run_state in runs if run_state == state]
             axes.broken_barh(spans, (0, 1), color=colour, alpha=0.35, linewidth=0, label=name)
         axes.figure.legend(loc="upper right", ncols=4, fontsize=8, frameon=False)
 

@@ -65,7 +65,8 @@ def picture(figure: Figure, description: str) -> str:
 
 
 def folded(summary: str, parts: Iterable[str], *, opened: bool = False) -> str:
-    return f"<details{' open' * opened}><summary>{escape(summary)}</summary>{''.join(parts)}</details>"
+    tag = "<details open>" if opened else "<details>"
+    return f"{tag}<summary>{escape(summary)}</summary>{''.join(parts)}</details>"
 
 
 def page(title: str, parts: Iterable[str]) -> str:

@@ -94,11 +94,12 @@ def excerpts(recording: Recording, selection: Selection, times_s: Sequence[float
     starts = [round((time_s - BEFORE_S) * selection.rate_hz) for time_s in times_s]
     pieces = np.full((len(starts), length, len(selection.electrodes)), np.nan)
     first = 0
-    for block in recording.rows(selection) if starts else ():
-        for piece, start in zip(pieces, starts, strict=True):
-            low = max(start, first)
-            high = min(start + length, first + len(block))
-            if low < high:
-                piece[low - start : high - start] = block[low - first : high - first]
-        first += len(block)
+    if starts:
+        for block in recording.rows(selection):
+            for piece, start in zip(pieces, starts, strict=True):
+                low = max(start, first)
+                high = min(start + length, first + len(block))
+                if low < high:
+                    piece[low - start : high - start] = block[low - first : high - first]
+            first += len(block)
     return [_filtered(piece, selection.rate_hz) for piece in pieces]

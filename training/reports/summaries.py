@@ -24,7 +24,8 @@ def of_run(run: Run, marks: Mapping[float, bool]) -> str:
     driven = ~run.breaks
     alerts = [event.t for event in changes if event.kind is EventKind.ALERT]
     states = run.states[driven]
-    when = f", {'the first ' * (len(alerts) > 1)}at {clock(alerts[0])}" if alerts else ""
+    which = "the first at" if len(alerts) > 1 else "at"
+    when = f", {which} {clock(alerts[0])}" if alerts else ""
     raised = f"raised {counted(len(alerts), 'alert') if alerts else 'no alert'}{when}"
     shares = (run.alarms[driven], states == DROWSY, states == NO_SIGNAL)
     alarm, drowsy, blind = (100 * rows.sum() / max(len(states), 1) for rows in shares)

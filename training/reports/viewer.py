@@ -47,13 +47,13 @@ def _excerpt(traces: Floats) -> dict[str, Any]:
 
 
 def _eeg(recording: Recording, selection: Selection, happenings: Sequence[TimelineEvent]) -> dict[str, Any]:
-    times_s = list(dict.fromkeys(own.time_s for own in happenings if own.notable))[:MAX_EXCERPTS]
+    times_s = list(dict.fromkeys(happening.time_s for happening in happenings if happening.notable))[:MAX_EXCERPTS]
     traces = spectrogram.excerpts(recording, selection, times_s)
     return {
         "labels": [electrode.label for electrode in selection.electrodes],
         "unit": "µV" if selection.in_microvolts else "units",
         "span": [-spectrogram.BEFORE_S, spectrogram.AFTER_S],
-        "excerpts": [{"t": time_s, **_excerpt(own)} for time_s, own in zip(times_s, traces, strict=True)],
+        "excerpts": [{"t": time_s, **_excerpt(trace)} for time_s, trace in zip(times_s, traces, strict=True)],
     }
 
 
@@ -80,14 +80,15 @@ def _chart(timeline: Timeline) -> dict[str, Any]:
 
 
 def _listing(timeline: Timeline, happenings: Sequence[TimelineEvent]) -> str:
-    def row(own: TimelineEvent) -> str:
-        of_day = clock((Moment.at(timeline.start).seconds + own.time_s) % 86400) if timeline.start else ""
-        time = f'<button data-t="{own.time_s}">{clock(own.time_s)}</button>'
-        return f"<tr><td>{time}</td><td>{of_day}</td><td>{escape(own.text)}</td></tr>"
+    def row(happening: TimelineEvent) -> str:
+        of_day = clock((Moment.at(timeline.start).seconds + happening.time_s) % 86400) if timeline.start else ""
+        time = f'<button data-t="{happening.time_s}">{clock(happening.time_s)}</button>'
+        return f"<tr><td>{time}</td><td>{of_day}</td><td>{escape(happening.text)}</td></tr>"
 
-    head = f"<tr><th>from the start</th><th>{'by the clock' * bool(timeline.start)}</th><th>what happened</th></tr>"
+    clock_heading = "by the clock" if timeline.start else ""
+    head = f"<tr><th>from the start</th><th>{clock_heading}</th><th>what happened</th></tr>"
     rest = len(happenings) - MAX_LISTED
-    more = page.paragraph(f"{rest:,} later ones are not listed; --jsonl gives them all.") * (rest > 0)
+    more = page.paragraph(f"{rest:,} later ones are not listed; --jsonl gives them all.") if rest > 0 else ""
     rows = "".join(map(row, happenings[:MAX_LISTED]))
     return f'<div class="listing"><table><thead>{head}</thead><tbody>{rows}</tbody></table></div>{more}'
 

@@ -68,7 +68,8 @@ class StagingJob(Job):
         else:
             choice = ChannelOptions(entry.channel, rate_hz=entry.rate_hz, most=1)
             file = entry.open()
-            (channel, rows), known = self.features.measure(file, choice), clock_of(file)
+            channel, rows = self.features.measure(file, choice)
+            known = clock_of(file)
         inputs = self.features.inputs(rows).astype(np.float32, copy=False)
         return {"inputs": inputs, "usable": ~np.isnan(inputs[:, 0]), "channel": np.array(channel), **known}
 
@@ -90,8 +91,8 @@ class StagingJob(Job):
         counts = rng.multivariate_hypergeometric(sizes, min(limit, sum(sizes)))
         rows = [rng.choice(r.labelled, count, replace=False) for r, count in zip(recordings, counts, strict=True)]
         order = rng.permutation(int(counts.sum()))
-        inputs = np.concatenate([r.arrays["inputs"][own] for r, own in zip(recordings, rows, strict=True)])[order]
-        stages = np.concatenate([r.stages[own] for r, own in zip(recordings, rows, strict=True)])[order]
+        inputs = np.concatenate([r.arrays["inputs"][chosen] for r, chosen in zip(recordings, rows, strict=True)])[order]
+        stages = np.concatenate([r.stages[chosen] for r, chosen in zip(recordings, rows, strict=True)])[order]
         subjects = np.unique([r.entry.subject for r in recordings], return_inverse=True)[1].repeat(counts)[order]
         note = f"subsampled {limit:,} of {sum(sizes):,} scored rows (--max-rows)" if limit < sum(sizes) else None
         return Sample(inputs.astype(np.float64), self.scheme.encode(stages), subjects, note)
@@ -109,8 +110,8 @@ class StagingJob(Job):
 
     def stage(self, fit: FittedClassifier, probabilities: Floats) -> Integers:
         """Each epoch's index among the scheme's classes, or -1; smoothed over the night if the fit has transitions."""
-        own = stage_epochs(probabilities[:, fit.columns], self.rows_per_epoch, fit.transitions)
-        return np.where(own < 0, -1, fit.columns[own])
+        epochs = stage_epochs(probabilities[:, fit.columns], self.rows_per_epoch, fit.transitions)
+        return np.where(epochs < 0, -1, fit.columns[epochs])
 
     def confidence(self, fit: FittedClassifier, probabilities: Floats, epochs: Integers) -> Floats:
         """The probability of each epoch's class, or the share of its samples that voted for it; NaN with no class."""

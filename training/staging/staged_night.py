@@ -66,7 +66,8 @@ def write_hypnogram(night: StagedNight, path: Path, with_confidence: bool = Fals
     if path.suffix.casefold() != ".edf":
         ends = [f",{value:.3f}".replace("nan", "") * with_confidence for value in night.confidence]
         lines = (f"{onset},{length},{stage}{end}\n" for (onset, length, stage), end in zip(rows, ends, strict=True))
-        write_text(path, f"onset,duration,stage{',confidence' * with_confidence}\n" + "".join(lines))
+        heading = "onset,duration,stage,confidence" if with_confidence else "onset,duration,stage"
+        write_text(path, f"{heading}\n" + "".join(lines))
         return
     annotations = [
         edfio.EdfAnnotation(onset, length, f"Sleep stage {'R' if stage == 'REM' else stage}")

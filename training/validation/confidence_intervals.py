@@ -96,8 +96,9 @@ def estimate(tallies: Sequence[tuple[str, Floats]], formulas: Formulas, interval
         return figures
     all_blocks = np.concatenate([blocks[blocks.any(axis=1)] for _, blocks in tallies])
     for units, fewest in ((subjects, MIN_SUBJECTS_TO_RESAMPLE), (all_blocks, 2)):
-        for name, resampled in _resample(units, formulas).items() if len(units) >= fewest else ():
-            if not np.isnan(resampled).all():
-                figures[name] = figures[name].widened(*map(float, np.nanpercentile(resampled, [2.5, 97.5])))
+        if len(units) >= fewest:
+            for name, resampled in _resample(units, formulas).items():
+                if not np.isnan(resampled).all():
+                    figures[name] = figures[name].widened(*map(float, np.nanpercentile(resampled, [2.5, 97.5])))
     # Resampling what never varies says nothing of how sure it is.
     return {name: Estimate(figure.value) if figure.low == figure.high else figure for name, figure in figures.items()}

@@ -133,7 +133,9 @@ def cross_validate(
     def predict(task: tuple[int, int]) -> Outcome:
         recipe, index = task
         parts = [
-            (own[recipe], fold.held_out[index]) for fold, own in zip(folds, fits, strict=True) if index in fold.held_out
+            (fold_fits[recipe], fold.held_out[index])
+            for fold, fold_fits in zip(folds, fits, strict=True)
+            if index in fold.held_out
         ]
         return recipes[recipe].job.outcome(recordings[index], parts, protocol is not SplitProtocol.SHUFFLED)
 

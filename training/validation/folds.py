@@ -68,8 +68,8 @@ def _by_subject(recordings: Sequence[LabelledRecording], count: int | None, rng:
     for subject in sorted(map(str, rng.permutation(sorted(kinds))), key=kinds.__getitem__, reverse=True):
         kind = kinds[subject]
         loads = [
-            (bool(own), sum(k[2] == kind[2] for k in own), sum(k[:2] == kind[:2] for k in own), len(own))
-            for own in members
+            (bool(member), sum(k[2] == kind[2] for k in member), sum(k[:2] == kind[:2] for k in member), len(member))
+            for member in members
         ]
         fold_of[subject] = loads.index(min(loads))
         members[fold_of[subject]].append(kind)

@@ -78,7 +78,7 @@ def _validate(
         recording = recordings[index]
         job = fits[0].job
         result = np.full((len(recording.stages), len(job.scheme.classes) + job.extra_columns), np.nan)
-        stride = 1 + len(result) // MAX_VALIDATION_ROWS * (recording.step_s < 1)
+        stride = 1 + len(result) // MAX_VALIDATION_ROWS if recording.step_s < 1 else 1
         for fold, fitted in zip(folds, fits, strict=True):
             if index in fold.held_out:
                 rows = fold.held_out[index] & (np.arange(len(result)) % stride == 0)

@@ -92,14 +92,17 @@ class EdfFile(Recording):
         """In seconds from the first sample, which can lie a fraction after the header's start."""
         width = self.header.sample_bytes
         first_s = None
-        for records in self._records() if self.header.annotations else ():
-            for record, signal in itertools.product(records, self.header.annotations):
-                content = record[signal.start_byte :][: signal.samples * width].tobytes()
-                for onset, duration, texts in _ANNOTATION.findall(content):
-                    if first_s is None:
-                        first_s = float(onset) if not texts.split(b"\x14")[0] and abs(float(onset)) < 1 else 0.0
-                    for text in filter(None, texts.split(b"\x14")):
-                        yield Annotation(float(onset) - first_s, float(duration) if duration else None, decoded(text))
+        if self.header.annotations:
+            for records in self._records():
+                for record, signal in itertools.product(records, self.header.annotations):
+                    content = record[signal.start_byte :][: signal.samples * width].tobytes()
+                    for onset, duration, texts in _ANNOTATION.findall(content):
+                        if first_s is None:
+                            first_s = float(onset) if not texts.split(b"\x14")[0] and abs(float(onset)) < 1 else 0.0
+                        for text in filter(None, texts.split(b"\x14")):
+                            yield Annotation(
+                                float(onset) - first_s, float(duration) if duration else None, decoded(text)
+                            )
 
     def _digital(self, records: Records, signal: Signal) -> NDArray[np.int16 | np.int32]:
         width = self.header.sample_bytes

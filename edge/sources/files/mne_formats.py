@@ -46,8 +46,8 @@ def _read_brainvision(mne: Any, path: Path) -> RawRecording:
         empty.write_text("Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n")
         encoding = "utf-8" if re.search(r"(?i)Codepage=UTF-8", text) else "cp1252"
         lines = text.split("\n")
-        for key, own in companions.items():
-            value = str(own or empty).encode(encoding, "replace").decode("latin-1")
+        for key, companion in companions.items():
+            value = str(companion or empty).encode(encoding, "replace").decode("latin-1")
             lines = [f"{key}={value}" if line.casefold().startswith(f"{key.casefold()}=") else line for line in lines]
         (header := Path(folder, "header.vhdr")).write_bytes("\n".join(lines).encode("latin-1"))
         raw = mne.io.read_raw_brainvision(header, verbose="error")

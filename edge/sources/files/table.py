@@ -48,7 +48,8 @@ class TableFile(Recording):
         self.name = str(path)
         try:
             head = next(self._blocks_of_lines(), [])
-            self._layout = layout = find_layout(head)
+            layout = find_layout(head)
+            self._layout = layout
             rows, stamps, counts = self._parse(head[layout.first_line :], layout.first_line, layout.columns[:1], False)
             self._head_rows = len(rows)
             self._clock = StampedClock(self.name, stamps, counts)
@@ -144,7 +145,10 @@ class TableFile(Recording):
         """The wanted columns, the timestamps and the counter. No other column is looked at."""
         layout = self._layout
         delimiter = self._layout.delimiter
-        columns = [*wanted, *(own for own in (layout.time, layout.milliseconds, layout.counter) if own is not None)]
+        columns = [
+            *wanted,
+            *(column for column in (layout.time, layout.milliseconds, layout.counter) if column is not None),
+        ]
         try:
             commas = delimiter != "," and lines and "," in lines[-1]
             plain = [line.replace(",", ".") for line in lines] if commas else lines

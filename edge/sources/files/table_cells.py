@@ -51,7 +51,9 @@ def number(cell: str) -> float:
     time = _TIME.fullmatch(cell.replace("\u202f", " "))
     if time is None:
         raise ValueError(cell)
-    hours = int(time[2]) % 12 + 12 * (time["half"].upper() == "PM") if time["half"] else int(time[2])
+    hours = int(time[2])
+    if time["half"]:
+        hours = hours % 12 + (12 if time["half"].upper() == "PM" else 0)
     midnight_s = _midnight_s(time["iso"]) if time["iso"] else 0
     return midnight_s + 3600 * hours + 60 * int(time[3]) + float(f"{time[4]}.{time[5] or 0}")
 

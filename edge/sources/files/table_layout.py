@@ -158,7 +158,7 @@ def _board(values: Floats, electrodes: range, name: str) -> tuple[str, dict[int,
     """An electrode that is switched off sits at zero or at the rail."""
     signals = values[:, electrodes.start : electrodes.stop]
     off = ((signals == 0) | (np.abs(np.abs(signals) - RAIL_UV) < 1)).mean(axis=0) > 0.99
-    sites = [NOT_EEG if own and not off.all() else None for own in off]
+    sites = [NOT_EEG if is_off and not off.all() else None for is_off in off]
     return name, {column: Channel("", "uV", 0.0, site) for column, site in zip(electrodes, sites, strict=False)}
 
 
@@ -215,7 +215,8 @@ def find_layout(lines: Sequence[str]) -> TableLayout:
     clocks = [c for c in numeric if c in written or _is_clock(headings[c] if headings else None, values[:, c])]
     counter = 0 if is_gui else next((c for c in numeric if names and COUNTER_LABEL.search(names[c])), None)
     if not (is_gui or headings) and (board := _brainflow_board(values, delimiter)):
-        (name, channels), counter = _board(values, board[2], f"{board[0]} through BrainFlow"), board[1]
+        maker, counter, layout = board
+        name, channels = _board(values, layout, f"{maker} through BrainFlow")
     else:
         name, channels = _contents(preamble, headings, values, [column for column in numeric if column not in clocks])
     require(channels, "it holds timestamps, but no samples")

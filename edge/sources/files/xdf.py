@@ -44,7 +44,7 @@ def _describe(stream: Any, rate_hz: float | None) -> Stream:
     count = int(_field(info, "channel_count"))
     rate_hz = rate_hz or float(_field(info, "nominal_srate")) or rounded_rate(samples_per_unit(stamps) or 0)
     described = [*((_field(info, "desc", "channels") or {}).get("channel") or []), *[None] * count][:count]
-    channels = tuple(Channel(_text(own, "label"), _text(own, "unit"), rate_hz) for own in described)
+    channels = tuple(Channel(_text(element, "label"), _text(element, "unit"), rate_hz) for element in described)
     name = _text(info, "name")
     kind = _text(info, "type")
     return Stream(
@@ -61,16 +61,22 @@ def _describe(stream: Any, rate_hz: float | None) -> Stream:
 
 def _chosen(path: Path, streams: Sequence[Stream], wanted: str | None) -> Stream:
     """The stream of EEG, as `monitor` would choose it, among those with the wanted name, source or number."""
-    named = [own for own in streams if own.numeric and wanted in (None, own.name, own.source_id, own.uid)]
-    ranks = {own.uid: rank for own in named if (rank := eeg_rank(own, own.rate_hz)) is not None}
-    best = [own for own in named if ranks.get(own.uid) == min(ranks.values(), default=None if wanted else -1)]
+    named = [
+        stream for stream in streams if stream.numeric and wanted in (None, stream.name, stream.source_id, stream.uid)
+    ]
+    ranks = {stream.uid: rank for stream in named if (rank := eeg_rank(stream, stream.rate_hz)) is not None}
+    best = [stream for stream in named if ranks.get(stream.uid) == min(ranks.values(), default=None if wanted else -1)]
     if len(best) == 1:
         return best[0]
-    listed = best or [own for own in streams if own.numeric]
-    unique = len({own.name for own in listed}) == len(listed)
-    choices = "; ".join(f"{own} with {Option.STREAM} {quoted(own.name if unique else own.uid)}" for own in listed)
+    listed = best or [stream for stream in streams if stream.numeric]
+    unique = len({stream.name for stream in listed}) == len(listed)
+    choices = "; ".join(
+        f"{stream} with {Option.STREAM} {quoted(stream.name if unique else stream.uid)}" for stream in listed
+    )
     problem = f"no stream {wanted!r}" if wanted and not best else f"{len(best) or 'no'} streams that could be the EEG"
-    raise InputError(f"{path} has {problem}" + f"; take {choices}" * bool(choices))
+    if choices:
+        problem += f"; take {choices}"
+    raise InputError(f"{path} has {problem}")
 
 
 def _start(header: Any) -> datetime | None:
@@ -86,11 +92,17 @@ def read_xdf(path: Path, rate_hz: float | None, wanted: str | None) -> Recording
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
     with reading_as(path, "XDF"):
         loaded, header = pyxdf.load_xdf(path, synchronize_clocks=False, dejitter_timestamps=False)
-        streams = {_describe(own, rate_hz): own for own in loaded if len(own["time_stamps"])}
+        streams = {
+            _describe(loaded_stream, rate_hz): loaded_stream
+            for loaded_stream in loaded
+            if len(loaded_stream["time_stamps"])
+        }
     stream = _chosen(path, list(streams), wanted)
     rows = streams[stream]["time_series"]
     stamps = streams[stream]["time_stamps"]
-    counts = next((rows[:, i] * 1.0 for i, own in enumerate(stream.channels) if COUNTER_LABEL.search(own.label)), EMPTY)
+    counts = next(
+        (rows[:, i] * 1.0 for i, channel in enumerate(stream.channels) if COUNTER_LABEL.search(channel.label)), EMPTY
+    )
     if not stream.rate_hz:
         raise InputError(
             f"{path}: its stream {stream} has no sampling rate; give it with {Option.RATE.with_placeholder('HZ')}"

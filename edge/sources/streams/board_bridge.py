@@ -50,9 +50,8 @@ class BoardBridge:
             with self._lock:
                 if self._closed.is_set() or self._refusal:
                     return
-                process = self._process = start_helper(
-                    "edge.sources.streams.board_sender", self._arguments, subprocess.PIPE
-                )
+                process = start_helper("edge.sources.streams.board_sender", self._arguments, subprocess.PIPE)
+                self._process = process
             news = Report()
             with process:
                 for line in process.stdout or ():

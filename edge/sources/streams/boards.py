@@ -35,17 +35,19 @@ def load_brainflow() -> Any:
 def board_ids() -> dict[str, int]:
     ids = load_brainflow().BoardIds
     return {
-        own.name.removesuffix("_BOARD").lower().replace("_", "-"): own.value for own in ids if own.name != "NO_BOARD"
+        board.name.removesuffix("_BOARD").lower().replace("_", "-"): board.value
+        for board in ids
+        if board.name != "NO_BOARD"
     }
 
 
 def _known_name(name: str) -> str:
     ids = board_ids()
     plain = re.sub(r"[\s_]+", "-", name.strip().lower()).removesuffix("-board")
-    by_number = {str(number): own for own, number in ids.items()}
+    by_number = {str(number): known for known, number in ids.items()}
     if (plain := ALIASES.get(plain) or by_number.get(plain) or plain) in ids:
         return plain
-    alike = [own for own in ids if plain in own]
+    alike = [known for known in ids if plain in known]
     raise InputError(f"unknown board {name!r}; choose from {', '.join(sorted(alike or ids))}")
 
 

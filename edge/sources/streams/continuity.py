@@ -135,7 +135,8 @@ class RateMeter:
             arrivals.popleft()
         first = arrivals[0][0]
         third_s = (now - first) / 3
-        (start, before), (end, after) = self._promptest(first, first + third_s), self._promptest(now - third_s, now)
+        start, before = self._promptest(first, first + third_s)
+        end, after = self._promptest(now - third_s, now)
         if end - start < SHORTEST_SPAN_S:
             return
         self.measured_hz = (after - before) / (end - start)

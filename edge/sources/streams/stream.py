@@ -46,7 +46,9 @@ class LiveStream:
         self._electrodes = [i for i, c in enumerate(chosen.stream.channels) if preference(c.label) is not None]
         self._gaps = GapFinder(self._rate_hz)
         self._pace = PaceCheck(chosen.stream, self._rate_hz, notify)
-        self._heard = self._pulled = self._covered = network.now()
+        self._heard = network.now()
+        self._pulled = self._heard
+        self._covered = self._heard
         self._silent_since: float | None = None
         self._backlog_until = 0.0
         self._late = 0
@@ -54,7 +56,9 @@ class LiveStream:
     def open(self) -> None:
         """Subscribe. A replay that waits for its first consumer starts now."""
         self._link.reopen()
-        self._heard = self._pulled = self._covered = self._network.now()
+        self._heard = self._network.now()
+        self._pulled = self._heard
+        self._covered = self._heard
 
     def close(self) -> None:
         self._link.close()

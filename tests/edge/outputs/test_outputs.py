@@ -102,7 +102,7 @@ def test_a_device_that_hangs_or_fails_is_sounded_on_the_others(trouble, monkeypa
     eventually(lambda: outputs.send(update(p=0.1)) or FAULT_PATTERN in healthy.heard)
     release.set()
     outputs.close()
-    (notice,) = (notice for own in watching.updates for notice in own.notices)
+    (notice,) = (notice for update in watching.updates for notice in update.notices)
     assert f"a listener {trouble}" in notice.text
 
 

@@ -34,12 +34,16 @@ def test_lost_packets_become_missing_samples(repeats, cycle):
     index = np.arange(6000)
     kept = index[~np.isin(index // repeats, [2400 // repeats, 3000 // repeats, 3000 // repeats + 1])]
     marker = LossMarker(250)
-    chunks = [marker.mark(own[:, None] * 1.0, own // repeats % cycle * 1.0) for own in np.array_split(kept, 700)]
+    chunks = [
+        marker.mark(numbers[:, None] * 1.0, numbers // repeats % cycle * 1.0) for numbers in np.array_split(kept, 700)
+    ]
     np.testing.assert_array_equal(np.vstack(chunks)[:, 0], np.where(np.isin(index, kept), index, np.nan))
 
 
 def bridges(monitor):
-    return [own for own in psutil.Process(monitor.process.pid).children() if "board_sender" in " ".join(own.cmdline())]
+    return [
+        child for child in psutil.Process(monitor.process.pid).children() if "board_sender" in " ".join(child.cmdline())
+    ]
 
 
 def test_the_synthetic_board_gives_its_labels_and_rate_and_leaves_no_process():

@@ -153,7 +153,7 @@ def test_a_whole_drive_from_the_page(tmp_path):
         assert not page.errors
     assert result.code == 0 and "2 answered, 1 marked true, 1 marked false" in result.err and "2 breaks" in result.err
     again = nodoff.detect(next(tmp_path.glob("*.bdf")))
-    assert [(own.kind, own.t) for own in again.events] == [(own["kind"], own["t"]) for own in result.events]
+    assert [(event.kind, event.t) for event in again.events] == [(event["kind"], event["t"]) for event in result.events]
 
 
 @pytest.mark.parametrize("pause_ms", [150, 1100])

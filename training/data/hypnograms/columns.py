@@ -209,7 +209,8 @@ def _with_minutes_and_seconds(
         overruns = 60 * max(counts) > span.duration_s if span else in_epochs
         if max(counts) > 24 * 60 or (counts[0] == 0 and overruns):
             return {
-                role: [replace(c, form="mm:ss") if has_two_parts(c) else c for c in own] for role, own in roles.items()
+                role: [replace(c, form="mm:ss") if has_two_parts(c) else c for c in columns]
+                for role, columns in roles.items()
             }
     return roles
 

@@ -80,7 +80,7 @@ def parse_moment(text: str, form: str = "") -> Moment | None:
     second = float((found["second"] or "0").replace(",", "."))
     dates = _dates(*map(int, found.group("a", "b", "c"))) if found["a"] else ()
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"].casefold() == "p")
+        hour = hour % 12 + (12 if found["half"].casefold() == "p" else 0)
     elif not found["second"] and not found["a"] and form != "hh:mm":
         return Moment(60 * hour + minute) if form == "mm:ss" else None
     if minute > 59 or second >= 61 or (found["a"] and not dates):
@@ -96,7 +96,8 @@ def _first_offset_s(first: Moment, span: Span | None) -> float:
         raise InputError(f"it gives clock times, and {lacking}; or give seconds from the recording's start")
     start = Moment.at(span.start)
     offsets = [(first.seconds - start.seconds + EARLY_S) % DAY_S - EARLY_S]
-    offsets += [offsets[0] + DAY_S] * (offsets[0] < -LONGEST_EPOCH_S and span.holds(offsets[0] + DAY_S))
+    if offsets[0] < -LONGEST_EPOCH_S and span.holds(offsets[0] + DAY_S):
+        offsets.append(offsets[0] + DAY_S)
     if first.dates and ANONYMOUS not in (*first.dates, *start.dates):
         offsets = [(date - span.start).total_seconds() + first.seconds for date in first.dates]
     fitting = {offset for offset in offsets if span.holds(offset)}

@@ -41,12 +41,12 @@ def with_change(windows: Windows, start: int, onset: int, change: Floats) -> Win
     """The windows from `start` to a minute after `onset`, with the change added from there on."""
     rows = slice(start, onset + ONSET_S)
     shares = np.clip((np.arange(len(windows.faults))[rows] - onset + 1) / RAMP_S, 0, 1)
-    marks = None if windows.marks is None else windows.marks[rows]
-    return Windows(windows.features[rows] + shares[:, None] * change, windows.faults[rows], windows.step_s, marks)
+    steadiness = None if windows.steadiness is None else windows.steadiness[rows]
+    return Windows(windows.features[rows] + shares[:, None] * change, windows.faults[rows], windows.step_s, steadiness)
 
 
 def changed_wake(windows: Windows, wake: Flags, features: FeatureSet, rng: np.random.Generator) -> Iterator[Rows]:
-    """The inputs of made-up first minutes of sleep. Only the seconds that `wake` marks play any part."""
+    """The inputs of made-up first minutes of sleep. Only the seconds that `wake` steadiness play any part."""
     for first, end in np.flatnonzero(np.diff(wake, prepend=False, append=False)).reshape(-1, 2):
         if end - first > LEAST_WAKE_S + ONSET_S:
             copies = min(math.ceil((end - first) / SECONDS_PER_COPY), MOST_COPIES)

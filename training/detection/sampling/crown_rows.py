@@ -98,17 +98,18 @@ def _table_segments(
         inputs = _with_context(_as_seconds(epochs[rows], rng), features)[::KEEP_EVERY]
         seconds = np.repeat(stages[rows], TABLE_STEP_S)
         changing = within(np.diff(np.sign(seconds), prepend=0) != 0, TRANSITION_S - 1, 1)
-        own = np.where(changing, Stage.UNSCORED, seconds)[::KEEP_EVERY]
+        kept_stages = np.where(changing, Stage.UNSCORED, seconds)[::KEEP_EVERY]
         near_sleep = np.repeat((stages[rows] == Stage.W) & ~is_alert[rows], TABLE_STEP_S)[::KEEP_EVERY]
-        yield AugmentedSegment(Origin.TABLE, inputs[~near_sleep], own[~near_sleep])
-        yield AugmentedSegment(Origin.TABLE_NEAR_SLEEP, inputs[near_sleep], own[near_sleep])
+        yield AugmentedSegment(Origin.TABLE, inputs[~near_sleep], kept_stages[~near_sleep])
+        yield AugmentedSegment(Origin.TABLE_NEAR_SLEEP, inputs[near_sleep], kept_stages[near_sleep])
     # Alert wake is cut straight to the night's light sleep, or to other wake: a sudden change need not be sleep.
     light = np.flatnonzero((stages == Stage.S1) | ((stages == Stage.S2) & (rng.random(len(stages)) < 0.15)))
-    for last in rng.choice(alert, CUTS) if len(alert) and len(light) else ():
-        asleep = rng.random() < CUTS_TO_SLEEP
-        picked = [*range(max(0, last - rng.integers(2, 12)), last + 1), rng.choice(light if asleep else alert)]
-        inputs = _with_context(_as_seconds(epochs[picked], rng), features)[TRANSITION_S - TABLE_STEP_S :: 2]
-        yield AugmentedSegment(Origin.CUT, inputs, np.full(len(inputs), Stage.S1 if asleep else Stage.W))
+    if len(alert) and len(light):
+        for last in rng.choice(alert, CUTS):
+            asleep = rng.random() < CUTS_TO_SLEEP
+            picked = [*range(max(0, last - rng.integers(2, 12)), last + 1), rng.choice(light if asleep else alert)]
+            inputs = _with_context(_as_seconds(epochs[picked], rng), features)[TRANSITION_S - TABLE_STEP_S :: 2]
+            yield AugmentedSegment(Origin.CUT, inputs, np.full(len(inputs), Stage.S1 if asleep else Stage.W))
 
 
 def _groups(segment: AugmentedSegment, dataset: str = "", factor: float = 1.0) -> Iterator[tuple[RowGroup, Rows]]:
@@ -140,13 +141,15 @@ class CrownRows:
             segment = AugmentedSegment(origin, inputs_of(recording, self.features, electrode), recording.stages)
             yield from _groups(segment, dataset, factor)
 
-    def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
-        raw = [recording for recording in own if not recording.entry.is_table]
+    def rows(
+        self, recordings: Sequence[LabelledRecording], rng: np.random.Generator
+    ) -> Iterator[tuple[RowGroup, Rows]]:
+        raw = [recording for recording in recordings if not recording.entry.is_table]
         for recording in raw:
             yield from self._raw_rows(recording)
         for rows, stages in made_up_onsets(raw, rng):
             yield from _groups(AugmentedSegment(Origin.MADE_UP, _with_context(rows, self.features), stages))
-        for table in (recording for recording in own if recording.entry.is_table):
+        for table in (recording for recording in recordings if recording.entry.is_table):
             for segment in _table_segments(table, self.features, rng):
                 yield from _groups(segment)
 

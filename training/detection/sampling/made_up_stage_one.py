@@ -107,42 +107,45 @@ def _rows(recording: LabelledRecording, rng: np.random.Generator) -> tuple[Float
     """One electrode's features in wake, without and with artefacts, and in deep sleep."""
     electrode = rng.integers(electrode_counts(recording)[1])
     windows = windows_of(recording, int(electrode))
-    good = (windows.faults == GOOD) & (windows.marks == STEADY) & ~np.isnan(windows.features[:, 0])
+    good = (windows.faults == GOOD) & (windows.steadiness == STEADY) & ~np.isnan(windows.features[:, 0])
     wake, deep = (good & (recording.stages == stage) for stage in (Stage.W, Stage.S3))
     clean = windows.features[wake]
     disturbed = recording.arrays["disturbed"][wake] if electrode == 0 else clean
     return clean, np.where(np.isnan(disturbed), clean, disturbed), windows.features[deep]
 
 
-def _wake_then_sleep(own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
+def _wake_then_sleep(
+    recordings: Sequence[LabelledRecording], rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
     """Pairs of wake and the stage 1 that follows it, which may be empty."""
-    pool = [(*_rows(recording, rng), recording) for recording in own]
+    pool = [(*_rows(recording, rng), recording) for recording in recordings]
     pool = [item for item in pool if len(item[0]) >= 30]
     long = any(len(item[0]) > LONG_WAKE_S for item in pool)
-    for _ in range((SEGMENTS_PER_LONG_SUBJECT if long else SEGMENTS_PER_SHORT_SUBJECT) if pool else 0):
-        wake, disturbed, deep, recording = pool[rng.integers(len(pool))]
-        # Hours of wake with no sleep are daytime, with too much muscle for stage 1 to be made from them.
-        daytime = len(wake) > 6 * LONG_WAKE_S and (recording.timeline == Stage.W).all()
-        if not long:  # Short recordings, such as eyes open and eyes closed, are strung together at random.
-            parts = [pool[index] for index in rng.integers(len(pool), size=8)]
-            wake, disturbed = (np.concatenate([part[kind] for part in parts]) for kind in (0, 1))
-        length = int(rng.uniform(60, 500))
-        start = rng.integers(max(1, len(wake) - length))
-        before = wake[start : start + length]
-        blinking = before.copy()
-        change = rng.integers(len(before))
-        part = slice(change, None) if rng.random() < 0.7 else slice(change)
-        blinking[part] = disturbed[start : start + length][part]
-        yield blinking, before[:0]
-        if rng.random() < TENSE_SHARE:
-            tense = before.copy()
-            tense[:change] = _tensed(before[:change], rng)
-            yield tense, before[:0]
-        if rng.random() < TENSE_SHARE:
-            before = _tensed(before, rng)
-        if not daytime:
-            nearby = wake[max(0, start - 300) : start + length + 300]
-            yield blinking if rng.random() < 0.2 else before, _stage_one(nearby, deep, rng)
+    if pool:
+        for _ in range(SEGMENTS_PER_LONG_SUBJECT if long else SEGMENTS_PER_SHORT_SUBJECT):
+            wake, disturbed, deep, recording = pool[rng.integers(len(pool))]
+            # Hours of wake with no sleep are daytime, with too much muscle for stage 1 to be made from them.
+            daytime = len(wake) > 6 * LONG_WAKE_S and (recording.timeline == Stage.W).all()
+            if not long:  # Short recordings, such as eyes open and eyes closed, are strung together at random.
+                parts = [pool[index] for index in rng.integers(len(pool), size=8)]
+                wake, disturbed = (np.concatenate([part[kind] for part in parts]) for kind in (0, 1))
+            length = int(rng.uniform(60, 500))
+            start = rng.integers(max(1, len(wake) - length))
+            before = wake[start : start + length]
+            blinking = before.copy()
+            change = rng.integers(len(before))
+            part = slice(change, None) if rng.random() < 0.7 else slice(change)
+            blinking[part] = disturbed[start : start + length][part]
+            yield blinking, before[:0]
+            if rng.random() < TENSE_SHARE:
+                tense = before.copy()
+                tense[:change] = _tensed(before[:change], rng)
+                yield tense, before[:0]
+            if rng.random() < TENSE_SHARE:
+                before = _tensed(before, rng)
+            if not daytime:
+                nearby = wake[max(0, start - 300) : start + length + 300]
+                yield blinking if rng.random() < 0.2 else before, _stage_one(nearby, deep, rng)
 
 
 def _drift(wake: Floats, sleep: Floats, rng: np.random.Generator) -> Floats:
@@ -152,9 +155,11 @@ def _drift(wake: Floats, sleep: Floats, rng: np.random.Generator) -> Floats:
     return np.asarray(rows + shares * (sleep.mean(axis=0) - rows.mean(axis=0)))
 
 
-def made_up_onsets(own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[Floats, Integers]]:
+def made_up_onsets(
+    recordings: Sequence[LabelledRecording], rng: np.random.Generator
+) -> Iterator[tuple[Floats, Integers]]:
     """Features and stages of made-up stretches of one subject, from their scored rows alone."""
-    for wake, sleep in _wake_then_sleep(own, rng):
+    for wake, sleep in _wake_then_sleep(recordings, rng):
         drift = _drift(wake, sleep, rng) if len(sleep) and rng.random() < GRADUAL_SHARE else wake[:0]
         steady = len(wake) - len(drift)
         stages = np.repeat([Stage.W, Stage.S1], [len(wake), len(sleep)])

@@ -46,7 +46,9 @@ def _kinds(recording: LabelledRecording) -> dict[RowKind, Flags]:
     for onset in scored.sleep_onsets:
         first_minute[onset : onset + ONSET_S] = True
         changing[onset : onset + TRANSITION_S] = True
-    clear, first_minute, changing = (own[step_s - 1 :: step_s] for own in (scored.clear_wake, first_minute, changing))
+    clear, first_minute, changing = (
+        flags[step_s - 1 :: step_s] for flags in (scored.clear_wake, first_minute, changing)
+    )
     wake = stages == Stage.W
     sleep = (stages > Stage.W) & ~changing
     early = first_minute | ((stages == Stage.S1) & (not recording.entry.is_table))  # Raw onsets alone are too few.
@@ -74,9 +76,11 @@ class OnsetRows:
         weight = SAMPLING_WEIGHTS[kind] * (OTHER_SITE_WEIGHT if elsewhere else 1)
         return RowGroup(kind, (is_table, elsewhere), kind not in WAKE_KINDS, weight, kind is RowKind.CHANGED_WAKE)
 
-    def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
-        joined = [join_clips(clips) for clips in clip_groups(own) if len(clips) > 1 and self.augments]
-        for recording in (*own, *joined):
+    def rows(
+        self, recordings: Sequence[LabelledRecording], rng: np.random.Generator
+    ) -> Iterator[tuple[RowGroup, Rows]]:
+        joined = [join_clips(clips) for clips in clip_groups(recordings) if len(clips) > 1 and self.augments]
+        for recording in (*recordings, *joined):
             kinds = _kinds(recording)
             for electrode in range(electrode_counts(recording)[1]):
                 windows = windows_of(recording, electrode)

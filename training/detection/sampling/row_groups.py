@@ -35,7 +35,9 @@ class RowRecipe(Protocol):
     most_subject_rows: int
     stresses_hard_wake: bool
 
-    def rows(self, own: Sequence[LabelledRecording], rng: np.random.Generator) -> Iterator[tuple[RowGroup, Rows]]:
+    def rows(
+        self, recordings: Sequence[LabelledRecording], rng: np.random.Generator
+    ) -> Iterator[tuple[RowGroup, Rows]]:
         """From the recordings of one subject."""
 
     def vary(self, inputs: Floats, rng: np.random.Generator) -> None:

@@ -47,10 +47,10 @@ class Sampler:
         subjects = len({recording.entry.subject for recording in recordings})
         self._kept_rows = math.ceil(KEPT_ROWS * min(1.0, PLENTY_SUBJECTS / subjects))
 
-    def _gather(self, own: Sequence[LabelledRecording]) -> list[_Part]:
-        rng = np.random.default_rng([self._seed, zlib.crc32(own[0].entry.subject.encode())])
+    def _gather(self, recordings: Sequence[LabelledRecording]) -> list[_Part]:
+        rng = np.random.default_rng([self._seed, zlib.crc32(recordings[0].entry.subject.encode())])
         groups: defaultdict[RowGroup, list[Rows]] = defaultdict(list)
-        for group, rows in self._recipe.rows(own, rng):
+        for group, rows in self._recipe.rows(recordings, rng):
             groups[group].append(rows[~np.isnan(rows[:, 0])])
         pooled = {group: np.concatenate(pieces) for group, pieces in groups.items()}
         return [
@@ -63,12 +63,12 @@ class Sampler:
             if len(rows)
         ]
 
-    def _parts(self, own: Sequence[LabelledRecording]) -> list[_Part]:
-        identities = list(map(id, own))
-        known, parts = self._gathered.get(own[0], ([], []))
+    def _parts(self, recordings: Sequence[LabelledRecording]) -> list[_Part]:
+        identities = list(map(id, recordings))
+        known, parts = self._gathered.get(recordings[0], ([], []))
         if known != identities:
-            parts = self._gather(own)
-            self._gathered[own[0]] = identities, parts
+            parts = self._gather(recordings)
+            self._gathered[recordings[0]] = identities, parts
         return parts
 
     def _full_rows(self, sizes: Counter[RowGroup]) -> dict[RowGroup, int]:
@@ -82,7 +82,11 @@ class Sampler:
         by_subject = defaultdict(list)
         for recording in recordings:
             by_subject[recording.entry.subject].append(recording)
-        owned = [(number, part) for number, own in enumerate(by_subject.values()) for part in self._parts(own)]
+        owned = [
+            (number, part)
+            for number, subjects_recordings in enumerate(by_subject.values())
+            for part in self._parts(subjects_recordings)
+        ]
         subjects = np.array([number for number, _ in owned])
         parts = [part for _, part in owned]
         sizes: Counter[RowGroup] = Counter()
@@ -99,7 +103,8 @@ class Sampler:
         drawn = [part.inputs[rng.integers(len(part.inputs), size=n)] for part, n in zip(parts, counts, strict=True)]
         available = sum(len(recording.labelled) for recording in recordings)
         note = f"subsampled {count:,} rows, half of them sleep, from {available:,} scored windows"
-        note += ", with made-up onsets" * any(part.group.made_up for part in parts)
+        if any(part.group.made_up for part in parts):
+            note += ", with made-up onsets"
         inputs = np.concatenate(drawn)[order].astype(np.float64)
         self._recipe.vary(inputs, rng)
         sample = Sample(inputs, asleep.astype(np.int8).repeat(counts)[order], subjects.repeat(counts)[order], note)

@@ -57,11 +57,11 @@ class Psg(StagingSet):
             ]
         except InputError as error:
             raise InputError(f"{file.name}: {error}") from None
-        require(all(len(own) == 1 for own in terms), "psg takes recorded channels, not derivations")
-        indices = [own[0][0] for own in terms]
+        require(all(len(term) == 1 for term in terms), "psg takes recorded channels, not derivations")
+        indices = [term[0][0] for term in terms]
         leaks = [file.channels[index].label for index in indices if LABEL_SIGNAL.search(file.channels[index].label)]
         require(not leaks, f"{file.name}: {', '.join(leaks)} holds labels, and cannot be an input")
-        return [own[0] for own in terms]
+        return [term[0] for term in terms]
 
     @property
     def is_settled(self) -> bool:
@@ -86,12 +86,12 @@ class Psg(StagingSet):
         rows = np.empty((0, len(terms)), np.float32)
         for column, (index, factor) in enumerate(terms):
             samples = np.concatenate([np.empty(0), *(block[0] for block in file.channel_blocks([index]))])
-            own_hz = file.channels[index].rate_hz
-            require(own_hz, f"{file.name}: channel {self.channels[column]!r} has no samples")
+            source_hz = file.channels[index].rate_hz
+            require(source_hz, f"{file.name}: channel {self.channels[column]!r} has no samples")
             if not column:
-                count = self.count_epochs(file, len(samples) / own_hz) * self.epoch_s * self.rate_hz
+                count = self.count_epochs(file, len(samples) / source_hz) * self.epoch_s * self.rate_hz
                 rows = np.empty((count, len(terms)), np.float32)
-            source = (np.arange(len(rows)) * (own_hz / self.rate_hz) + 1e-6).astype(np.int64)
+            source = (np.arange(len(rows)) * (source_hz / self.rate_hz) + 1e-6).astype(np.int64)
             rows[:, column] = factor * samples.take(source, mode="clip")
         rows[~np.isfinite(rows).all(axis=1)] = np.nan
         return "all channels", rows

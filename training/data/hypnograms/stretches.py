@@ -24,7 +24,7 @@ MOST_EXCESS = 1.05
 SLACK_S = 60  # Of the recording's length.
 
 
-class Mark(NamedTuple):
+class Stretch(NamedTuple):
     """`length_s` is NaN where the file gives none. A text in place of a stage is a label that names no stage."""
 
     onset_s: float
@@ -37,27 +37,33 @@ def label_of(text: str) -> Stage | str:
     return text if stage is None else stage
 
 
-def shifted(marks: list[Mark], start: Moment | None, span: Span | None) -> list[Mark]:
+def shifted(stretches: list[Stretch], start: Moment | None, span: Span | None) -> list[Stretch]:
     """From a hypnogram's own start to its recording's."""
     if start is None or span is None or span.start is None or start == Moment.at(ANONYMOUS):
-        return marks
+        return stretches
     (shift_s,) = clock_offsets_s([start], span)
-    return [mark._replace(onset_s=mark.onset_s + shift_s) for mark in marks]
+    return [stretch._replace(onset_s=stretch.onset_s + shift_s) for stretch in stretches]
 
 
-def uncropped(marks: list[Mark], span: Span | None) -> list[Mark]:
+def uncropped(stretches: list[Stretch], span: Span | None) -> list[Stretch]:
     """The annotations of an undated Raw still count from before it was cropped."""
-    if span is None or min((mark.onset_s for mark in marks), default=0) < span.cropped_s - 1e-3:
-        return marks
-    return [mark._replace(onset_s=mark.onset_s - span.cropped_s) for mark in marks]
+    if span is None or min((stretch.onset_s for stretch in stretches), default=0) < span.cropped_s - 1e-3:
+        return stretches
+    return [stretch._replace(onset_s=stretch.onset_s - span.cropped_s) for stretch in stretches]
 
 
-def _with_lengths(marks: list[Mark], timing: Timing) -> list[Mark]:
-    if not any(math.isnan(mark.length_s) for mark in marks):
-        return marks
-    implied = lengths_s([mark.onset_s for mark in marks], [mark.stage for mark in marks], timing.span, timing.epoch_s)
+def _with_lengths(stretches: list[Stretch], timing: Timing) -> list[Stretch]:
+    if not any(math.isnan(stretch.length_s) for stretch in stretches):
+        return stretches
+    implied = lengths_s(
+        [stretch.onset_s for stretch in stretches],
+        [stretch.stage for stretch in stretches],
+        timing.span,
+        timing.epoch_s,
+    )
     return [
-        m._replace(length_s=length) if math.isnan(m.length_s) else m for m, length in zip(marks, implied, strict=True)
+        m._replace(length_s=length) if math.isnan(m.length_s) else m
+        for m, length in zip(stretches, implied, strict=True)
     ]
 
 
@@ -73,17 +79,23 @@ def misfit(hypnogram: Labels, span: Span, end_s: float, covered_s: float) -> str
     return None
 
 
-def _caveats(hypnogram: Labels, stages: Sequence[Mark], others: Sequence[Mark], span: Span | None) -> Iterator[str]:
+def _caveats(
+    hypnogram: Labels, stages: Sequence[Stretch], others: Sequence[Stretch], span: Span | None
+) -> Iterator[str]:
     """Labels that name no stage are mostly events within scored time. Those that fill unscored time may be stages."""
-    middles = np.array([mark.onset_s + np.nan_to_num(mark.length_s) / 2 for mark in others])
+    middles = np.array([stretch.onset_s + np.nan_to_num(stretch.length_s) / 2 for stretch in others])
     dropped = Counter[str]()
-    for mark, stage in zip(others, hypnogram.at(middles), strict=True):
-        dropped[str(mark.stage)] += round(mark.length_s) if stage == Stage.UNSCORED and 0 < mark.length_s < 1e9 else 0
-    covered_s = sum(mark.length_s for mark in stages)
+    for stretch, stage in zip(others, hypnogram.at(middles), strict=True):
+        dropped[str(stretch.stage)] += (
+            round(stretch.length_s) if stage == Stage.UNSCORED and 0 < stretch.length_s < 1e9 else 0
+        )
+    covered_s = sum(stretch.length_s for stretch in stages)
     for label, seconds in dropped.most_common(3):
         if (share := seconds / (covered_s + dropped.total())) >= NOTABLE_SHARE:
             yield f"the label {label!r} names no stage, so its {100 * share:.0f} % of the time is unscored"
-    if span and (problem := misfit(hypnogram, span, max(mark.onset_s + mark.length_s for mark in stages), covered_s)):
+    if span and (
+        problem := misfit(hypnogram, span, max(stretch.onset_s + stretch.length_s for stretch in stages), covered_s)
+    ):
         yield problem
 
 
@@ -92,10 +104,10 @@ def check_options(codes: str | None, epoch_s: float | None) -> None:
     require(epoch_s is None or 0 < epoch_s < math.inf, f"{Option.EPOCH_S} is {epoch_s}, and must be positive")
 
 
-def from_marks(name: str, marks: Sequence[Mark], timing: Timing) -> Labels:
-    stages = _with_lengths([mark for mark in marks if isinstance(mark.stage, Stage)], timing)
+def from_stretches(name: str, stretches: Sequence[Stretch], timing: Timing) -> Labels:
+    stages = _with_lengths([stretch for stretch in stretches if isinstance(stretch.stage, Stage)], timing)
     hypnogram = Labels.from_runs((onset, length, Stage(int(stage))) for onset, length, stage in stages)
-    others = [mark for mark in marks if not isinstance(mark.stage, Stage)]
+    others = [stretch for stretch in stretches if not isinstance(stretch.stage, Stage)]
     for caveat in _caveats(hypnogram, stages, others, timing.span):
         warnings.warn(f"{name}: {caveat}", InputWarning, stacklevel=2)
     return hypnogram
