@@ -2,25 +2,50 @@
 
 import argparse
 import gc
+import glob
 import io
 import os
+import re
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import NoReturn
 
-from edge.base.errors import InputError, InputWarning, is_closed_pipe
+from edge.base.errors import InputError, InputWarning, is_closed_pipe, require
 from edge.base.options import naming_flags
 from edge.compiling.progress import reporting_compilation
 from nodoff.arguments import say
 from nodoff.packages import require_extra
 from nodoff.parser import build_parser
-from nodoff.wildcards import expand_wildcards
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+
+SEVERAL = ("files", "recordings", "manifest")
+SINGLE = ("file", "drive", "hypnogram", "external")
+
+
+def _matches(path: Path) -> list[Path]:
+    """A file whose own name has such characters is itself."""
+    if not re.search(r"[*?[]", str(path)) or os.path.lexists(path):
+        return [path]
+    found = sorted(glob.glob(str(path))) or sorted(glob.glob(str(path).replace("[", "[[]")))  # noqa: PTH207
+    require(found, f"no such file: nothing matches {path}")
+    return list(map(Path, found))
+
+
+def expand_wildcards(arguments: argparse.Namespace) -> None:
+    """Windows's shells leave that to the program."""
+    for name, given in vars(arguments).items():
+        if name in SEVERAL:
+            setattr(arguments, name, [match for path in given for match in _matches(path)])
+        elif name in SINGLE and given:
+            found = _matches(given)
+            require(len(found) == 1, f"{given} matches {len(found)} files, and one is needed, such as {found[0]}")
+            setattr(arguments, name, found[0])
 
 
 def _run(arguments: argparse.Namespace) -> int:

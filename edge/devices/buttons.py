@@ -11,8 +11,8 @@ from edge.base.notices import Notice, warning
 from edge.devices.buzzer import MEND
 
 REPEAT_S = 0.15  # Presses that come closer than this are a contact's bounce, or a held key's repeating.
-STUCK_S = 10.0
-STUCK_GAP_S = 1.5  # Held for this long, or pressed for this long with no such gap.
+STUCK_S = 10.0  # Held for this long, or pressed over and over for this long.
+STUCK_GAP_S = 1.5  # A gap of this length ends such a run of presses.
 
 
 class PressFilter:

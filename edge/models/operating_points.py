@@ -10,8 +10,8 @@ from edge.base.errors import require
 PROBABILITY_EPSILON = 1e-3  # No probability counts as nearer to 0 or 1 than this.
 HYSTERESIS = 0.1
 DROWSY_SHARE = 0.65
-WAKING = 0.27
-LEAST_GAP = 0.5  # A sequential rule's usual `off`, and the least log-odds by which that lies below `on`.
+WAKING = 0.27  # A sequential rule's usual `off`.
+LEAST_GAP = 0.5  # The least log-odds by which that lies below `on`.
 
 
 def log_odds(p: float) -> float:

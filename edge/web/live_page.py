@@ -25,8 +25,8 @@ from edge.web.snapshot import Snapshot
 
 WAITING_S = 0.5
 MARKING_S = 60  # How long after an alarm /false can still mean it.
-REVIEW_S = 900
-UNWATCHED_S = 20  # How long the summary is served at most, and with no page open.
+REVIEW_S = 900  # How long the summary is served at most.
+UNWATCHED_S = 20  # And with no page open.
 
 
 class PageDevice:

@@ -117,7 +117,6 @@ def clip_groups(recordings: Sequence[LabelledRecording]) -> list[list[LabelledRe
     groups: dict[object, list[LabelledRecording]] = {}
     for recording in recordings:
         if not recording.entry.is_table and is_out_of_bed(recording):
-            groups.setdefault(
-                (recording.entry.subject, recording.entry.dataset, recording.channel, electrode_counts(recording)), []
-            ).append(recording)
+            key = (recording.entry.subject, recording.entry.dataset, recording.channel, electrode_counts(recording))
+            groups.setdefault(key, []).append(recording)
     return list(groups.values())

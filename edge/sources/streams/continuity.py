@@ -14,8 +14,8 @@ from edge.base.timing import MAX_RATE_HZ
 
 MEMORY_S = 10.0
 FIRST_S = 1.0  # Of samples, before any timestamp is believed.
-WOBBLE = 0.2
-HOLE = 0.75  # In samples: how far an exact clock may stray, and the least that it shows as lost.
+WOBBLE = 0.2  # In samples: how far an exact clock may stray.
+HOLE = 0.75  # In samples: the least that it shows as lost.
 GAP_S = 0.75  # The least that a clock with jitter shows as lost.
 MAX_GAP_S = 60.0  # A longer step, with no silence to match it, is a change of clock.
 MAX_CLAIM = 50  # A clock that keeps claiming this many times more lost samples than arrive counts in another unit.

@@ -15,9 +15,8 @@ from edge.outputs.driver_text import electrode_hint as hint
 from edge.signal.faults import REASONS
 from edge.web import server as serving
 from edge.web.access import forget_token, take_token
-from edge.web.head_map import place
 from edge.web.server import Server
-from edge.web.snapshot import MAX_BINS, Strip
+from edge.web.snapshot import MAX_BINS, Strip, place
 from tests.support import needs
 from tests.support.commands import environment, eventually, refusal
 

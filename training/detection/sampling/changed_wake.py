@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edge.base.arrays import Flags, Floats, Rows
+from edge.base.arrays import Flags, Floats, Rows, spans
 from edge.features.extraction import Windows
 from edge.features.sets import FeatureSet
 from edge.scoring.labels import ONSET_S
@@ -46,8 +46,8 @@ def with_change(windows: Windows, start: int, onset: int, change: Floats) -> Win
 
 
 def changed_wake(windows: Windows, wake: Flags, features: FeatureSet, rng: np.random.Generator) -> Iterator[Rows]:
-    """The inputs of made-up first minutes of sleep. Only the seconds that `wake` steadiness play any part."""
-    for first, end in np.flatnonzero(np.diff(wake, prepend=False, append=False)).reshape(-1, 2):
+    """The inputs of made-up first minutes of sleep. Only the seconds that `wake` marks play any part."""
+    for first, end in spans(wake):
         if end - first > LEAST_WAKE_S + ONSET_S:
             copies = min(math.ceil((end - first) / SECONDS_PER_COPY), MOST_COPIES)
             for onset in rng.integers(first + LEAST_WAKE_S, end - ONSET_S, copies).tolist():

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from edge.base.arrays import Floats, Integers, Rows
+from edge.features.bands import BANDS_HZ
 from edge.features.extraction import Windows
 from edge.features.sets import FeatureSet
 from edge.scoring.labels import Labels, within
@@ -21,10 +22,30 @@ from training.data.feature_tables import TABLE_STEP_S
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.detection.rows import electrode_counts, inputs_of
-from training.detection.sampling.amplifiers import recolour
 from training.detection.sampling.made_up_stage_one import made_up_onsets
 from training.detection.sampling.row_groups import TRANSITION_S, RowGroup
 from training.detection.trace import is_out_of_bed
+
+CENTRES_HZ = np.mean(BANDS_HZ, axis=1)
+# What the strongest low-pass and a typical high-pass do to log10 of the power.
+LOW_PASS = ((14, 18, 26.5, 34.5), (0, 0.04, 0.32, 0.72))
+HIGH_PASS = ((1.3, 3), (0.12, 0))
+TILT = 0.1
+RIPPLE = 0.03
+# With every row changed, a fit ignores the spectrum's shape, and loses a long sleep once the baselines have caught up.
+CHANGED_SHARE = 0.5
+
+
+def recolour(inputs: Floats, features: FeatureSet, rng: np.random.Generator) -> None:
+    """Give some rows their own tilt, low-pass, high-pass and ripple. Changes from a baseline are not affected."""
+    if not features.levels:
+        return
+    hz = CENTRES_HZ
+    each = (len(inputs), 1)
+    response = rng.normal(0, TILT, each) * np.log10(hz) + rng.normal(0, RIPPLE, (len(inputs), len(hz)))
+    response += rng.normal(size=each) * np.interp(hz, *HIGH_PASS) - rng.random(each) ** 2 * np.interp(hz, *LOW_PASS)
+    response -= response[:, slice(*features.levels.middle)].mean(axis=1, keepdims=True)
+    inputs[:, : 2 * len(hz)] += np.hstack([response, response]) * (rng.random(each) < CHANGED_SHARE)
 
 
 class Origin(StrEnum):

@@ -50,8 +50,8 @@ LONG_WAKE_S = 600
 SEGMENTS_PER_LONG_SUBJECT = 60
 SEGMENTS_PER_SHORT_SUBJECT = 12
 GRADUAL_SHARE = 0.5
-DRIFT_S = (10, 90)
-STEADY_S = 20  # How long a gradual change takes, and the wake that always comes before it.
+DRIFT_S = (10, 90)  # How long a gradual change takes.
+STEADY_S = 20  # The wake that always comes before it.
 TENSE_SHARE = 0.3
 KEEP_EVERY = 10  # Neighbouring rows are alike, so many segments with few rows each teach more.
 
