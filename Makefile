@@ -19,7 +19,8 @@ lint: $(VENV)/.lint
 	$(BIN)/lint-imports --no-cache
 
 docs: $(VENV)/.docs
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/site_pages.py
+	$(BIN)/zensical build --clean --strict
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks --data $(DATA) $(ARGS)

@@ -1,13 +1,12 @@
 site_name: nodoff
 site_description: Warns a driver who is falling asleep, from their EEG
+docs_dir: build/pages
 site_dir: build/site
 use_directory_urls: false
-exclude_docs: site_pages.py
-hooks: [docs/site_pages.py]
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 
 theme:
-  name: material
+  variant: classic
   font: false
   features: [navigation.sections, content.code.copy]
   palette:
@@ -39,14 +38,11 @@ nav:
   - Researchers:
       - tutorial.md
       - python.md
-      - examples.md
       - data-formats.md
       - training.md
       - evaluation.md
       - staging.md
-      - model-frontal.md
-      - model-central.md
-      - model-stager.md
+      - detectors.md
       - papers.md
   - Makers: [raspberry-pi.md, firmware.md, model-file.md]
   - Contributors: [architecture.md, benchmarks.md, changelog.md]
