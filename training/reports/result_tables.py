@@ -85,7 +85,7 @@ UNANSWERED_COLUMNS: dict[str, Column] = {
     "already on": lambda score: str(score.counts["onsets_already_in_alarm"]) if score.counts["onsets"] else "-",
     "delay s": _plain("median_delay_s", 0),
     "wake h": lambda score: f"{score.counts['wake_s'] / 3600:.1f}",
-    "false alerts/h": _plain("false_alerts_per_hour", 1),
+    "alerts in wake/h": _plain("false_alerts_per_hour", 1),
     "wake in alarm %": _percent("wake_in_alarm_share"),
 }
 WARNING_COLUMNS: dict[str, Column] = {
