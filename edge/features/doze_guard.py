@@ -56,6 +56,17 @@ def _set_aside(context: Struct) -> None:
 
 
 @kernel
+def _put_back(context: Struct) -> None:
+    """The shortest baseline stays if it weighs wake: it has learned this waking, which may be unlike the last."""
+    if context.wake_powers[FIRST_BASELINE]:
+        context.trusted.weights[FIRST_BASELINE] = context.weights[FIRST_BASELINE]
+        for level in range(context.level_count):
+            context.trusted.means[FIRST_BASELINE, level] = context.means[FIRST_BASELINE, level]
+    _copy(context.trusted, context, context)
+    _copy(context.trusted, context.newest, context)
+
+
+@kernel
 def guard_baselines(context: Struct, p: float, alarm: bool) -> bool:
     """Take the classifier's probability of sleep for the latest inputs, and say whether a doze is not yet over."""
     if not context.guarded:
@@ -64,8 +75,7 @@ def guard_baselines(context: Struct, p: float, alarm: bool) -> bool:
     if context.sleepy_s == DOZE_S and context.has_copies:
         _note_doze(context)
     elif context.patience_s and not context.sleepy_s and _is_as_before(context):
-        _copy(context.trusted, context, context)
-        _copy(context.trusted, context.newest, context)
+        _put_back(context)
         context.patience_s = 0
     elif context.patience_s:
         if context.patience_s > 1 or not alarm:  # Time alone must not end an alarm.

@@ -3,6 +3,8 @@
 
 #if NODOFF_GUARDED
 
+static const float wake_powers[NODOFF_MEAN_COUNT] = NODOFF_WAKE_POWERS;
+
 static void note_doze(nodoff_context *context) {
     context->doze_s = context->patience_s ? nodoff_count_up(context->doze_s, NODOFF_DOZE_MEMORY_S) : 1;
     context->patience_s = NODOFF_PATIENCE_S;
@@ -32,6 +34,8 @@ int nodoff_guard_baselines(nodoff_context *context, float p, int alarm) {
     if (context->sleepy_s == NODOFF_DOZE_S && context->has_copies) {
         note_doze(context);
     } else if (context->patience_s && !context->sleepy_s && is_as_before(context)) {
+        /* The shortest baseline stays if it weighs wake: it has learned this waking, which may be unlike the last. */
+        if (wake_powers[NODOFF_FIRST_BASELINE] != 0.0f) context->trusted[0] = baselines[0];
         copy(context->trusted, baselines);
         copy(context->trusted, context->newest);
         context->patience_s = 0;
