@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from nodoff.library.stage import Night, stage
     from nodoff.library.train import from_sklearn, train
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Adaptation",
     "AlarmStatus",
