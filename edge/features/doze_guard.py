@@ -5,7 +5,7 @@ it was before, the copy from before its run-up is put back. The baselines do go 
 that only looked like sleep would otherwise raise false alerts for good.
 """
 
-from edge.base.arrays import Struct
+from edge.base.arrays import Floats, Struct
 from edge.compiling.kernels import kernel
 from edge.features.context import FAST, FIRST_BASELINE
 
@@ -35,14 +35,18 @@ def _note_doze(context: Struct) -> None:
 
 
 @kernel
+def _distance(context: Struct, levels: Floats, others: Floats) -> float:
+    total = 0.0
+    for level in range(context.level_count):
+        total += (levels[level] - others[level]) ** 2
+    return total
+
+
+@kernel
 def _is_as_before(context: Struct) -> bool:
     """Whether the recent EEG is nearer to the wake before the doze than to the doze."""
-    lead = 0.0
-    for level in range(context.level_count):
-        recent = context.means[FAST, level]
-        lead += (recent - context.doze[level]) ** 2
-        lead -= (recent - context.trusted.means[FIRST_BASELINE, level]) ** 2
-    return lead > 0
+    recent = context.means[FAST]
+    return _distance(context, recent, context.trusted.means[FIRST_BASELINE]) < _distance(context, recent, context.doze)
 
 
 @kernel
@@ -57,8 +61,9 @@ def _set_aside(context: Struct) -> None:
 
 @kernel
 def _put_back(context: Struct) -> None:
-    """The shortest baseline stays if it weighs wake: it has learned this waking, which may be unlike the last."""
-    if context.wake_powers[FIRST_BASELINE]:
+    """The shortest baseline stays if it is further from the doze than its copy: it has learned this waking."""
+    distance = _distance(context, context.means[FIRST_BASELINE], context.doze)
+    if distance > _distance(context, context.trusted.means[FIRST_BASELINE], context.doze):
         context.trusted.weights[FIRST_BASELINE] = context.weights[FIRST_BASELINE]
         for level in range(context.level_count):
             context.trusted.means[FIRST_BASELINE, level] = context.means[FIRST_BASELINE, level]

@@ -3,8 +3,6 @@
 
 #if NODOFF_GUARDED
 
-static const float wake_powers[NODOFF_MEAN_COUNT] = NODOFF_WAKE_POWERS;
-
 static void note_doze(nodoff_context *context) {
     context->doze_s = context->patience_s ? nodoff_count_up(context->doze_s, NODOFF_DOZE_MEMORY_S) : 1;
     context->patience_s = NODOFF_PATIENCE_S;
@@ -13,15 +11,16 @@ static void note_doze(nodoff_context *context) {
     }
 }
 
+static float distance(const float *levels, const float *others) {
+    float total = 0.0f;
+    for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) total += nodoff_square(levels[i] - others[i]);
+    return total;
+}
+
 /* Whether the recent EEG is nearer to the wake before the doze than to the doze. */
 static int is_as_before(const nodoff_context *context) {
-    float lead = 0.0f;
-    for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) {
-        const float recent = context->means[0].levels[i];
-        lead += nodoff_square(recent - context->doze[i]);
-        lead -= nodoff_square(recent - context->trusted[0].levels[i]);
-    }
-    return lead > 0.0f;
+    const float *recent = context->means[0].levels;
+    return distance(recent, context->trusted[0].levels) < distance(recent, context->doze);
 }
 
 static void copy(const nodoff_mean *source, nodoff_mean *target) {
@@ -34,8 +33,10 @@ int nodoff_guard_baselines(nodoff_context *context, float p, int alarm) {
     if (context->sleepy_s == NODOFF_DOZE_S && context->has_copies) {
         note_doze(context);
     } else if (context->patience_s && !context->sleepy_s && is_as_before(context)) {
-        /* The shortest baseline stays if it weighs wake: it has learned this waking, which may be unlike the last. */
-        if (wake_powers[NODOFF_FIRST_BASELINE] != 0.0f) context->trusted[0] = baselines[0];
+        /* The shortest baseline stays if it is further from the doze than its copy: it has learned this waking. */
+        if (distance(baselines[0].levels, context->doze) > distance(context->trusted[0].levels, context->doze)) {
+            context->trusted[0] = baselines[0];
+        }
         copy(context->trusted, baselines);
         copy(context->trusted, context->newest);
         context->patience_s = 0;
