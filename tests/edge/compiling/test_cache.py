@@ -16,7 +16,7 @@ from edge.scoring.simulated_driver import fuse_all, np
 print(fuse_all(np.array([[0.2], [0.8]]), np.ones((2, 1)), 2)[0])
 """
 WITHOUT_PRIVATE_PARTS = """
-import numba.core.caching, numba.core.cpu, numba.core.options
+import numba.core.caching, numba.core.ccallback, numba.core.cpu, numba.core.options
 del numba.core.caching.FunctionCache
 del numba.core.options.DefaultOptions._nrt
 """

@@ -15,6 +15,7 @@ from gpiozero.pins.mock import MockFactory
 
 import nodoff
 from edge.base.faults import Fault
+from edge.base.notices import warning
 from edge.devices import buttons
 from edge.devices.buttons import Button, PressFilter
 from edge.outputs.driver_text import plain_reason
@@ -42,7 +43,7 @@ def test_a_held_key_or_a_chattering_contact_is_a_fault_and_no_stream_of_answers(
     assert presses([1, 1.3, 5, 8, 11, 14, 17]) == ([1, 1.3, 5, 8, 11, 14, 17], [])
     assert presses([*np.arange(0, 60, 0.03), 70]) == (
         [0, 70],
-        ["warning: a key is stuck; it answers nothing until it is released"],
+        [warning("a key is stuck", "it answers nothing until it is released")],
     )
     answers, warnings = presses(range(60))
     assert max(answers) == 10 and len(warnings) == 1
@@ -57,7 +58,7 @@ def test_a_button_answers_once_a_press_and_is_a_fault_when_held(monkeypatch):
     Device.pin_factory.pin(27).drive_low()
     eventually(lambda: warnings)
     button.close()
-    assert answers == [1] and "GPIO 27 is stuck" in warnings[0]
+    assert answers == [1] and "GPIO 27 is stuck" in warnings[0].text
     assert "pin 99 for the button" in refusal("monitor", "--no-sound", "--button", 99)
 
 

@@ -152,7 +152,7 @@ def test_the_computer_is_kept_awake_or_the_user_is_told(works, monkeypatch):
     said = []
     with inhibiting_sleep(said.append):
         (line,) = said
-    assert "lid" in line and ("cannot" in line) != works
+    assert "lid" in str(line) and ("cannot" in str(line)) != works
 
 
 def test_releasing_the_pins_closes_their_factory(monkeypatch):

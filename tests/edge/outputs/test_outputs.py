@@ -199,7 +199,7 @@ def test_outputs_that_fail_or_hang_are_reported_and_the_others_go_on(monkeypatch
     for _ in range(10):
         outputs.send(update("window", "awake"))
         time.sleep(0.1)
-    assert [notice.text for notice in outputs.close()] == ["warning: stuck hung, and did not finish"]
+    assert [str(notice) for notice in outputs.close()] == ["warning: stuck hung, and did not finish"]
     release.set()
     notices = " ".join(notice.text for update in healthy.updates for notice in update.notices)
     assert "broken has stopped: division by zero" in notices and "stuck hangs" in notices
