@@ -50,7 +50,7 @@ class RawRecording(Recording):
         self.start = measured and measured.replace(tzinfo=None) + timedelta(seconds=self.cropped_s)
         found = _marked_segments(raw) if segments is None else segments
         self._segments = sorted(
-            (event for event in found if event.first_sample < raw.n_times), key=lambda event: event[0]
+            (segment for segment in found if segment.first_sample < raw.n_times), key=lambda segment: segment[0]
         )
         self.channels = [
             Channel(
@@ -71,7 +71,8 @@ class RawRecording(Recording):
         for (first, start_s), (end, _) in itertools.pairwise(edges):
             gap = 0
             if start_s is not None or not unknown_told:
-                gap = round(lost.between_segments((first + lost_before) / self.sample_rate, start_s) * self.sample_rate)
+                expected_s = (first + lost_before) / self.sample_rate
+                gap = round(lost.between_segments(expected_s, start_s, 0.5 / self.sample_rate) * self.sample_rate)
             lost_before = lost_before + gap
             unknown_told = unknown_told or start_s is None
             yield gap, first, end

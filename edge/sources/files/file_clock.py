@@ -55,12 +55,12 @@ class LostTime:
         if not self._total_s <= MAX_GAP_DAYS * 86400:
             raise FileError(f"{self._name} is damaged: its gaps exceed the limit of {MAX_GAP_DAYS} days")
 
-    def between_segments(self, expected_s: float, start_s: float | None) -> float:
+    def between_segments(self, expected_s: float, start_s: float | None, least_s: float = LEAST_JUMP_S) -> float:
         """The gap before a segment that would start at `expected_s` if none had been lost. None is an unknown start."""
         if start_s is None or start_s < expected_s - LEAST_JUMP_S:
             self.warn_unknown(expected_s)
             return 0.0
-        gap_s = start_s - expected_s if start_s > expected_s + LEAST_JUMP_S else 0.0
+        gap_s = start_s - expected_s if start_s > expected_s + least_s else 0.0
         self.add(gap_s)
         return gap_s
 

@@ -6,7 +6,7 @@ import hdf5storage
 import mne
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
@@ -44,6 +44,7 @@ def raw_of(x):
     losses=st.lists(st.tuples(st.integers(700, 5500), st.integers(1, 90)), max_size=6),
     later_s=st.integers(0, 100_000),
 )
+@example(pauses=[], losses=[(700, 1), (702, 1)], later_s=0)
 def test_every_format_gives_the_same_timeline(pauses, losses, later_s, tmp_path_factory):
     folder = tmp_path_factory.mktemp("formats")
     start = START + timedelta(seconds=later_s)
