@@ -231,3 +231,17 @@ def extract(blocks: Iterable[Floats], rate_hz: float, feature_set: FeatureSet, i
         judged.append(verdicts[:count])
     faults, steadiness = np.concatenate(judged).T
     return Windows(np.concatenate(features), faults, 1.0, steadiness)
+
+
+@entry_point
+def condition_seconds(state: Struct, taps: Floats, samples: Floats, seconds: Floats, faults: Integers) -> int:
+    """Write each whole second at 100 Hz with its fault, and return how many there were."""
+    extraction = state[0]
+    while len(samples):
+        samples = samples[take_second(extraction, taps, samples) :]
+        if extraction.filled == 0:
+            newest = extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :]
+            for i in range(FEATURE_RATE_HZ):
+                seconds[extraction.t - 1, i] = newest[i]
+            faults[extraction.t - 1] = extraction.quality.fault
+    return int(extraction.t)
