@@ -64,7 +64,7 @@ class BdfWriter:
         limit = self._ranges[index] or MICROVOLT_RANGE
         size = f"{limit:.7f}".rstrip("0").rstrip(".")
         unit = "uV" if self._selection.in_microvolts else ""
-        role = role_text(electrode.role, electrode.site)
+        role = role_text(electrode.role, electrode.site, electrode.lids)
         return (electrode.label, role, unit, f"-{size}", size, -DIGITAL_LIMIT, DIGITAL_LIMIT, "", self._per_record, "")
 
     def _header(self) -> bytes:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import StrEnum
+from dataclasses import dataclass, replace
+from enum import Enum, StrEnum
 
 from edge.base.errors import InputError
 
@@ -14,18 +14,40 @@ _MICROVOLTS |= dict.fromkeys(("uv", "μv", "microvolt"), 1.0)
 
 
 class Role(StrEnum):
-    """A spare electrode's site suits the model less, so it counts only while no other electrode is good."""
+    """A spare electrode's site suits the model less, so it counts only while no other electrode is good.
+
+    One that is there for the `eyes` is never classified.
+    """
 
     MONITORED = "monitored"
     SPARE = "spare"
+    EYES = "eyes"
+
+
+class LidView(Enum):
+    """How an electrode shows the lids closing. The value stands for it in a recording."""
+
+    UNUSED = "off"
+    POSITIVE = "+"
+    NEGATIVE = "-"
+    POSITIVE_LOBE = "+lobe"
+    NEGATIVE_LOBE = "-lobe"
+
+    @property
+    def sign(self) -> int:
+        return -1 if self in (LidView.NEGATIVE, LidView.NEGATIVE_LOBE) else 1
+
+    @property
+    def is_high_passed(self) -> bool:
+        return self in (LidView.POSITIVE_LOBE, LidView.NEGATIVE_LOBE)
 
 
 @dataclass(frozen=True)
 class Channel:
     """One signal. Its label and unit may be empty.
 
-    `site` stands in for the label where that misleads about the place on the head. `role` is what the channel was
-    on the drive that nodoff recorded it from.
+    `site` stands in for the label where that misleads about the place on the head. `role` and `lids` are what the
+    channel was on the drive that nodoff recorded it from.
     """
 
     label: str
@@ -33,6 +55,7 @@ class Channel:
     rate_hz: float
     site: str | None = None
     role: Role | None = None
+    lids: LidView | None = None
 
     @property
     def where(self) -> str:
@@ -65,16 +88,20 @@ def describe_channels(channels: Sequence[Channel]) -> str:
     )
 
 
-def role_text(role: Role | None, site: str) -> str:
+def role_text(role: Role | None, site: str, lids: LidView | None) -> str:
     """How a recording or a replay says what one of its channels was."""
-    return f"nodoff {role or 'site'} {site}"
+    text = f"nodoff {role or 'site'} {site}"
+    return f"{text} lids={lids.value}" if lids else text
 
 
 def with_role(channel: Channel, text: str) -> Channel:
     """The channel as `role_text` described it; unchanged by any other text."""
-    said = re.fullmatch(rf"nodoff (?:site|({'|'.join(Role)})) ?(.*)", text)
-    return (
-        Channel(channel.label, channel.unit, channel.rate_hz, said[2], Role(said[1]) if said[1] else None)
-        if said
-        else channel
+    views = "|".join(re.escape(view.value) for view in LidView)
+    said = re.fullmatch(
+        rf"nodoff (?:site|(?P<role>{'|'.join(Role)})) ?(?P<site>.*?)(?: ?lids=(?P<lids>{views}))?", text
     )
+    if not said:
+        return channel
+    role = Role(said["role"]) if said["role"] else None
+    lids = LidView(said["lids"]) if said["lids"] else None
+    return replace(channel, site=said["site"], role=role, lids=lids)

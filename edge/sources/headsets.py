@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from edge.base.options import Option
-from edge.sources.channels import Channel
+from edge.sources.channels import Channel, LidView
 from edge.sources.montage import Montage, plain_label, site_of
 
 NOT_EEG = "aux"
@@ -33,6 +33,7 @@ class Headset:
     most_sites: int | None = None
     hides_loss: bool = False  # Its programs drop lost packets and stamp the rest evenly, so that no gap shows.
     sends_derived: bool = False  # Its program also sends band powers and focus as "EEG", in other counts of channels.
+    lids: LidView = LidView.POSITIVE  # On the forehead.
     restart_hint: str = ""  # For a stream that has stopped.
 
 
@@ -50,6 +51,7 @@ HEADSETS = (
         sites={r"tp(9|10)": Montage.FRONTAL, r"(delta|theta|alpha|beta|gamma|hsi)_.*": NOT_EEG},
         most_sites=4,  # A laboratory's cap has the same four among many more.
         hides_loss=True,
+        lids=LidView.POSITIVE_LOBE,
         restart_hint="muselsl exits after a dropout of 3 s. Run `muselsl stream` again; --board reconnects itself",
     ),
     Headset(
@@ -61,6 +63,7 @@ HEADSETS = (
         counts=(4, 8, 16),
         numbered=r"(exg )?channel ?\d+",
         sends_derived=True,
+        lids=LidView.NEGATIVE,
     ),
     Headset(
         "Unicorn",
@@ -84,6 +87,7 @@ HEADSETS = (
     # Where its labels are the sockets A1 to H32, C3 is one of those, and could be anywhere.
     Headset("BioSemi", r"(?!)", marks=(r"a3", r"a4|b\d+"), sites={r"[a-h]\d\d?": UNKNOWN_SITE}),
 )
+OPENBCI = next(headset for headset in HEADSETS if headset.maker == "OpenBCI")
 
 
 def _matches(pattern: str, channel: Channel) -> bool:

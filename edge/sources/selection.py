@@ -11,7 +11,8 @@ from edge.base.errors import InputError
 from edge.base.options import Option
 from edge.base.text import counted
 from edge.base.timing import MAX_RATE_HZ, MIN_RATE_HZ, check_rate
-from edge.sources.channels import Channel, Role, check_unit, describe_channels
+from edge.sources.channels import Channel, LidView, Role, check_unit, describe_channels
+from edge.sources.eye_sites import eye_channels
 from edge.sources.headsets import recognise
 from edge.sources.montage import Montage, is_not_eeg, montage_of, plain_label, preference
 
@@ -23,7 +24,7 @@ class ChannelOptions:
     """What the user says about the channels: --channel, --sites, --unit and --rate.
 
     `montage` is that of their model. If they `listed` the channels themselves,
-    a few whose sites suit no model are all meant.
+    a few whose sites suit no model are all meant. With `eyes`, electrodes that show the lids are taken too.
     """
 
     channel: str | None = None
@@ -33,6 +34,7 @@ class ChannelOptions:
     rate_hz: float | None = None
     most: int = MAX_ELECTRODES
     listed: bool = False
+    eyes: bool = False
 
     def __post_init__(self) -> None:
         check_unit(self.unit)
@@ -48,6 +50,7 @@ class Electrode:
     site: str
     terms: tuple[tuple[int, float], ...] = ()
     role: Role = Role.MONITORED
+    lids: LidView = LidView.UNUSED
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,16 @@ class Selection:
     def monitored(self) -> int:
         """How many electrodes come before the spares."""
         return sum(electrode.role is Role.MONITORED for electrode in self.electrodes)
+
+    @property
+    def classified(self) -> int:
+        """How many come before those that are there only for the eyes."""
+        return sum(electrode.role is not Role.EYES for electrode in self.electrodes)
+
+    def lid_views(self) -> dict[int, LidView]:
+        """Of the electrodes that show the lids, by their place."""
+        views = (electrode.lids for electrode in self.electrodes)
+        return {index: view for index, view in enumerate(views) if view is not LidView.UNUSED}
 
     @property
     def indices(self) -> list[int]:
@@ -152,8 +165,9 @@ def _unplaced(channels: Sequence[Channel], ranked: Sequence[int], most: int) -> 
 
 def _suitable(channels: Sequence[Channel], choice: ChannelOptions) -> list[Electrode]:
     """The channels at the best kind of site, and then others at known sites as spares."""
-    if any(channel.role for channel in channels):
-        return [_electrode(channels, [i], channel.role) for i, channel in enumerate(channels) if channel.role]
+    if any(channel.role in (Role.MONITORED, Role.SPARE) for channel in channels):
+        roles = {i: channel.role for i, channel in enumerate(channels) if channel.role}
+        return [_electrode(channels, [i], role) for i, role in roles.items() if role is not Role.EYES]
     ranks = {i: rank for i, channel in enumerate(channels) if (rank := preference(channel.where)) is not None}
     usable = [index for index in ranks if MIN_RATE_HZ <= channels[index].rate_hz <= MAX_RATE_HZ]
     ranked = sorted(usable or ranks, key=ranks.__getitem__)
@@ -183,9 +197,24 @@ def _with_sites(channels: Sequence[Channel], indices: Sequence[int], text: str) 
     """The channels with only these sites, which also become their labels."""
     sites = dict(zip(indices, _sites(text, len(indices)), strict=False))
     return [
-        replace(channel, label=sites.get(i) or channel.label, site=sites.get(i, ""), role=None)
+        replace(channel, label=sites.get(i) or channel.label, site=sites.get(i, ""), role=None, lids=None)
         for i, channel in enumerate(channels)
     ]
+
+
+def _with_eyes(selection: Selection, channels: Sequence[Channel], sender: str) -> Selection:
+    """Mark the electrodes that show the lids, and add those that are not there yet."""
+    electrodes = list(selection.electrodes)
+    rate_hz = channels[selection.indices[0]].rate_hz
+    for index, view in eye_channels(sender, channels).items():
+        channel = channels[index]
+        added = _electrode(channels, [index], Role.EYES)
+        place = next((i for i, electrode in enumerate(electrodes) if electrode.terms == added.terms), None)
+        if place is not None:
+            electrodes[place] = replace(electrodes[place], lids=view)
+        elif channel.rate_hz == rate_hz and (channel.microvolts or not selection.in_microvolts):
+            electrodes.append(replace(added, lids=view))
+    return replace(selection, electrodes=tuple(electrodes))
 
 
 def select(offered: Sequence[Channel], choice: ChannelOptions, sender: str = "") -> Selection:
@@ -206,6 +235,6 @@ def select(offered: Sequence[Channel], choice: ChannelOptions, sender: str = "")
     if len({channel.rate_hz for channel in read}) > 1:
         raise InputError(f"cannot subtract or join channels of different rates: {describe_channels(channels)}")
     in_microvolts = all(channel.microvolts for channel in read)
-    return Selection(
-        tuple(electrodes), choice.rate_hz or read[0].rate_hz, in_microvolts, None if choice.sites else assumed
-    )
+    rate_hz = choice.rate_hz or read[0].rate_hz
+    selection = Selection(tuple(electrodes), rate_hz, in_microvolts, None if choice.sites else assumed)
+    return _with_eyes(selection, channels, sender) if choice.eyes else selection

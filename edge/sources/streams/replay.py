@@ -28,7 +28,7 @@ def open_outlet(name: str, channels: Sequence[Channel], source_id: str, speed: f
         element.append_child_value("label", channel.label)
         element.append_child_value("unit", UNIT_NAMES.get(channel.microvolts or 0, channel.unit))
         if channel.site is not None:
-            element.append_child_value("nodoff", role_text(channel.role, channel.where))
+            element.append_child_value("nodoff", role_text(channel.role, channel.where, channel.lids))
     info.desc().append_child("nodoff").append_child_value("speed", repr(speed))
     return pylsl.StreamOutlet(info, max_buffered=int(min(3600, max(360, 30 * speed))))
 
