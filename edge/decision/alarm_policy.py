@@ -28,6 +28,7 @@ class Action(IntEnum):
     BREAK = 1
     RESUME = 2
     UNWATCHED_BREAK = 3  # Only in drives that release 0.3.0 recorded, which judged nothing until it had ended.
+    EYE_CHECK = 4  # The wearer is about to be asked to shut their eyes.
 
 
 # The alarm
@@ -36,6 +37,14 @@ TOP_URGENCY = 2
 EVIDENCE_GAP_S = 20  # Evidence of sleep outlasts a loss of signal of this length.
 SUSPECT_S = 10  # Bad contact can look like waking for this long before it is noticed, and after it has gone.
 HOLDING_DISSENT = 1.0  # An alarm goes by the sleepiest electrode if that lies this far above the rest, in log-odds.
+
+# The eyes
+AGREEMENT = 0.5  # Each unit of the EEG's log-odds above drowsy adds this much to those of shut eyes,
+MAX_AGREEING_ODDS = 2.0  # for up to this many units.
+LEAST_EYES_ALARM_S = 2
+EYE_CHECK_S = 8
+LONG_BLINK_MEMORY_S = 90
+FREQUENT_LONG_BLINKS = 3.0  # In that memory, they make the state drowsy.
 
 # The lost signal sounds once it has lasted, or once its share of the recent past is too large.
 LASTING_S = 10
@@ -74,6 +83,7 @@ RULE = np.dtype(
         ("max_backoff", "f8"),
         ("backoff_decay", "f8"),
         ("awake_backoff_decay", "f8"),
+        ("shut_odds", "f8"),
         ("hold_steps", "i8"),
         ("rest_s", "i8"),
     ],
@@ -92,6 +102,12 @@ POLICY = np.dtype(
         ("backoff", "f8"),
         ("rest_left_s", "i8"),
         ("suspect_left_s", "i8"),
+        # The eyes
+        ("by_eyes", "i8"),  # Whether the alarm rests on them alone.
+        ("lids_open", "i8"),
+        ("since_alarm_s", "i8"),
+        ("check_left_s", "i8"),
+        ("long_blinks", "f8"),
         # The lost signal
         ("blind_s", "i8"),
         ("good_s", "i8"),
@@ -121,13 +137,14 @@ POLICY = np.dtype(
 )
 
 
-def set_rule(policy: Struct, rule: AlertRule) -> None:
-    """Give a POLICY struct its thresholds. A new one is otherwise all zeros."""
+def set_rule(policy: Struct, rule: AlertRule, shut_on: float = 1.0) -> None:
+    """Give a POLICY struct its thresholds, the EEG's and the eyes'. A new one is otherwise all zeros."""
     stored = policy["rule"]
     for name in ("on", "off", "drowsy", "smoothing", "rise", "fall", "backoff", "max_backoff", "hold_steps"):
         stored[name] = getattr(rule, name)
     stored["on_odds"] = log_odds(rule.on)
     stored["off_odds"] = log_odds(rule.off)
+    stored["shut_odds"] = log_odds(shut_on)
     stored["rest_s"] = round(rule.rest_s)
     stored["backoff_decay"] = math.exp(-1 / rule.backoff_s)
     stored["awake_backoff_decay"] = math.exp(-1 / (rule.awake_backoff_s or rule.backoff_s))
@@ -147,13 +164,13 @@ def _raise_alarm(policy: Struct) -> None:
     policy.suspect_left_s = 0
     policy.recent_alerts = min(policy.recent_alerts + 1, REPEATED_ALERTS)
     policy.memory_left_s = ALERT_MEMORY_S
-    _drop_evidence(policy)
 
 
 @kernel
 def _end_alarm(policy: Struct) -> None:
     policy.alarm = 0
-    _drop_evidence(policy)
+    policy.by_eyes = 0
+    policy.since_alarm_s = 0
     if policy.alarm_s >= SLOW_ANSWER_S or policy.recent_alerts == REPEATED_ALERTS:
         policy.advises_rest = 1
         policy.memory_left_s = ALERT_MEMORY_S
@@ -189,14 +206,47 @@ def _shows_waking(policy: Struct, p: float, sleepiest: float) -> bool:
 def _judge(policy: Struct, evidence: Struct) -> None:
     p = min(max(evidence.p, 0.0), 1.0)
     policy.p += policy.rule.smoothing * (p - policy.p)
-    if not policy.alarm:
+    if policy.by_eyes or not policy.alarm:
         if not policy.rest_left_s and _shows_sleep(policy, p):
-            _raise_alarm(policy)
+            if not policy.alarm:
+                _raise_alarm(policy)
+            policy.by_eyes = 0
+            _drop_evidence(policy)
         return
     just_recovered = policy.good_s <= SUSPECT_S and policy.good_s < policy.alarm_s
     if not just_recovered and _shows_waking(policy, p, evidence.sleepiest):
         _end_alarm(policy)
+        _drop_evidence(policy)
         policy.suspect_left_s = SUSPECT_S
+
+
+@kernel
+def _eyes_are_shut(policy: Struct, evidence: Struct) -> bool:
+    """A closing from before the last alarm ended has been dealt with. A new one needs no rest."""
+    if not evidence.shut_p or evidence.shut_s > policy.since_alarm_s or policy.check_left_s:
+        return False
+    above_drowsy = to_log_odds(policy.p) - to_log_odds(policy.rule.drowsy)
+    agreement = AGREEMENT * min(max(above_drowsy, 0.0), MAX_AGREEING_ODDS)
+    return bool(to_log_odds(evidence.shut_p) + agreement >= policy.rule.shut_odds)
+
+
+@kernel
+def _judge_eyes(policy: Struct, evidence: Struct, blind: bool) -> None:
+    policy.long_blinks += evidence.long_blink - policy.long_blinks / LONG_BLINK_MEMORY_S
+    policy.since_alarm_s = min(policy.since_alarm_s + 1, ALERT_MEMORY_S)
+    if blind and policy.break_phase == HEADSET_OFF:
+        return
+    are_shut = _eyes_are_shut(policy, evidence)
+    if are_shut and not policy.alarm:
+        _raise_alarm(policy)
+        policy.by_eyes = 1
+        policy.lids_open = 0
+    elif policy.by_eyes:
+        has_closed_anew = are_shut and evidence.shut_s < policy.alarm_s
+        policy.lids_open = evidence.opened or (policy.lids_open and not has_closed_anew)
+        says_wake = not blind and policy.p < policy.rule.on
+        if policy.lids_open and says_wake and policy.alarm_s >= LEAST_EYES_ALARM_S:
+            _end_alarm(policy)
 
 
 @kernel
@@ -205,7 +255,7 @@ def _wait_blind(policy: Struct) -> None:
     if policy.suspect_left_s:
         policy.alarm = 1
         policy.suspect_left_s = 0
-    if policy.alarm or policy.blind_s > EVIDENCE_GAP_S:
+    if (policy.alarm and not policy.by_eyes) or policy.blind_s > EVIDENCE_GAP_S:
         _drop_evidence(policy)
     if not (policy.alarm or policy.held or policy.surplus):
         policy.p = 0.0
@@ -298,6 +348,7 @@ def _count_down(policy: Struct) -> None:
     policy.quiet_left_s = max(policy.quiet_left_s - 1, 0)
     policy.chime_left_s = max(policy.chime_left_s - 1, 0)
     policy.suspect_left_s = max(policy.suspect_left_s - 1, 0)
+    policy.check_left_s = max(policy.check_left_s - 1, 0)
     policy.memory_left_s = max(policy.memory_left_s - 1, 0)
     if not policy.memory_left_s:
         policy.recent_alerts = 0
@@ -310,7 +361,8 @@ def _count_down(policy: Struct) -> None:
 def _decided_state(policy: Struct) -> int:
     if policy.alarm:
         return ASLEEP
-    return DROWSY if policy.p >= policy.rule.drowsy else AWAKE
+    is_drowsy = policy.p >= policy.rule.drowsy or policy.long_blinks >= FREQUENT_LONG_BLINKS
+    return DROWSY if is_drowsy else AWAKE
 
 
 @kernel
@@ -322,10 +374,10 @@ def update(policy: Struct, evidence: Struct) -> None:
     policy.alarm_s = min(policy.alarm_s + policy.alarm, ALERT_MEMORY_S)
     if blind or policy.unwatched:
         _wait_blind(policy)
-        policy.state = NO_SIGNAL
     else:
         _judge(policy, evidence)
-        policy.state = _decided_state(policy)
+    _judge_eyes(policy, evidence, blind)
+    policy.state = NO_SIGNAL if blind or policy.unwatched else _decided_state(policy)
 
     if not policy.break_phase:
         _sound_faults(policy, blind)
@@ -344,11 +396,13 @@ def acknowledge(policy: Struct) -> None:
         if not policy.break_phase and (policy.fault_sounds or policy.blind_s):
             policy.quiet_left_s = QUIET_S
         return
+    by_eyes = policy.by_eyes
     _end_alarm(policy)
+    _drop_evidence(policy)
     policy.rest_left_s = policy.rule.rest_s
     if policy.alarm_s >= SLOW_ANSWER_S:  # Then the alert was true, and the next doze must be caught as soon.
         policy.backoff = 0.0
-    else:
+    elif not by_eyes:
         policy.backoff = min(policy.backoff + policy.rule.backoff, policy.rule.max_backoff)
     if policy.state == ASLEEP:
         policy.state = _decided_state(policy)
@@ -359,6 +413,8 @@ def apply_action(state: Struct, action: int) -> None:
     policy = state[0]
     if action == Action.ANSWER.value:
         acknowledge(policy)
+    elif action == Action.EYE_CHECK.value:
+        policy.check_left_s = EYE_CHECK_S
     elif action == Action.RESUME.value:
         if policy.unwatched:
             policy.state = WARMING_UP

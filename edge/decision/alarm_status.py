@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from edge.base.arrays import Struct
 from edge.decision.alarm_policy import ESCALATE_S, TOP_URGENCY
+from edge.decision.events import Cause
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class AlarmStatus:
         How many of those faults were a break's soft reminder that nodoff is still not watching.
     lapsed_breaks : int
         How many breaks have ended because the headset never came off.
+    cause : {"eeg", "eyes"} or None
+        What the alarm rests on now.
 
     Examples
     --------
@@ -48,10 +51,12 @@ class AlarmStatus:
     audible_faults: int = 0
     reminders: int = 0
     lapsed_breaks: int = 0
+    cause: Cause | None = None
 
 
 def read_status(policy: Struct) -> AlarmStatus:
     alarm = bool(policy["alarm"])
+    cause = Cause.EYES if policy["by_eyes"] else Cause.EEG
     return AlarmStatus(
         alarm=alarm,
         urgency=min(int(policy["alarm_s"]) // ESCALATE_S, TOP_URGENCY) if alarm else 0,
@@ -64,4 +69,5 @@ def read_status(policy: Struct) -> AlarmStatus:
         audible_faults=int(policy["audible_faults"]),
         reminders=int(policy["reminders"]),
         lapsed_breaks=int(policy["lapsed_breaks"]),
+        cause=cause if alarm else None,
     )

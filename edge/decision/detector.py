@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +16,15 @@ from edge.decision.alarm_policy import HEADSET_OFF, Action, apply_action, set_ru
 from edge.decision.alarm_status import AlarmStatus, read_status
 from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event
+from edge.decision.eyes import BlinkSize, set_blinks
+from edge.decision.lid_report import LidReport, report_lids
 from edge.decision.pipeline import ALARM_FLAG, ELECTRODE, PIPELINE, advance, current_status
 from edge.features import epoch
 from edge.features.extraction import start_extraction
+from edge.features.lids import start_lids
+from edge.models.evaluator import Program
 from edge.models.model import Model
-from edge.models.operating_points import SensitivityName
+from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.models.storage import load_model
 from edge.signal.band_power import WHOLE
 from edge.signal.faults import REASONS
@@ -64,6 +68,13 @@ class Contact:
     fault: Fault | None = None
 
 
+def suited_to(model: Model | None, choice: ChannelOptions) -> ChannelOptions:
+    """The choice of electrodes for a model. With none, a bundled one will be taken."""
+    if model is None:
+        return choice
+    return replace(choice, montage=model.montage, eyes=choice.eyes and model.has_eyes)
+
+
 def _select_labels(labels: Sequence[str], rate_hz: float, choice: ChannelOptions) -> Selection:
     if isinstance(labels, str) or not len(labels) or not all(isinstance(label, str) for label in labels):
         raise InputError(f'channels takes a label for each column, such as ["AF7", "AF8"], not {labels!r}')
@@ -85,6 +96,9 @@ class Detector:
         A label for each column that `push` will get. Up to four suitable ones are joined. By default there is one.
     unit : str, optional
         Such as "uV" or "V". Any gain will do, but with a unit, amplitudes that EEG cannot have are faults.
+    eyes : bool
+        Whether to watch the eyelids too. That needs a forehead or eye electrode among `channels`, and a model that
+        has the eyes' classifier, as the bundled ones do.
 
     Raises
     ------
@@ -105,6 +119,7 @@ class Detector:
         sensitivity: SensitivityName = "normal",
         channels: Sequence[str] | Selection | None = None,
         unit: str | None = None,
+        eyes: bool = True,
     ) -> None:
         self.sample_rate = sample_rate
         given = model if isinstance(model, Model | None) else load_model(model)
@@ -115,15 +130,14 @@ class Detector:
             columns = list(range(self._width))
         else:
             labels = [""] if channels is None else channels
-            choice = ChannelOptions(unit=unit or UNKNOWN_UNIT, montage=given.montage if given else None, listed=True)
+            choice = suited_to(given, ChannelOptions(unit=unit or UNKNOWN_UNIT, listed=True, eyes=eyes))
             self.selection = _select_labels(labels, sample_rate, choice)
             self._width = len(labels)
             columns = [electrode.terms[0][0] for electrode in self.selection.electrodes]
             self._gain = self.selection.electrodes[0].terms[0][1]
         self.model = given or load_model(bundled_model_for(self.selection.electrodes[0].site))
-        self.sensitivity = sensitivity
-        self.rule = self.model.require_detection().rule(sensitivity)
         self._start(columns)
+        self._take_sensitivity(sensitivity)
         self._results = np.empty(2 * BATCH_WINDOWS)
         self._least_in_second = int(sample_rate) - 1
         self._decoder = EventDecoder()
@@ -132,16 +146,42 @@ class Detector:
         self._pipeline = np.zeros(1, PIPELINE)
         self._electrodes = np.zeros(len(columns), ELECTRODE)
         self._pipeline["monitored"] = self.selection.monitored
+        self._pipeline["classified"] = self.selection.classified
         self._electrodes["column"] = columns
         self._policy = self._pipeline["policy"]
-        set_rule(self._policy[0], self.rule)
         features = self.model.require_detection().features
-        program = self.model.program
+        program = self._start_eyes(self.model.program)
         self._pipeline["fusion"]["guarded"] = features.is_guarded
         for electrode in self._electrodes:
             taps = start_extraction(electrode["extraction"], features, self.sample_rate, self.selection.in_microvolts)
         self.kernel_arguments = (self._pipeline, self._electrodes, taps, program.code, program.data)
         self._filled, self._resampling = (self._electrodes["extraction"][name] for name in ("filled", "resampling"))
+
+    def _start_eyes(self, program: Program) -> Program:
+        """Return the program with the eyes' classifier after it, if there is one."""
+        task = self.model.require_detection().eyes
+        self._eyes = self._pipeline["eyes"]
+        if task is None:
+            return program
+        start_lids(self._eyes["lids"][0], self.selection)
+        self._eyes["code_at"] = len(program.code)
+        self._eyes["data_at"] = len(program.data)
+        return Program(np.append(program.code, task.program.code), np.append(program.data, task.program.data))
+
+    def _take_sensitivity(self, sensitivity: SensitivityName) -> None:
+        task = self.model.require_detection()
+        self.rule = task.rule(sensitivity)
+        self.sensitivity = sensitivity
+        set_rule(self._policy[0], self.rule, task.eyes.thresholds[Sensitivity(sensitivity)] if task.eyes else 1.0)
+
+    @property
+    def watches_eyes(self) -> bool:
+        """Whether it has an electrode and a classifier for the eyelids."""
+        return bool(self._eyes["lids"]["side_count"][0])
+
+    def lid_report(self) -> LidReport:
+        """What has been seen of the lids."""
+        return report_lids(self._eyes[0], self._pipeline["evidence"][0], self._policy[0])
 
     @property
     def alarm(self) -> bool:
@@ -265,20 +305,20 @@ class Detector:
         """
         return self._decoder.decode_intervention(self.intervene(sensitivity))
 
-    def intervene(self, action: Action | SensitivityName) -> Intervention:
-        """Apply an action or a sensitivity, and make no events. It goes with `decide`."""
+    def intervene(self, action: Action | SensitivityName | BlinkSize) -> Intervention:
+        """Apply an action, a sensitivity or an eye check's result, and make no events. It goes with `decide`."""
         if action is Action.RESUME:
             self._refit_after_unwatched_break()
         if isinstance(action, Action):
             apply_action(self._policy, action.value)
+        elif isinstance(action, BlinkSize):
+            set_blinks(self._eyes, action.size, action.height)
         else:
-            self.rule = self.model.require_detection().rule(action)
-            self.sensitivity = action
-            set_rule(self._policy[0], self.rule)
+            self._take_sensitivity(action)
         t = int(self._electrodes["extraction"]["t"][0]) + math.floor(100 * self._filled[0] / self.sample_rate) / 100
         status = current_status(self._policy[0], self._electrodes[0])
         p = float(self._policy["p"][0])
-        return Intervention(round(t, 2), status, p, None if isinstance(action, Action) else str(action))
+        return Intervention(round(t, 2), status, p, str(action) if isinstance(action, str) else None)
 
     def _refit_after_unwatched_break(self) -> None:
         """Release 0.3.0 started the baselines again, and its recorded drives are repeated as they were."""

@@ -10,6 +10,7 @@ from edge.base.faults import Fault
 from edge.base.options import Option
 from edge.compiling.progress import reporting_compilation
 from edge.decision.detector import Contact, Detector
+from edge.decision.eyes import BlinkSize
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
@@ -24,6 +25,7 @@ def compile_detector(notify: Callable[[str], None]) -> None:
         detector = Detector(100)
         detector.push(np.zeros(1))
         detector.acknowledge()
+        detector.intervene(BlinkSize(1.0, 1.0))
 
 
 def compile_in_background(notify: Callable[[str], None]) -> "Future[None]":
@@ -39,6 +41,12 @@ def load_detection_model(source: Model | str | os.PathLike[str] | None) -> Model
     if model:
         model.require_detection()
     return model
+
+
+def _eyes_text(detector: Detector) -> str:
+    electrodes = detector.selection.electrodes
+    labels = ",".join(electrodes[index].label for index in detector.selection.lid_views())
+    return f"eyes seen at {labels}" if labels else "it cannot see the eyes"
 
 
 def start_detector(
@@ -57,6 +65,8 @@ def start_detector(
     setup = f"{channels} {selection.label} at {selection.rate_hz:g} Hz, model {name}, sensitivity {sensitivity}"
     if spares:
         setup += f"; {spares} in reserve"
+    if chosen.has_eyes:
+        setup += f"; {_eyes_text(detector)}"
     notify(setup)
     if selection.assumed:
         warn(selection.assumed)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from edge.base.faults import Fault
 from edge.decision.alarm_policy import NO_SIGNAL, WARMING_UP
-from edge.decision.events import REST_ADVICE, Event, EventKind, State
-from edge.decision.pipeline import ADVICE_FLAG, ALARM_FLAG, BREAK_FLAG, FAULT_UNIT
+from edge.decision.events import REST_ADVICE, Cause, Event, EventKind, State
+from edge.decision.pipeline import ADVICE_FLAG, ALARM_FLAG, BREAK_FLAG, EYES_FLAG, FAULT_UNIT
 from edge.signal.faults import GOOD, REASONS
 
 _STATES = tuple(State)
@@ -93,7 +93,8 @@ class EventDecoder:
             events.append(replace(window, kind=EventKind.FAULT if self._in_fault else EventKind.RECOVER))
         if flipped & status & ALARM_FLAG:
             self._alert_t = t
-            events.append(replace(window, kind=EventKind.ALERT))
+            cause = Cause.EYES if status & EYES_FLAG else Cause.EEG
+            events.append(replace(window, kind=EventKind.ALERT, cause=cause))
         elif flipped & ALARM_FLAG:
             events.append(replace(window, kind=EventKind.CLEAR, advice=REST_ADVICE if status & ADVICE_FLAG else None))
         return events

@@ -47,6 +47,14 @@ class EventKind(StrEnum):
     CUE = "cue"
 
 
+class Cause(StrEnum):
+    """What raised an alert."""
+
+    EEG = "eeg"
+    EYES = "eyes"
+
+
+CAUSE_WORDS = {Cause.EEG: "the EEG showed sleep", Cause.EYES: "the eyes stayed shut"}
 REST_ADVICE = "Stop somewhere safe, and rest."
 
 
@@ -72,6 +80,8 @@ class Event:
         On a `clear`, advice to stop and rest, if alerts keep coming or this one stood for long.
     sensitivity : str or None
         On a `sensitivity` event, the new one.
+    cause : {"eeg", "eyes"} or None
+        On an `alert`, what raised it.
 
     Examples
     --------
@@ -87,6 +97,7 @@ class Event:
     delay_s: float | None = None
     advice: str | None = None
     sensitivity: str | None = None
+    cause: Cause | None = None
     fault: Fault | None = field(default=None, compare=False)  # What `reason` words. Stored events have none.
 
     def __init__(
@@ -99,6 +110,7 @@ class Event:
         delay_s: float | None = None,
         advice: str | None = None,
         sensitivity: str | None = None,
+        cause: Cause | None = None,
         fault: Fault | None = None,
     ) -> None:
         # A frozen dataclass's own __init__ looks each slot up by name, which costs a tenth of a whole decision.
@@ -110,6 +122,7 @@ class Event:
         _SET_DELAY(self, delay_s)
         _SET_ADVICE(self, advice)
         _SET_SENSITIVITY(self, sensitivity)
+        _SET_CAUSE(self, cause)
         _SET_FAULT(self, fault)
 
     @property
@@ -117,6 +130,8 @@ class Event:
         """What there is to say besides the kind, the time and the state."""
         answer = None if self.delay_s is None else f"answered after {self.delay_s:.1f} s"
         measured = self.reason or (None if self.p is None else f"p={self.p:.2f}")
+        if self.cause is Cause.EYES:
+            return CAUSE_WORDS[self.cause]
         return "; ".join(filter(None, (answer or self.sensitivity or measured, self.advice)))
 
     def __repr__(self) -> str:
@@ -128,7 +143,7 @@ class Event:
         return json.dumps(members | {name: value for name in _OPTIONAL if (value := getattr(self, name)) is not None})
 
 
-_OPTIONAL = ("reason", "delay_s", "advice", "sensitivity")
+_OPTIONAL = ("reason", "delay_s", "advice", "sensitivity", "cause")
 _SET_KIND = vars(Event)["kind"].__set__
 _SET_T = vars(Event)["t"].__set__
 _SET_STATE = vars(Event)["state"].__set__
@@ -137,4 +152,5 @@ _SET_REASON = vars(Event)["reason"].__set__
 _SET_DELAY = vars(Event)["delay_s"].__set__
 _SET_ADVICE = vars(Event)["advice"].__set__
 _SET_SENSITIVITY = vars(Event)["sensitivity"].__set__
+_SET_CAUSE = vars(Event)["cause"].__set__
 _SET_FAULT = vars(Event)["fault"].__set__

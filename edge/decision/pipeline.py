@@ -6,10 +6,11 @@ import math
 import numpy as np
 
 from edge.base.arrays import Floats, Integers, Struct
-from edge.base.timing import FEATURE_RATE_HZ
+from edge.base.timing import FEATURE_RATE_HZ, WINDOW_S
 from edge.compiling.kernels import entry_point, kernel
 from edge.decision.alarm_policy import NO_SIGNAL, POLICY, WARMING_UP, update
 from edge.decision.evidence import EVIDENCE
+from edge.decision.eyes import EYES, judge_eyes
 from edge.decision.fusion import FUSION, fuse_electrodes, watch_electrode
 from edge.features.doze_guard import guard_baselines
 from edge.features.extraction import (
@@ -21,6 +22,7 @@ from edge.features.extraction import (
     ring_end,
     take_second,
 )
+from edge.features.lids import add_second, filter_side, shows_lids
 from edge.models.evaluator import EVALUATION, classify
 from edge.signal.faults import GOOD
 from edge.sources.selection import MAX_ELECTRODES
@@ -30,6 +32,7 @@ FAULT_UNIT = 8
 ALARM_FLAG = 128
 BREAK_FLAG = 256
 ADVICE_FLAG = 512
+EYES_FLAG = 1024
 
 # The work of a second has two stages, which a file's run gives to different threads. The first conditions and judges
 # the signal, and hands over its 100 samples, fault, steadiness and calm seconds. The second measures and decides.
@@ -41,9 +44,11 @@ PIPELINE = np.dtype(
     [
         ("evaluation", EVALUATION),
         ("fusion", FUSION),
+        ("eyes", EYES),
         ("evidence", EVIDENCE),
         ("policy", POLICY),
         ("monitored", "i8"),
+        ("classified", "i8"),  # The electrodes after these serve only the eyes.
         ("stages", "i8"),
         ("p", "f8", MAX_ELECTRODES),
         ("dozing", "i1", MAX_ELECTRODES),
@@ -63,6 +68,8 @@ def pack_status(policy: Struct, fault: int) -> int:
         status += BREAK_FLAG
     if policy.advises_rest:
         status += ADVICE_FLAG
+    if policy.by_eyes:
+        status += EYES_FLAG
     return status
 
 
@@ -129,6 +136,32 @@ def _classify_window(pipeline: Struct, electrode: Struct, index: int, code: Inte
         electrode.good_s += not pipeline.policy.break_phase
 
 
+@kernel
+def _follow_lids(lids: Struct, electrodes: Struct) -> None:
+    first_usable = False
+    second_usable = False
+    for index in range(lids.side_count):
+        side = lids.sides[index]
+        extraction = electrodes[side.electrode].extraction
+        filter_side(side, extraction.ring[ring_end(extraction) - FEATURE_RATE_HZ :])
+        if index == 0:
+            first_usable = shows_lids(extraction.quality.fault)
+        else:
+            second_usable = shows_lids(extraction.quality.fault)
+    add_second(lids, first_usable, second_usable)
+
+
+@kernel
+def _finish_second(pipeline: Struct, electrodes: Struct, code: Integers, data: Floats) -> int:
+    """The second's status, when each electrode has been classified."""
+    evidence = pipeline.evidence
+    fuse_electrodes(pipeline.fusion, pipeline.p[: pipeline.classified], pipeline.dozing, pipeline.monitored, evidence)
+    if pipeline.eyes.lids.side_count:
+        _follow_lids(pipeline.eyes.lids, electrodes)
+        judge_eyes(pipeline.eyes, pipeline.evaluation, code, data, evidence)
+    return _decide(electrodes[: pipeline.classified], pipeline.policy, evidence)
+
+
 @entry_point
 def advance(
     state: Struct, electrodes: Struct, taps: Floats, code: Integers, data: Floats, rows: Floats, results: Floats
@@ -156,13 +189,13 @@ def advance(
             if stages == FIRST_STAGE:
                 _hand_over(extraction, results[count:])
                 count += HANDOVER
-            else:
+            elif i < pipeline.classified:
                 _classify_window(pipeline, electrodes[i], i, code, data)
+            elif extraction.quality.fault == GOOD and extraction.t >= WINDOW_S and not policy.break_phase:
+                electrodes[i].good_s += 1
         consumed += taken
         if stages != FIRST_STAGE and not electrodes[0].extraction.filled:
-            probabilities = pipeline.p[: len(electrodes)]
-            fuse_electrodes(pipeline.fusion, probabilities, pipeline.dozing, pipeline.monitored, pipeline.evidence)
-            results[count] = _decide(electrodes, policy, pipeline.evidence)
+            results[count] = _finish_second(pipeline, electrodes, code, data)
             results[count + 1] = policy.p
             count += 2
     return count

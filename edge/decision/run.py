@@ -14,7 +14,8 @@ from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
 from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event, EventKind
-from edge.decision.pipeline import ALARM_FLAG, BREAK_FLAG, FAULT_UNIT
+from edge.decision.eyes import BlinkSize
+from edge.decision.pipeline import ALARM_FLAG, BREAK_FLAG, EYES_FLAG, FAULT_UNIT
 from edge.decision.threaded_run import decide_in_threads, thread_count
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule, SensitivityName
@@ -26,7 +27,7 @@ EVENTS_AT_ONCE = 4096
 
 class DriverAction(NamedTuple):
     time_s: float
-    action: Action | SensitivityName
+    action: Action | SensitivityName | BlinkSize
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,11 @@ class Run:
     @property
     def alarms(self) -> Flags:
         return self.packed[:, 0].astype(np.int64) & ALARM_FLAG > 0
+
+    @property
+    def by_eyes(self) -> Flags:
+        """The seconds in which the alarm rests on the eyes alone."""
+        return self.packed[:, 0].astype(np.int64) & EYES_FLAG > 0
 
     @property
     def breaks(self) -> Flags:

@@ -123,6 +123,15 @@ class Model:
         }
         return replace(self, task=replace(task, features=task.features.guarded(), rules=rules))
 
+    @property
+    def has_eyes(self) -> bool:
+        """Whether it also watches the eyelids."""
+        return isinstance(self.task, DetectionTask) and self.task.eyes is not None
+
+    def with_eyes_of(self, other: "Model") -> "Model":
+        """Return this detector with another's classifier of the eyelids, such as `load_model("frontal")`'s."""
+        return replace(self, task=replace(self.require_detection(), eyes=other.require_detection().eyes))
+
     def require_staging(self) -> StagingTask:
         """Return the task of a stager, or raise InputError."""
         if not isinstance(self.task, StagingTask):

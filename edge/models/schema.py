@@ -25,7 +25,7 @@ from edge.models.shapes import (
     Trees,
     Vote,
 )
-from edge.models.tasks import DetectionTask, StagingTask
+from edge.models.tasks import DetectionTask, EyesTask, StagingTask
 from edge.sources.montage import Montage
 
 FORMAT = "nodoff-model"
@@ -180,6 +180,14 @@ def _read_rule(source: CheckedObject) -> AlertRule:
     return AlertRule(**{name: source.number(name) for name in names})
 
 
+def _read_eyes(source: CheckedObject) -> EyesTask:
+    classifier = _read_member(source.child("classifier"))
+    if not isinstance(classifier, Trees):
+        raise InputError("the eyes' classifier must be trees")
+    thresholds = source.child("thresholds")
+    return EyesTask(classifier, {level: thresholds.number(level) for level in Sensitivity})
+
+
 def _read_task(source: CheckedObject) -> DetectionTask | StagingTask:
     if source.has("staging"):
         staging = source.child("staging")
@@ -192,7 +200,8 @@ def _read_task(source: CheckedObject) -> DetectionTask | StagingTask:
         )
     alert = source.child("alert")
     rules = {level: _read_rule(alert.child(level)) for level in Sensitivity}
-    return DetectionTask(_read_live_set(source.child("features")), rules)
+    eyes = _read_eyes(source.child("eyes")) if source.has("eyes") else None
+    return DetectionTask(_read_live_set(source.child("features")), rules, eyes)
 
 
 def from_document(document: Any) -> dict[str, Any]:
@@ -252,6 +261,8 @@ def to_document(model: ModelFields) -> dict[str, Any]:
         }
     document["scaling"] = {"mean": _plain(model.mean), "scale": _plain(model.scale)}
     document["classifier"] = _plain(model.classifier)
+    if isinstance(task, DetectionTask) and task.eyes:
+        document["eyes"] = {"thresholds": dict(task.eyes.thresholds), "classifier": _plain(task.eyes.classifier)}
     return document
 
 

@@ -2,13 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
+from edge.features.closings import INPUT_COUNT
 from edge.features.sets import FeatureSet
+from edge.models.evaluator import Program, assemble
 from edge.models.operating_points import AlertRule, Sensitivity
-from edge.models.shapes import check_array
+from edge.models.shapes import Trees, check_array
+
+
+@dataclass(frozen=True, eq=False)
+class EyesTask:
+    """A classifier of the lids' closings, and for each sensitivity the probability from which it raises an alert."""
+
+    classifier: Trees
+    thresholds: Mapping[Sensitivity, float]
+
+    def __post_init__(self) -> None:
+        shape = (self.classifier.inputs, self.classifier.outputs)
+        require(shape == (INPUT_COUNT, 1), f"the eyes' classifier must take {INPUT_COUNT} inputs and give one output")
+        require(all(0 < on < 1 for on in self.thresholds.values()), "the eyes' thresholds must lie between 0 and 1")
+
+    @cached_property
+    def program(self) -> Program:
+        return assemble(self.classifier)
 
 
 @dataclass(frozen=True)
@@ -17,6 +37,7 @@ class DetectionTask:
 
     features: FeatureSet
     rules: Mapping[Sensitivity, AlertRule]
+    eyes: EyesTask | None = None
 
     def rule(self, sensitivity: str) -> AlertRule:
         if sensitivity not in tuple(Sensitivity):
