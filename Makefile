@@ -45,6 +45,7 @@ models: $(VENV)/.train
 	$(BIN)/nodoff train $(SOURCES) $(DATA)/headsets.csv -o edge/bundled/frontal.json --site frontal \
 		--features trend --classifier xgboost --false-alerts 0.9 --false-alerts-in-bed 3.3 --alarm-percent 0.4 \
 		--credit "$(LABORATORY_CREDIT); $(HEADSET_CREDIT)"
+	$(BIN)/python -m training.eyes.bundle $(DATA) edge/bundled/central.json edge/bundled/frontal.json
 	$(BIN)/nodoff train $(DATA)/sleep-edf-features -o edge/bundled/stager.json --features night --credit "$(SLEEP_EDF_CREDIT)"
 
 $(BIN)/python:
