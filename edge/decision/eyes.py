@@ -65,7 +65,8 @@ def _weigh_closing(
     eyes: Struct, evaluation: Struct, code: Integers, data: Floats, peak: int, step: float, evidence: Struct
 ) -> None:
     describe_closing(eyes.lids, eyes.blinks, peak, step, eyes.inputs)
-    classify(evaluation, code[eyes.code_at :], data[eyes.data_at :], eyes.inputs, eyes.p)
+    # As slices these have the type of the EEG's, so that the evaluator is compiled once.
+    classify(evaluation, code[eyes.code_at :], data[eyes.data_at :], eyes.inputs[:], eyes.p[:])
     age_s = (NOW - peak) / SECOND
     p = to_probability(shut_odds(eyes.p[0], age_s, eyes.lids.sides[0].is_high_passed))
     if p <= evidence.shut_p:

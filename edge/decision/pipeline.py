@@ -130,7 +130,7 @@ def _classify_window(pipeline: Struct, electrode: Struct, index: int, code: Inte
     if make_inputs(
         extraction.feature_set, context, extraction.features, quality.fault, quality.steadiness, extraction.inputs
     ):
-        classify(pipeline.evaluation, code, data, extraction.inputs, pipeline.p[index : index + 1])
+        classify(pipeline.evaluation, code, data, extraction.inputs[:], pipeline.p[index : index + 1])
         pipeline.dozing[index] = guard_baselines(context, pipeline.p[index], pipeline.policy.alarm > 0)
         watch_electrode(pipeline.fusion, index, log_power(extraction))
         electrode.good_s += not pipeline.policy.break_phase
