@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from edge.web.live_page import LivePage
 
 BREAK_KEY = b"\x02"  # Ctrl-B, which a sleepy hand will not hit by chance.
+EYE_CHECK_KEY = b"\x05"  # Ctrl-E
 PAGE_ALONE = warning(
     "the live page is the only alarm. A phone may freeze it behind another app or a dark screen, and then nothing "
     "sounds. Keep it in front, or add a speaker or --gpio"
@@ -77,6 +78,8 @@ class Drive:
         def take_key(key: bytes) -> None:
             if key == BREAK_KEY:
                 self.controls.toggle_break()
+            elif key == EYE_CHECK_KEY:
+                self.controls.check_eyes.set()
             else:
                 presses.press()
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from edge.app.options import MonitorOptions
 from edge.base.errors import require
 from edge.base.notices import Notify, warning
-from edge.decision.detector import Detector
+from edge.decision.detector import Detector, suited_to
 from edge.decision.detector_setup import compile_in_background, load_detection_model, start_detector
 from edge.outputs.dispatch import Dispatcher
 from edge.sources.selection import ChannelOptions
@@ -40,8 +40,10 @@ class HeadsetLink:
         self._options = options
         self._notify = notify
         self._model = load_detection_model(options.model)
-        montage = self._model.montage if self._model else None
-        self._choice = ChannelOptions(options.channel, options.sites, options.unit, montage, options.rate_hz)
+        choice = ChannelOptions(
+            options.channel, options.sites, options.unit, rate_hz=options.rate_hz, eyes=options.eyes
+        )
+        self._choice = suited_to(self._model, choice)
         load_pylsl(options.network)
         self._bridge = self._open_board()
         self._compiled = compile_in_background(notify)

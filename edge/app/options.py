@@ -31,6 +31,7 @@ class MonitorOptions:
     jsonl: bool = False
     sound: bool = True
     chime: bool = True
+    eyes: bool = True
     gpio: str | None = None
     button: str | None = None
     markers: str | None = None

@@ -15,13 +15,17 @@ class Level(StrEnum):
 
 @dataclass(frozen=True)
 class Notice:
-    """`advice` says what happens next, or what to do. A `loud` one is also sounded, and an `annotation` is recorded."""
+    """`advice` says what happens next, or what to do. An `annotation` goes into the recording.
+
+    A `loud` one sounds as a fault does, and a `prompt` as two short notes.
+    """
 
     text: str
     level: Level = Level.PLAIN
     advice: str | None = None
     loud: bool = False
     annotation: str | None = None
+    prompt: bool = False
 
     def __str__(self) -> str:
         line = f"{self.level}: {self.text}" if self.level else self.text

@@ -15,7 +15,8 @@ import numpy as np
 
 from edge.base.errors import InputError, InputWarning
 from edge.decision.alarm_policy import Action
-from edge.decision.events import Event, EventKind
+from edge.decision.events import Cause, Event, EventKind
+from edge.decision.eyes import BlinkSize
 from edge.decision.run import DriverAction
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity, SensitivityName
@@ -23,11 +24,15 @@ from edge.models.storage import bundled_names, load_model
 from edge.sources.recording import Recording
 
 ANSWER = "answer"
+EYE_CHECK = "eye check"
+EYES_SHUT = "eyes shut"  # Follows an alert that the eyes raised.
 POLICY_VERSION = 2  # A header that names none is of version 1, in which nothing was judged during a break.
 _LEVELS = "|".join(Sensitivity)
 _SETTINGS = re.compile(rf"nodoff model=([0-9a-f]+) sensitivity=({_LEVELS})(?: policy=(\d+))?")
+_BLINK = re.compile(r"blink size=(-?[\d.]+(?:e[-+]\d\d)?) height=(-?[\d.]+(?:e[-+]\d\d)?)")
 _ACTIONS: dict[str, Action | SensitivityName] = {
     ANSWER: Action.ANSWER,
+    EYE_CHECK: Action.EYE_CHECK,
     EventKind.BREAK: Action.BREAK,
     EventKind.RESUME: Action.RESUME,
     **{f"{EventKind.SENSITIVITY} {level}": level.value for level in Sensitivity},
@@ -38,7 +43,8 @@ def model_digest(model: Model) -> str:
     """A digest of the name, the inputs' means and the thresholds, which outlives a change of the file's format."""
     task = model.require_detection()
     rules = [(rule.on, rule.off, rule.rise, rule.fall) for rule in task.rules.values()]
-    content = np.concatenate([model.mean, np.ravel(rules)]).astype("<f4").tobytes()
+    eyes = list(task.eyes.thresholds.values()) if task.eyes else []
+    content = np.concatenate([model.mean, np.ravel(rules), eyes]).astype("<f4").tobytes()
     return hashlib.sha256(model.name.encode(errors="replace") + content).hexdigest()[:12]
 
 
@@ -50,11 +56,17 @@ def header_text(model: Model, sensitivity: str) -> str:
     return f"nodoff model={model_digest(model)} sensitivity={sensitivity} policy={POLICY_VERSION}"
 
 
+def blink_label(blink: BlinkSize) -> str:
+    return f"blink size={blink.size:g} height={blink.height:g}"
+
+
 def labels_of(event: Event) -> list[str]:
     """The texts that stand for a change, in a recording and in the marker stream."""
     if event.kind is EventKind.WINDOW:
         return []
     labels = [f"{event.kind} {event.sensitivity}" if event.sensitivity else str(event.kind)]
+    if event.cause is Cause.EYES:
+        labels.append(EYES_SHUT)
     if event.delay_s is not None:
         labels.append(f"{ANSWER} {event.delay_s:.1f} s")
     if event.advice:
@@ -72,17 +84,29 @@ class DriveLog:
 
     @property
     def answers_and_breaks(self) -> tuple[DriverAction, ...]:
-        return tuple(done for done in self.actions if isinstance(done.action, Action))
+        """All but the changes of sensitivity."""
+        return tuple(done for done in self.actions if not isinstance(done.action, str))
 
 
 def read_drive_log(recording: Recording) -> DriveLog:
     settings = _SETTINGS.search(recording.origin)
     if not settings:
         return DriveLog()
-    texts = ((note.onset_s, re.sub(r" [\d.]+ s$", "", note.text)) for note in recording.annotations())
     meanings = _ACTIONS if settings[3] else _ACTIONS | {EventKind.BREAK: Action.UNWATCHED_BREAK}
-    actions = tuple(DriverAction(time_s, meanings[text]) for time_s, text in texts if text in meanings)
-    return DriveLog(settings[1], cast(SensitivityName, settings[2]), actions)
+    actions = []
+    for note in recording.annotations():
+        label = re.sub(r" [\d.]+ s$", "", note.text)  # An answer's label ends in its delay.
+        if label in meanings:
+            actions.append(DriverAction(note.onset_s, meanings[label]))
+        elif blink := _BLINK.fullmatch(label):
+            with suppress(ValueError):
+                actions.append(DriverAction(note.onset_s, BlinkSize(float(blink[1]), float(blink[2]))))
+    return DriveLog(settings[1], cast(SensitivityName, settings[2]), tuple(actions))
+
+
+def eyes_alerts_s(recording: Recording) -> list[float]:
+    """When the eyes raised an alert on a recorded drive."""
+    return [note.onset_s for note in recording.annotations() if note.text == EYES_SHUT]
 
 
 def recorded_model(recording: Recording, log: DriveLog) -> Model | None:

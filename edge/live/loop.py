@@ -15,6 +15,7 @@ from edge.drives.summary import Summary
 from edge.outputs.contact_notes import ContactNotes, break_notes
 from edge.outputs.controls import Controls
 from edge.outputs.dispatch import Dispatcher, Update
+from edge.personal.eye_check import EyeCheck
 from edge.sources.streams.stream import Chunk
 
 UNIT_CHECK_S = 15
@@ -75,6 +76,7 @@ class Loop:
         self._faults = _StreamFaults(detector, outputs)
         self._contact_notes = ContactNotes()
         self._unit_checked = False
+        self.eye_check: EyeCheck | None = None
 
     @property
     def is_over(self) -> bool:
@@ -107,7 +109,20 @@ class Loop:
         summary.add(events)
         summary.contacts = contacts
         summary.status = status
-        return Update(samples, events, status, self._detector.traces(), contacts)
+        lids = self._detector.lid_report() if self._detector.watches_eyes else None
+        step = self.eye_check.step if self.eye_check else None
+        return Update(samples, events, status, self._detector.traces(), contacts, lids=lids, eye_check=step)
+
+    def _follow_eye_check(self, events: list[Event]) -> None:
+        if self.eye_check and not self.eye_check.is_over:
+            for event in events:
+                if event.kind is EventKind.WINDOW:
+                    self.eye_check.add_second()
+        elif self._controls.check_eyes.is_set():
+            self.eye_check = EyeCheck(self._detector, self._outputs.notify)
+        else:
+            return
+        self._controls.check_eyes.clear()
 
     def turn(self) -> Update:
         """Pull, decide and emit. It waits for samples for a quarter second at most."""
@@ -116,6 +131,7 @@ class Loop:
         requests = list(self._controls.take())
         for request in requests:
             events += request(self._detector)
+        self._follow_eye_check(events)
         events = self._extend(self._faults.explain(events))
         update = self._report(samples, events) if events or requests else Update(samples)
         self._outputs.send(update)

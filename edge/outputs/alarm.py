@@ -54,6 +54,8 @@ class Alarm(Output):
         self._ready |= became_ready
         if EventKind.ALERT in kinds:
             return ALERT_PATTERNS[0]
+        if any(notice.prompt for notice in update.notices):
+            return READY_PATTERN
         if status.on_break:
             return REMINDER_PATTERN if status.reminders > before.reminders else None
         if any(notice.loud for notice in update.notices):

@@ -53,6 +53,7 @@ class Command(Output):
             "P": p,
             "REASON": event.reason or "",
             "DELAY": "" if event.delay_s is None else f"{event.delay_s:.1f}",
+            "CAUSE": event.cause or "",
             "ADVICE": event.advice or "",
             "SENSITIVITY": event.sensitivity or "",
         }

@@ -13,11 +13,12 @@ Request: TypeAlias = Callable[[Detector], list[Event]]
 
 
 class Controls:
-    """`ended` is set when the driver has asked for the drive to end."""
+    """`ended` is set when the driver has asked for the drive to end, and `check_eyes` for the eye check."""
 
     def __init__(self) -> None:
         self._requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
         self.ended = threading.Event()
+        self.check_eyes = threading.Event()
 
     def request(self, action: Request) -> None:
         self._requests.put(action)

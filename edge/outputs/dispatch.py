@@ -15,6 +15,8 @@ from edge.base.notices import Notice, warning
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
 from edge.decision.events import Event
+from edge.decision.lid_report import LidReport
+from edge.personal.eye_check import Step
 
 HANG_S = 5.0
 HANG_MEMORY_S = 60.0  # An output that has worked for this long is reported anew when it hangs again.
@@ -31,6 +33,8 @@ class Update:
     traces: Floats | None = None
     contacts: Sequence[Contact] = ()
     notices: Sequence[Notice] = ()
+    lids: LidReport | None = None  # Where the eyes are watched.
+    eye_check: Step | None = None
 
 
 class Output(ABC):

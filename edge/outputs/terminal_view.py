@@ -13,11 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from edge.base.arrays import Floats
-from edge.base.text import clock, printable
+from edge.base.text import clock, counted, printable
 from edge.base.timing import WINDOW_S
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
 from edge.decision.events import REST_ADVICE, Event, EventKind, State
+from edge.decision.lid_report import LidReport
 from edge.features.fft import WINDOW_TAPER
 from edge.outputs.dispatch import Output, Update
 from edge.outputs.driver_text import plain_reason
@@ -66,6 +67,7 @@ class LiveView(Output):
         self._shares: dict[str, float] = {}
         self._contacts: Sequence[Contact] = ()
         self._warning = ""
+        self._lids: LidReport | None = None
         self._status = AlarmStatus()
         self._drawn = -math.inf
         self._live.start()
@@ -80,6 +82,7 @@ class LiveView(Output):
         if update.status and update.traces is not None:
             self._status = update.status
             self._contacts = update.contacts
+            self._lids = update.lids
             good = [trace for trace, contact in zip(update.traces, update.contacts, strict=True) if not contact.reason]
             self._shares = band_shares(good[0]) if good and self._windows[-1].p is not None else {}
         if time.monotonic() - self._drawn >= MIN_REDRAW_S or len(update.events) != 1:
@@ -122,6 +125,13 @@ class LiveView(Output):
         verdict = contact.reason or ("good, in reserve" if contact.spare else "good")
         return Text.assemble(f"{label} {size}  ", (verdict, "magenta" if contact.reason else "green"), no_wrap=True)
 
+    def _eyes_line(self) -> str:
+        if self._lids is None or not self._lids.is_seen:
+            return "not seen"
+        if self._lids.are_shut:
+            return "shut"
+        return f"{counted(self._lids.found, 'blink')} seen; parked, Ctrl-E checks them"
+
     def render(self) -> RenderableType:
         latest = self._windows[-1]
         colour = COLOURS[latest.state]
@@ -156,6 +166,7 @@ class LiveView(Output):
         )
         for index, contact in enumerate(self._contacts):
             grid.add_row("" if index else "contact", self._contact_line(contact))
+        grid.add_row("eyes", self._eyes_line())
         grid.add_row("sleep", Text(f"probability {p}, alert from {self._detector.rule.on:.2f}"))
         grid.add_row("", self._chart(width - 2))
         grid.add_row("bands", Text("\n".join(bars) or "-\n\n\n", "cyan", no_wrap=True))
