@@ -14,14 +14,14 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError, InputWarning
 from edge.base.files import open_text
 from edge.base.text import clock
-from edge.decision.detector import Detector
-from edge.decision.events import Event, EventKind, State
+from edge.decision.detector import Detector, suited_to
+from edge.decision.events import Cause, Event, EventKind, State
 from edge.decision.run import run_detector
 from edge.drives.drive_log import read_drive_log, recorded_model
 from edge.drives.marks import read_marks, save_mark
 from edge.drives.summary import Summary
 from edge.sources.readers import open_file
-from edge.sources.selection import ChannelOptions
+from edge.sources.selection import ChannelOptions, Selection
 
 BEFORE_S = 20
 AFTER_S = 10
@@ -43,7 +43,10 @@ def _stored_events(path: Path) -> list[Event]:
     with suppress(InputError, ValueError, TypeError, KeyError), open_text(path) as file:
         for line in file:
             members = json.loads(line)
-            events.append(Event(**members | {"kind": EventKind(members["kind"]), "state": State(members["state"])}))
+            members["kind"] = EventKind(members["kind"])
+            members["state"] = State(members["state"])
+            members["cause"] = Cause(members["cause"]) if "cause" in members else None
+            events.append(Event(**members))
     return events
 
 
@@ -70,7 +73,7 @@ class DriveReview:
 
     def _repeated_events(self) -> Iterator[Event]:
         model = recorded_model(self.recording, self.log)
-        selection = self.recording.select(ChannelOptions())
+        selection = self.recording.select(suited_to(model, ChannelOptions(eyes=True)))
         detector = Detector(selection.rate_hz, model, sensitivity=self.log.sensitivity or "normal", channels=selection)
         return run_detector(self.recording, detector, self.log.actions).events()
 
@@ -91,10 +94,10 @@ class DriveReview:
         self._require_alert(alert_s)
         save_mark(self.path, alert_s, verdict)
 
-    def eeg_around(self, alert_s: float) -> tuple[dict[str, Floats], float]:
-        """Each electrode from BEFORE_S before the alert to AFTER_S after, with NaN in any gap; and the rate."""
+    def eeg_around(self, alert_s: float) -> tuple[Floats, Selection]:
+        """Samples x electrodes from BEFORE_S before the alert to AFTER_S after, with NaN in any gap."""
         self._require_alert(alert_s)
-        selection = self.recording.select(ChannelOptions())
+        selection = self.recording.select(ChannelOptions(eyes=True))
         first = round((alert_s - BEFORE_S) * selection.rate_hz)
         excerpt = np.full((round((BEFORE_S + AFTER_S) * selection.rate_hz), len(selection.electrodes)), np.nan)
         position = 0
@@ -106,6 +109,4 @@ class DriveReview:
             position += len(rows)
             if position >= first + len(excerpt):
                 break
-        return dict(
-            zip((electrode.label for electrode in selection.electrodes), excerpt.T, strict=True)
-        ), selection.rate_hz
+        return excerpt, selection

@@ -8,7 +8,7 @@ from pathlib import Path
 from edge.base.text import clock, counted, printable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
-from edge.decision.events import REST_ADVICE, Event, EventKind, State
+from edge.decision.events import CAUSE_WORDS, REST_ADVICE, Cause, Event, EventKind, State
 from edge.decision.run import Run
 
 LISTED_ALERTS = 12
@@ -22,6 +22,7 @@ class Alert:
     t: float
     end_s: float | None = None
     delay_s: float | None = None
+    cause: Cause = Cause.EEG
 
     @property
     def outcome(self) -> str:
@@ -65,7 +66,7 @@ class Summary:
     def _add_change(self, event: Event) -> None:
         self.changes[event.kind] += 1
         if event.kind is EventKind.ALERT:
-            self.alerts.append(Alert(event.t))
+            self.alerts.append(Alert(event.t, cause=event.cause or Cause.EEG))
         elif event.kind is EventKind.CLEAR and self.alerts:
             self.alerts[-1].end_s = event.t
             self.alerts[-1].delay_s = event.delay_s
@@ -74,6 +75,8 @@ class Summary:
 
     def _alert_line(self, alert: Alert) -> str:
         line = f"    {clock(alert.t)}  {alert.outcome}"
+        if alert.cause is Cause.EYES:
+            line += f" ({CAUSE_WORDS[alert.cause]})"
         if alert.t in self.marks:
             line += f", {MARK_WORDS[self.marks[alert.t]]}"
         return line

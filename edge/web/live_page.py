@@ -73,6 +73,7 @@ class LivePage(Output):
             "break": lambda _: self._request(Detector.start_break, "You can take the headset off."),
             "resume": lambda _: self._request(Detector.resume, "The drive goes on."),
             "sensitivity": self._set_sensitivity,
+            "eyecheck": lambda _: self._check_eyes(),
             "end": lambda _: self._end(),
             "done": lambda _: self._finish_review(),
             "alive": lambda query: self._note_page(self._watch.alive, query),
@@ -114,6 +115,11 @@ class LivePage(Output):
         require(query.get("level") in tuple(Sensitivity), f"The level is one of {', '.join(Sensitivity)}.")
         level = cast(SensitivityName, query["level"])
         return self._request(lambda detector: detector.set_sensitivity(level), f"The sensitivity is now {level}.")
+
+    def _check_eyes(self) -> str:
+        require(self._snapshot and not self._ended, "No drive is under way.")
+        self._controls.check_eyes.set()
+        return "The eye check has begun."
 
     def _end(self) -> str:
         require(self._snapshot, "No drive is under way.")

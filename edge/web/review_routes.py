@@ -1,6 +1,7 @@
 """The routes with which a page lists recorded drives, shows one, and marks its alerts."""
 
 import json
+import math
 import threading
 import warnings
 from collections.abc import Callable, Sequence
@@ -14,6 +15,8 @@ from edge.base.errors import InputError, InputWarning
 from edge.base.text import printable
 from edge.drives.annotations import annotation_text
 from edge.drives.drive_review import AFTER_S, BEFORE_S, DriveReview
+from edge.features.lids import lobes_of
+from edge.sources.selection import Selection
 from edge.web.server import Query, Route
 from edge.web.snapshot import DriveHistory
 
@@ -21,19 +24,28 @@ SHOWN_HZ = 64
 VERDICTS = {"true": True, "false": False, "none": None}
 
 
-def _drawable(samples: Floats, rate_hz: float) -> list[int | None]:
-    """The trace from about 1 to 25 Hz, scaled to its own typical size, with None for its gaps."""
+def _from_1_to_25_hz(samples: Floats, rate_hz: float) -> Floats:
     known = np.isfinite(samples)
     if not known.any():
-        return []
+        return samples
     places = np.arange(len(samples))
     filled = np.interp(places, places[known], samples[known])
     hz = np.fft.rfftfreq(2 * len(filled), 1 / rate_hz)
     spectrum = np.fft.rfft(np.concatenate([filled, filled[::-1]])) * hz**2 / (hz**2 + 0.7**2) / (1 + (hz / 25) ** 12)
-    shown = np.arange(0, len(filled), rate_hz / SHOWN_HZ).astype(int)
-    trace = np.fft.irfft(spectrum)[shown]
-    scaled = np.clip(100 * trace / (7 * np.median(np.abs(trace[known[shown]])) or 1), -100, 100)
-    return [round(value) if present else None for value, present in zip(scaled.tolist(), known[shown], strict=True)]
+    return np.where(known, np.fft.irfft(spectrum)[: len(samples)], np.nan)
+
+
+def _drawable(label: str, samples: Floats, selection: Selection, typical_sizes: float) -> dict[str, Any]:
+    """A trace in percent of its lane's `half`, with None for its gaps."""
+    shown = samples[np.arange(0, len(samples), selection.rate_hz / SHOWN_HZ).astype(int)]
+    sizes = np.abs(shown[np.isfinite(shown)])
+    half = float(f"{typical_sizes * np.median(sizes):.1g}") if len(sizes) else 0.0
+    percents = np.clip(100 * shown / (half or 1), -100, 100).tolist()
+    return {
+        "label": printable(label),
+        "half": f"±{half:g} µV" if selection.in_microvolts else "",
+        "trace": [None if math.isnan(percent) else round(percent) for percent in percents],
+    }
 
 
 class ReviewRoutes:
@@ -104,10 +116,13 @@ class ReviewRoutes:
         return history.to_json() | {"drive": review.path.name, "start": start and f"{start:%a %d %b %Y, %H:%M}"}
 
     def _eeg(self, query: Query) -> object:
-        electrodes, rate_hz = self._review(query).eeg_around(self._alert_s(query))
+        rows, selection = self._review(query).eeg_around(self._alert_s(query))
         traces = [
-            {"label": printable(label), "trace": _drawable(samples, rate_hz)} for label, samples in electrodes.items()
+            _drawable(electrode.label, _from_1_to_25_hz(samples, selection.rate_hz), selection, 7)
+            for electrode, samples in zip(selection.electrodes, rows.T, strict=True)
         ]
+        if selection.lid_views():
+            traces.insert(0, _drawable("lids", lobes_of(rows, selection), selection, 25))
         return {"before_s": BEFORE_S, "after_s": AFTER_S, "electrodes": traces}
 
     def _mark(self, query: Query) -> object:

@@ -13,10 +13,12 @@ from edge.base.faults import Fault
 from edge.base.text import printable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
-from edge.decision.events import REST_ADVICE, Event, EventKind, State
+from edge.decision.events import CAUSE_WORDS, REST_ADVICE, Event, EventKind, State
+from edge.decision.lid_report import LidReport
 from edge.drives.summary import LISTED_ALERTS, Summary
 from edge.outputs.dispatch import Update
 from edge.outputs.driver_text import electrode_hint, plain_notice, plain_reason
+from edge.personal import eye_check
 from edge.sources.montage import site_of
 
 TREND_S = 300
@@ -103,7 +105,12 @@ class DriveHistory:
         summary = self.summary
         latest = slice(-most if most else 0, None)
         alerts = [
-            {"t": alert.t, "outcome": alert.outcome, "mark": summary.marks.get(alert.t)}
+            {
+                "t": alert.t,
+                "outcome": alert.outcome,
+                "cause": CAUSE_WORDS[alert.cause],
+                "mark": summary.marks.get(alert.t),
+            }
             for alert in summary.alerts[latest]
         ]
         return {
@@ -117,6 +124,12 @@ class DriveHistory:
             "alert_list": alerts,
             "breaks": self._breaks[latest],
         }
+
+
+def _lid_trace(lids: LidReport) -> list[int]:
+    """In percent of a little more than a blink."""
+    full = 1.3 * abs(lids.typical.height) if lids.typical else 25 * lids.background
+    return [round(percent) for percent in np.clip(100 * lids.lobes / (full or 1), -100, 100).tolist()]
 
 
 class Snapshot:
@@ -170,6 +183,9 @@ class Snapshot:
             "reason": latest.reason,
             "trouble": plain_reason(latest.fault),
             "alarm": status.alarm,
+            "cause": status.cause,
+            "lids": _lid_trace(update.lids) if update.lids else None,
+            "eye_check": update.eye_check and {"step": update.eye_check, "words": eye_check.WORDS[update.eye_check]},
             "urgency": status.urgency,
             "fault_sounds": status.fault_sounds and not status.on_break,
             "lapsed_breaks": status.lapsed_breaks,

@@ -108,3 +108,21 @@ def confusion_matrix(results: Results) -> Figure:
     axes.set(xlabel="predicted", ylabel="scored")
     axes.set_title(f"Confusion: {results.title}", parse_math=False)
     return figure
+
+
+def episode_bars(results: Results) -> Figure:
+    """Each subject's episodes, by what caught them."""
+    figure = Figure(figsize=(7, 1.2 + 0.35 * len(results.subjects)), layout="constrained")
+    axes = figure.subplots()
+    counts = [score.counts for score in results.subjects.values()]
+    by_eyes = np.array([count["episodes_caught_by_eyes"] for count in counts])
+    by_eeg = np.array([count["episodes_caught_by_eeg"] for count in counts])
+    missed = np.array([count["episodes"] - count["episodes_caught"] for count in counts])
+    rows = range(len(counts))
+    axes.barh(rows, by_eyes, label="caught by the eyes")
+    axes.barh(rows, by_eeg, left=by_eyes, label="caught by the EEG")
+    axes.barh(rows, missed, left=by_eyes + by_eeg, label="missed", color="lightgrey")
+    axes.set_yticks(rows, list(results.subjects), parse_math=False)
+    axes.set_xlabel("episodes")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    return figure

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from edge.base.text import clock
-from edge.decision.events import EventKind
+from edge.base.text import clock, counted
+from edge.decision.events import CAUSE_WORDS, Cause, EventKind
 from edge.decision.run import Run
 from edge.drives.summary import MARK_WORDS
 from edge.scoring.labels import Labels
@@ -19,7 +19,9 @@ from training.reports.drawing import draw_timeline
 from training.reports.result_tables import (
     ResultTable,
     comparison_tables,
+    episode_tables,
     evaluation_tables,
+    eyes_sentence,
     score_tables,
     statistics_table,
 )
@@ -80,6 +82,8 @@ def evaluation_report(
     parts = [page.opening(summaries.of_results(everything, everything[best]), setup, warnings)]
     parts.append(page.picture(curves.curves(evaluations), "Onsets against false alerts, ROC and precision-recall"))
     parts += map(page.table, comparison_tables(everything) if len(everything) > 1 else evaluation_tables(first)[:-1])
+    if "eyes_alerts" in first.overall.counts:
+        parts.append(page.paragraph(eyes_sentence(first.overall)))
     parts.append(page.heading("Confusion"))
     for results in everything:
         parts.append(page.picture(curves.confusion_matrix(results), f"Confusion matrix of {results.title}"))
@@ -87,6 +91,17 @@ def evaluation_report(
     parts += (page.folded(results.title, map(page.table, score_tables(results.subjects))) for results in everything)
     parts += _recording_sections(evaluations[best], everything[best], progress)
     return page.page("nodoff comparison" if len(everything) > 1 else f"nodoff evaluation: {first.title}", parts)
+
+
+def episode_report(results: Results, warnings: Sequence[str]) -> str:
+    counts = results.overall.counts
+    false_alerts = counted(int(counts["false_alerts"]), "false alert")
+    story = f"{counts['episodes_caught']} of {counts['episodes']} episodes were caught"
+    story += f", with {false_alerts} in {clock(counts['wake_s'])} of wake."
+    parts = [page.opening(story, f"{results.title}: {results.protocol}.", warnings)]
+    parts.append(page.picture(curves.episode_bars(results), "Each subject's episodes, caught and missed"))
+    parts += map(page.table, episode_tables(results))
+    return page.page(f"nodoff evaluation: {results.title}", parts)
 
 
 def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) -> list[TimelineEvent]:
@@ -99,6 +114,8 @@ def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) 
     for event in run.changes():
         if event.kind is EventKind.ALERT:
             text = "false alert" if event.t in false_s else "alert"
+            if event.cause is Cause.EYES:
+                text += f": {CAUSE_WORDS[event.cause]}"
             if event.t in marks:
                 text += f", {MARK_WORDS[marks[event.t]]}"
             happenings.append(TimelineEvent(event.t, text))

@@ -4,8 +4,9 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from edge.base.text import printable
+from edge.base.text import counted, printable
 from edge.models.operating_points import Sensitivity
+from training.eyes.episode_scores import LENGTHS
 from training.staging.statistics import SleepStatistics
 from training.validation.confidence_intervals import Estimate, Metrics
 from training.validation.cross_validation import Results
@@ -110,6 +111,27 @@ STAGING_COLUMNS: dict[str, Column] = {
 }
 
 
+def _count(name: str) -> Column:
+    return lambda score: f"{score.counts[name]:g}"
+
+
+def _episodes(length: str = "") -> Column:
+    return lambda score: f"{score.counts[f'episodes_caught{length}']} of {score.counts[f'episodes{length}']}"
+
+
+EPISODE_COLUMNS: dict[str, Column] = {
+    "caught": _episodes(),
+    "caught %": _percent("episodes_caught_share", 0),
+    "delay s": _plain("episodes_median_delay_s", 1),
+    "by eyes": _count("episodes_caught_by_eyes"),
+    "by EEG": _count("episodes_caught_by_eeg"),
+    "wake min": lambda score: f"{score.counts['wake_s'] / 60:.1f}",
+    "false: eyes": _count("false_alerts_by_eyes"),
+    "EEG": _count("false_alerts_by_eeg"),
+}
+LENGTH_COLUMNS = {name.replace("_", " "): _episodes(f"_{name}") for name in LENGTHS}
+
+
 def _table(title: str, scores: Mapping[str, Metrics | None], columns: Mapping[str, Column]) -> ResultTable:
     rows = [[name, *(column(score) for column in columns.values())] for name, score in scores.items() if score]
     return ResultTable(title, ["", *columns], rows)
@@ -156,6 +178,19 @@ def evaluation_tables(results: Results) -> list[ResultTable]:
         *tables,
         ResultTable("Confusion: scored (rows) against predicted (columns)", ["", *results.classes], rows),
     ]
+
+
+def episode_tables(results: Results) -> list[ResultTable]:
+    return [
+        _table("Episodes, by subject", {**results.subjects, "all": results.overall}, EPISODE_COLUMNS),
+        _table("Caught, by length", {"all": results.overall}, LENGTH_COLUMNS),
+    ]
+
+
+def eyes_sentence(score: Metrics) -> str:
+    alerts = counted(int(score.counts["eyes_alerts"]), "alert")
+    wake = f"{score.counts['eyes_wake_s'] / 3600:.1f} h of scored wake"
+    return f"These figures are the EEG's. The eyes, of which a hypnogram says nothing, raised {alerts} in {wake}."
 
 
 def comparison_tables(everything: Sequence[Results]) -> list[ResultTable]:

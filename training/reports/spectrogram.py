@@ -8,6 +8,7 @@ import numpy as np
 from scipy import signal
 
 from edge.base.arrays import Floats
+from edge.features.lids import lobes_of
 from edge.sources.recording import Recording
 from edge.sources.selection import Selection
 
@@ -79,17 +80,20 @@ def spectrogram_of(recording: Recording, selection: Selection, most_rows: int) -
     return Spectrogram(_above_background(totals / np.where(counts, counts, np.nan)))
 
 
-def _filtered(rows: Floats, rate_hz: float) -> Floats:
+def _filtered(rows: Floats, selection: Selection) -> Floats:
+    rate_hz = selection.rate_hz
     known = np.isfinite(rows)
     offsets = np.where(known, rows, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
     band = signal.butter(3, PASS_HZ, "bandpass", fs=rate_hz, output="sos")
     clean = np.where(known, signal.sosfiltfilt(band, np.where(known, rows - offsets, 0), axis=0), np.nan)
+    if selection.lid_views():
+        clean = np.column_stack([lobes_of(rows, selection), clean])
     wanted = np.arange((BEFORE_S + AFTER_S) * EXCERPT_HZ) * rate_hz / EXCERPT_HZ
     return np.array([np.interp(wanted, np.arange(len(rows)), column) for column in clean.T])
 
 
 def excerpts(recording: Recording, selection: Selection, times_s: Sequence[float]) -> list[Floats]:
-    """Electrodes x samples around each time, band-passed, with NaN where there are none."""
+    """Electrodes x samples around each time, band-passed, with NaN where there are none. Any lids come first."""
     length = round((BEFORE_S + AFTER_S) * selection.rate_hz)
     starts = [round((time_s - BEFORE_S) * selection.rate_hz) for time_s in times_s]
     pieces = np.full((len(starts), length, len(selection.electrodes)), np.nan)
@@ -102,4 +106,4 @@ def excerpts(recording: Recording, selection: Selection, times_s: Sequence[float
                 if low < high:
                     piece[low - start : high - start] = block[low - first : high - first]
             first += len(block)
-    return [_filtered(piece, selection.rate_hz) for piece in pieces]
+    return [_filtered(piece, selection) for piece in pieces]

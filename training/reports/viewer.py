@@ -23,7 +23,8 @@ from training.reports.timeline import SHADES, Timeline
 MAX_EXCERPTS = 120
 MAX_LISTED = 2000
 NOTHING = 255  # The byte for a missing value.
-HINT = "Drag across the chart to zoom, or scroll with Ctrl held. Click it to go to the nearest listed moment."
+HINT = "Drag across the chart to zoom, or scroll with Ctrl held."
+CLICK_HINT = " Click it to go to the nearest listed moment."
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,9 @@ def _excerpt(traces: Floats) -> dict[str, Any]:
 def _eeg(recording: Recording, selection: Selection, happenings: Sequence[TimelineEvent]) -> dict[str, Any]:
     times_s = list(dict.fromkeys(happening.time_s for happening in happenings if happening.notable))[:MAX_EXCERPTS]
     traces = spectrogram.excerpts(recording, selection, times_s)
+    labels = [electrode.label for electrode in selection.electrodes]
     return {
-        "labels": [electrode.label for electrode in selection.electrodes],
+        "labels": ["lids", *labels] if selection.lid_views() else labels,
         "unit": "µV" if selection.in_microvolts else "units",
         "span": [-spectrogram.BEFORE_S, spectrogram.AFTER_S],
         "excerpts": [{"t": time_s, **_excerpt(trace)} for time_s, trace in zip(times_s, traces, strict=True)],
@@ -103,7 +105,7 @@ def viewer(
         f"<noscript>{page.picture(draw_timeline(timeline), 'The timeline')}</noscript>"
         '<div id="viewer" hidden><p class="controls"><button id="in">Zoom in</button><button id="out">Zoom out</button>'
         '<button id="earlier">Earlier</button><button id="later">Later</button><button id="all">Show all</button>'
-        f'<span id="readout">{HINT if happenings else HINT.rpartition(" Click")[0]}</span></p>'
+        f'<span id="readout">{HINT}{CLICK_HINT if happenings else ""}</span></p>'
         '<canvas id="chart" role="img" aria-label="The timeline"></canvas>'
         '<figure id="excerpt" hidden><figcaption></figcaption>'
         '<canvas role="img" aria-label="EEG"></canvas></figure></div>'

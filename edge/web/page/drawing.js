@@ -52,9 +52,10 @@ function drawExcerpt(canvas, { before_s, after_s, electrodes }) {
   pen.fillStyle = colour("dim");
   pen.strokeStyle = colour("text");
   pen.lineWidth = 0.6;
-  electrodes.forEach(({ label, trace }, row) => {
+  electrodes.forEach(({ label, half, trace }, row) => {
     const middle = lane * (row + 0.5);
     pen.fillText(label.replace(/^(EEG|RAW)[ _.]/i, ""), 0, middle + 4, left - 4);
+    pen.fillText(half, left, lane * row + 10);
     pen.beginPath();
     trace.forEach((value, i) => {
       if (value === null) return;

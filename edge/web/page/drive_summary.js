@@ -41,7 +41,7 @@ function showHappenings(history, drive) {
     const row = element($("happenings"), "li");
     const line = element(row, "p");
     element(line, "b", {}, `${own.outcome ? "Alert" : "Break"} at ${clock(own.t)}`);
-    if (own.outcome) line.append(`, ${own.outcome}`, drive || own.mark === null ? "" : `, marked ${own.mark}`);
+    if (own.outcome) line.append(`: ${own.cause}; ${own.outcome}`, drive || own.mark === null ? "" : `, marked ${own.mark}`);
     else line.append(own.end === null ? "" : `, for ${clock(own.end - own.t)}`);
     if (own.outcome && drive) addMarking(row, drive, own);
   }

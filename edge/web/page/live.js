@@ -10,6 +10,7 @@ let message = { text: "", at: -Infinity };
 
 function screen() {
   if (now.phase !== "driving") return isOver() ? "after" : "waiting";
+  if (isCheckingEyes(now)) chosen = "fitting";
   const fitted = now.electrodes.every((own) => own.good_s > SETTLED_S);
   const underWay = fitted || now.alerts || now.on_break || now.electrodes.some((own) => own.good_s > 4 * SETTLED_S);
   return chosen ?? (underWay ? "driving" : "fitting");

@@ -22,7 +22,19 @@ function freePlace([x, y], taken) {
   return place;
 }
 
+const isCheckingEyes = (now) => ["blinking", "shut", "open"].includes(now.eye_check?.step);
+
+function showEyes(now) {
+  const usual = now.lids ? "Your eyelids. A blink shows as a spike." : "nodoff cannot see your eyes, and watches the EEG alone.";
+  say("eyes-words", now.eye_check?.words ?? usual);
+  $("eyes").dataset.step = now.eye_check?.step ?? "";
+  $("lids").hidden = !now.lids;
+  $("check-eyes").hidden = !now.lids || isCheckingEyes(now);
+  if (now.lids) drawTrace($("lids"), now.lids, 1);
+}
+
 function showFitting(now) {
+  showEyes(now);
   $("sites").replaceChildren();
   $("electrodes").replaceChildren();
   const taken = [];
@@ -92,6 +104,7 @@ function showAlarm(kind, now, quiet) {
   $("alarm").classList.toggle("silenced", quiet);
   $("alarm-shape").setAttribute("href", `#shape-${shape}`);
   say("alarm-word", word);
+  say("alarm-cause", isAlert && now.cause === "eyes" ? "Your eyes stayed shut." : "");
   say("alarm-advice", advice);
   say("alarm-trouble", isAlert ? (now.trouble ?? "") : "");
   say("answer", isAlert ? "I am awake" : quiet ? "Quiet for a minute" : "Silence");
