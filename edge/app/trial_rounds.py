@@ -14,7 +14,7 @@ from edge.outputs.trial_labels import TrialLabels
 from edge.personal.osler import Osler, Phase
 from edge.personal.trial_files import verdict_path
 from edge.personal.trial_verdict import TrialVerdict
-from edge.personal.wearer_data import WearerRecord, window_probabilities
+from edge.personal.wearer_data import WearerRecord, eyes_alone, window_probabilities
 from edge.scoring.labels import UNSCORED, Labels
 from edge.sources.readers import open_file
 from edge.sources.selection import ChannelOptions
@@ -67,7 +67,8 @@ class TrialRounds:
         recording = open_file(path)
         p = window_probabilities(recording, recording.select(ChannelOptions()), model)[: len(stages)]
         record = WearerRecord.scored_as(p, Labels.from_seconds(stages[: len(p)], behavioural=True))
-        verdict = TrialVerdict(self.osler, record, model.require_detection().rules)
+        eyes = eyes_alone(recording, model, record.scored.wake)
+        verdict = TrialVerdict(self.osler, record, model.require_detection().rules, eyes)
         write_text(path.with_suffix(".svg"), verdict.svg())
         write_text(verdict_path(path), "\n".join(verdict.sentences()) + "\n")
         notify(f"wrote the verdict {verdict_path(path)}, and its picture {path.with_suffix('.svg')}")

@@ -6,15 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edge.base.arrays import Floats
 from edge.base.text import clock, counted
+from edge.decision.events import Cause
 from edge.models.operating_points import AlertRule, Sensitivity
 from edge.personal.osler import CUE_S, Osler
 from edge.personal.trial_picture import Lanes, as_characters, as_svg
 from edge.personal.wearer_data import WearerRecord
 from edge.scoring.alert_counting import AlertCounts
-from edge.scoring.labels import WAKE
+from edge.scoring.answered_run import AnsweredRun
+from edge.scoring.labels import WAKE, within
 
 FEW_DOZES = 10
+EYES_AHEAD_S = 10
 NOTHING_SCORED = "No light was answered, so nothing was scored."
 LABELS = "Sleep here means seven missed lights in a row. These labels are behavioural: no expert has read your EEG."
 UNTOLD = (
@@ -29,13 +33,25 @@ def _when(delay_s: float) -> str:
     return f"would have sounded after {delay_s:.0f} s" if delay_s else "would have been sounding already"
 
 
+def _when_shut(delays_s: Floats) -> str:
+    if not len(delays_s):
+        return "did not show a doze"
+    if delays_s[0] < 0:
+        return f"would have sounded {-delays_s[0]:.0f} s before a doze"
+    return f"would have sounded {delays_s[0]:.0f} s into a doze"
+
+
 @dataclass(frozen=True)
 class TrialVerdict:
-    """The detector's alerts are those of the answered protocol: a wearer who answers the light answers them too."""
+    """The detector's alerts are those of the answered protocol: a wearer who answers the light answers them too.
+
+    `eyes` is a run at normal sensitivity in which only they raise alerts, or None where they were not seen.
+    """
 
     osler: Osler
     record: WearerRecord
     rules: Mapping[Sensitivity, AlertRule]
+    eyes: AnsweredRun | None = None
 
     def _rounds(self) -> Iterator[str]:
         for number, trial_round in enumerate(self.osler.rounds, 1):
@@ -66,6 +82,23 @@ class TrialVerdict:
         caught = f"{len(counts.caught)} of {len(counts.onsets)} dozes"
         return f"At {level} sensitivity, nodoff would have caught {caught} ({delays}), with {alerts}."
 
+    def _of_the_eyes(self) -> str:
+        """Eyes close before the first light is missed, so an alert a little before a doze is that doze's."""
+        if self.eyes is None:
+            return "Those figures are the EEG's. nodoff could not see your eyes."
+        scored = self.record.scored
+        alerts_s = np.array(self.eyes.alerts_s(Cause.EYES))
+        leading_up = within(scored.asleep, 0, EYES_AHEAD_S)
+        in_wake = sum(scored.wake[int(t) - 1] and not leading_up[int(t) - 1] for t in alerts_s if t <= len(leading_up))
+        outcomes = []
+        for onset in scored.sleep_onsets:
+            delays_s = (
+                alerts_s[(alerts_s > onset - EYES_AHEAD_S) & (alerts_s <= onset + scored.catching_s(onset))] - onset
+            )
+            outcomes.append(_when_shut(delays_s))
+        outcomes.append(f"would have raised {counted(int(in_wake), 'alert')} while you were answering")
+        return f"Those figures are the EEG's. At normal sensitivity, the eyes {', and '.join(outcomes)}."
+
     def _caveats(self) -> Iterator[str]:
         counts = self.record.count(self.rules[Sensitivity.NORMAL])
         dozes = len(counts.onsets)
@@ -84,13 +117,15 @@ class TrialVerdict:
 
     def sentences(self) -> list[str]:
         levels = (self._level(level, self.record.count(rule)) for level, rule in self.rules.items())
-        return [*self._rounds(), *levels, *self._caveats()]
+        return [*self._rounds(), *levels, self._of_the_eyes(), *self._caveats()]
 
     def _lanes(self) -> Lanes:
         scored = self.record.scored
         lanes = {"you": {"awake": scored.wake, "asleep": scored.asleep}}
         for level, rule in self.rules.items():
             lanes[str(level)] = {"alarm": self.record.run(rule).alarms}
+        if self.eyes:
+            lanes["eyes"] = {"alarm": self.eyes.by_eyes[: len(self.record.p)]}
         return lanes
 
     def text(self) -> str:

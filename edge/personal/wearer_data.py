@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, spans
-from edge.decision.detector import Detector
+from edge.decision.detector import Detector, suited_to
 from edge.decision.run import run_detector
 from edge.drives.drive_log import read_drive_log
 from edge.features.extraction import extract
@@ -14,10 +14,11 @@ from edge.features.sets import LIVE_SETS
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule
 from edge.scoring.alert_counting import AlertCounts, count_answered
+from edge.scoring.answered_run import AnsweredRun, run_answered
 from edge.scoring.labels import ONSET_S, SLEEP, UNSCORED, WAKE, Labels, within
 from edge.scoring.simulated_driver import PolicyTrace, run_policy
 from edge.sources.recording import Recording
-from edge.sources.selection import Selection
+from edge.sources.selection import ChannelOptions, Selection
 
 AROUND_ALERT_S = 180  # A doze may have begun this long before its alert, and may linger as long after it.
 SAME_ALERT_S = 30
@@ -64,6 +65,15 @@ def window_probabilities(recording: Recording, selection: Selection, model: Mode
     rules = {level: replace(rule, smoothing_s=0) for level, rule in task.rules.items()}
     detector = Detector(selection.rate_hz, replace(model, task=replace(task, rules=rules)), channels=selection)
     return run_detector(recording, detector, read_drive_log(recording).answers_and_breaks).p
+
+
+def eyes_alone(recording: Recording, model: Model, awake: Flags) -> AnsweredRun | None:
+    """A run in which the EEG raises no alert. None if the eyes cannot be seen."""
+    task = model.require_detection()
+    deaf = {level: replace(rule, on=1.0, rise=600.0, fall=1.0) for level, rule in task.rules.items()}
+    selection = recording.select(suited_to(model, ChannelOptions(eyes=True)))
+    detector = Detector(selection.rate_hz, replace(model, task=replace(task, rules=deaf)), channels=selection)
+    return run_answered(recording, detector, awake) if detector.watches_eyes else None
 
 
 def shaken_seconds(recording: Recording, selection: Selection) -> Flags:

@@ -12,7 +12,7 @@ from edge.base.text import counted
 from edge.base.timing import WINDOW_S
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
 from edge.decision.events import EventKind
-from edge.drives.drive_log import read_drive_log, recorded_model
+from edge.drives.drive_log import eyes_alerts_s, read_drive_log, recorded_model
 from edge.drives.drive_review import find_drives
 from edge.drives.marks import read_marks
 from edge.models.model import Model
@@ -139,9 +139,14 @@ def _record(recording: Recording, entry: "ManifestEntry | None", selection: Sele
         hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, Span.of(recording))
         return WearerRecord.scored_as(p, hypnogram.over(len(p), behavioural=entry.is_trial))
     notes = recording.annotations() if "nodoff" in recording.origin else ()
+    by_eyes_s = eyes_alerts_s(recording)
     alerts_s = [note.onset_s for note in notes if note.text == EventKind.ALERT]
+    marks = read_marks(recording)
+    # The eyes' alerts are no lesson for the EEG's thresholds: a false one is plain wake, and the rest are left out.
+    alerts_s = [t for t in alerts_s if t not in by_eyes_s or marks.get(t) is not False]
+    marks = {t: is_true for t, is_true in marks.items() if t not in by_eyes_s}
     rule = model.require_detection().rule("normal")
-    return drive_record(p, rule, alerts_s, read_marks(recording), shaken_seconds(recording, selection))
+    return drive_record(p, rule, alerts_s, marks, shaken_seconds(recording, selection))
 
 
 def _base_model(recordings: Sequence[Recording], selections: Sequence[Selection]) -> Model:
@@ -149,7 +154,8 @@ def _base_model(recordings: Sequence[Recording], selections: Sequence[Selection]
     suited = {bundled_model_for(selection.electrodes[0].site) for selection in selections}
     require(len(suited) == 1, "some recordings are central and some frontal; adapt to one headset at a time")
     recorded = recorded_model(recordings[-1], read_drive_log(recordings[-1]))
-    return recorded if recorded and recorded.name not in bundled_names() else load_model(suited.pop())
+    bundled = load_model(suited.pop())
+    return recorded.with_eyes_of(bundled) if recorded and recorded.name not in bundled_names() else bundled
 
 
 def adapt(
