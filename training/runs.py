@@ -50,6 +50,12 @@ class ValidationPlan:
 
 
 def _load(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> list[LabelledRecording]:
+    for entry in entries:
+        if entry.episodes and not entry.hypnogram:
+            raise InputError(
+                f"{entry.recording.name} has episodes and no hypnogram. Episodes can only be scored: "
+                "give `evaluate` a manifest in which every row has them, and no option of fitting"
+            )
     if not all(entry.is_table for entry in entries):
         compile_extraction(progress)
     return load_recordings(entries, job, progress)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 from edge.base.errors import InputError, require
 from edge.base.files import check_output, write_text
 from edge.base.options import Option
+from edge.base.text import printable
+from edge.decision.detector_setup import load_detection_model
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.models.storage import load_model
@@ -17,10 +19,11 @@ from nodoff.library.options import Sources, TrainKeywords, choices_of, data_of
 from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback
 from nodoff.library.results import ReprMixin, data_frame
 from nodoff.packages import require_extra
+from training.eyes.episode_scores import eyes_in_wake, score_episodes
 from training.job_factory import choose_recipe, recipes_to_compare
-from training.reports.result_tables import results_text
+from training.reports.result_tables import episode_tables, eyes_sentence, results_text
 from training.runs import ValidationPlan, model_of_trials, score_model, validate_recipes
-from training.validation.confidence_intervals import Estimate
+from training.validation.confidence_intervals import Estimate, Metrics
 from training.validation.cross_validation import Predictions, Results, gather
 from training.validation.folds import SplitProtocol
 from training.validation.workers import on_cluster
@@ -52,16 +55,24 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
     _predictions: Sequence[Predictions]
     _side_by_side: bool
     warnings: Sequence[str]
+    _eyes: Metrics | None = None
 
     @cached_property
     def results(self) -> list[Results]:
         """Every figure with its interval: overall, by data set, by subject, and at each sensitivity."""
-        return [gather(predictions) for predictions in self._predictions]
+        return [self._with_eyes(gather(predictions)) for predictions in self._predictions]
+
+    def _with_eyes(self, results: Results) -> Results:
+        if self._eyes is None:
+            return results
+        figures = {**results.overall.figures, **self._eyes.figures}
+        counts = {**results.overall.counts, **self._eyes.counts}
+        return replace(results, overall=replace(results.overall, figures=figures, counts=counts))
 
     @cached_property
     def _brief(self) -> list[Results]:
         return [
-            gather(predictions, by_subject=False, sensitivities=not self._side_by_side)
+            self._with_eyes(gather(predictions, by_subject=False, sensitivities=not self._side_by_side))
             for predictions in self._predictions
         ]
 
@@ -84,7 +95,8 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
     __hash__ = object.__hash__
 
     def __str__(self) -> str:
-        return results_text(self._brief, self._side_by_side)
+        text = results_text(self._brief, self._side_by_side)
+        return f"{text}\n\n{eyes_sentence(self._eyes)}" if self._eyes else text
 
     def to_json(self) -> dict[str, Any]:
         """What the command's --json prints."""
@@ -107,7 +119,7 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
             }.items()
             if score
         ]
-        return data_frame({name: [row[name] for row in rows] for name in rows[0]})
+        return data_frame({name: [row.get(name) for row in rows] for name in rows[-1]})
 
     def plot(self) -> "Figure":
         """A Matplotlib figure of the curves."""
@@ -141,6 +153,38 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
         write_text(
             Path(path), evaluation_report(self._predictions, self.results, self.warnings, progress_callback(progress))
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _EpisodeEvaluation(Evaluation):
+    """Episodes are scored by running the whole detector, so there are results and no predictions."""
+
+    _scored: Sequence[Results] = ()
+    _inputs: Sequence[Path] = ()
+
+    @cached_property
+    def results(self) -> list[Results]:
+        return list(self._scored)
+
+    @cached_property
+    def _brief(self) -> list[Results]:
+        return self.results
+
+    def __str__(self) -> str:
+        (results,) = self.results
+        heading = f"{printable(results.title)}: {results.protocol}. Brackets give 95 % intervals."
+        return "\n\n".join([heading, *(table.text() for table in episode_tables(results))])
+
+    def plot(self) -> "Figure":
+        from training.reports.curves import episode_bars
+
+        return episode_bars(self.results[0])
+
+    def report(self, path: PathLike, *, progress: Progress = False) -> None:
+        from training.reports.documents import episode_report
+
+        check_output(Path(path), *self._inputs)
+        write_text(Path(path), episode_report(self.results[0], self.warnings))
 
 
 def _plan(protocol: str | None, folds: int | None, external: Sources | None, options: TrainKeywords) -> ValidationPlan:
@@ -217,6 +261,11 @@ def evaluate(
         given = {**options, "protocol": protocol, "folds": folds, "external": external}
         given["augment"] = given.get("augment") is False
         extra = [name for name, value in given.items() if value and name not in _OF_READING]
+        if not extra and all(entry.episodes for entry in entries):
+            results = score_episodes(entries, load_detection_model(model), level)
+            inputs = [entry.episodes for entry in entries if entry.episodes]
+            return _EpisodeEvaluation([], False, caveats, _scored=[results], _inputs=inputs)
+        eyes = None
         if model is None and not extra and (model := model_of_trials(entries)):
             tell(f"these are one wearer's trials, so this scores the model {model.name} and fits nothing")
         if model is None:
@@ -228,8 +277,10 @@ def evaluate(
                 f"{Option.MODEL} scores a finished model, so it takes no option of fitting or folds ({extra[0]})"
             )
         else:
-            predictions = score_model(entries, model if isinstance(model, Model) else load_model(model), tell)
-    return Evaluation([replace(predictions, sensitivity=level)], False, caveats)
+            model = model if isinstance(model, Model) else load_model(model)
+            predictions = score_model(entries, model, tell)
+            eyes = eyes_in_wake([outcome.recording for outcome in predictions.outcomes], model, level)
+    return Evaluation([replace(predictions, sensitivity=level)], False, caveats, eyes)
 
 
 def compare(

@@ -13,7 +13,7 @@ from edge.sources.recording import Recording
 
 @dataclass(frozen=True)
 class ManifestEntry:
-    """A recording and its hypnogram, or a feature table, which holds its own stages and has no hypnogram.
+    """A recording with its hypnogram or its table of episodes; or a feature table, which holds its own stages.
 
     One that was `found` in a folder, and not listed by the user, is left out if it cannot be used.
     """
@@ -28,10 +28,11 @@ class ManifestEntry:
     rate_hz: float | None = None
     found: bool = False
     stream: str | None = None
+    episodes: Path | None = None
 
     @property
     def is_table(self) -> bool:
-        return self.hypnogram is None
+        return self.hypnogram is None and self.episodes is None
 
     @property
     def is_trial(self) -> bool:
@@ -47,6 +48,6 @@ class ManifestEntry:
             return open_file(self.recording, self.rate_hz, self.stream)
 
     def absolute(self) -> "ManifestEntry":
-        return replace(
-            self, recording=self.recording.absolute(), hypnogram=self.hypnogram and self.hypnogram.absolute()
-        )
+        hypnogram = self.hypnogram and self.hypnogram.absolute()
+        episodes = self.episodes and self.episodes.absolute()
+        return replace(self, recording=self.recording.absolute(), hypnogram=hypnogram, episodes=episodes)

@@ -44,7 +44,8 @@ def _locate(row: Row, column: str) -> Path:
 def _entry(row: Row, reading: ReadOptions) -> ManifestEntry:
     recording = _locate(row, "recording")
     column = f"hypnogram_{reading.labels}" if row[f"hypnogram_{reading.labels}"] else "hypnogram"
-    hypnogram = None if not row[column] and is_table(recording) else _locate(row, column)
+    episodes = _locate(row, "episodes") if row["episodes"] else None
+    hypnogram = None if not row[column] and (episodes or is_table(recording)) else _locate(row, column)
     if not row["subject"]:
         raise row.error("the subject is empty; it is needed to keep each person on one side of a fold")
     epoch_s = row.number("epoch_s") if row["epoch_s"] else None
@@ -56,7 +57,9 @@ def _entry(row: Row, reading: ReadOptions) -> ManifestEntry:
     subject = folded(row["subject"])
     channel = row["channel"] or None
     stream = row["stream"] or None
-    return ManifestEntry(recording, hypnogram, subject, dataset, channel, codes, epoch_s, rate_hz, stream=stream)
+    return ManifestEntry(
+        recording, hypnogram, subject, dataset, channel, codes, epoch_s, rate_hz, stream=stream, episodes=episodes
+    )
 
 
 def _read_manifest(path: Path, reading: ReadOptions) -> list[ManifestEntry]:
