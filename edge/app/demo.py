@@ -16,7 +16,7 @@ from edge.decision.events import EventKind
 from edge.drives.summary import Summary
 from edge.outputs.dispatch import Output, Update
 from edge.sources.channels import Channel
-from edge.sources.simulation import simulate
+from edge.sources.simulation import simulate, simulate_lids
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.replay import Player
 
@@ -28,7 +28,7 @@ LOOSE_UV = 40
 
 @dataclass(frozen=True)
 class DemoScript:
-    """The points are (seconds, sleepiness). With several electrodes, the last starts loose.
+    """The points are (seconds, sleepiness). A `loose` last electrode starts as noise.
 
     The simulated driver answers the first alert after `answer_s`, unless the user has, and sleeps on.
     """
@@ -37,16 +37,18 @@ class DemoScript:
     labels: tuple[str, ...]
     points: tuple[tuple[int, int], ...]
     answer_s: int
+    loose: bool = False
 
     def samples(self) -> Floats:
         rows = np.column_stack([simulate(self.points, RATE_HZ, seed) for seed in range(len(self.labels))])
-        if len(self.labels) > 1:
+        rows[:, [label.startswith("Fp") for label in self.labels]] += simulate_lids(self.points, RATE_HZ)[:, None]
+        if self.loose:
             rows[: LOOSE_S * RATE_HZ, -1] = np.random.default_rng(0).normal(0, LOOSE_UV, LOOSE_S * RATE_HZ)
         return rows
 
 
-IN_TERMINAL = DemoScript(10, ("Cz",), ((0, 0), (90, 0), (110, 1), (160, 1)), 3)
-ON_PAGE = DemoScript(4, ("Fp1", "Fp2", "C3", "C4"), ((0, 0), (90, 0), (110, 1), (170, 1), (175, 0), (200, 0)), 20)
+IN_TERMINAL = DemoScript(10, ("Fp1", "Cz"), ((0, 0), (90, 0), (110, 1), (160, 1)), 3)
+ON_PAGE = DemoScript(4, ("Fp1", "Fp2", "C3", "C4"), ((0, 0), (90, 0), (110, 1), (170, 1), (175, 0), (200, 0)), 20, True)
 
 
 class _SleepyDriver(Output):
@@ -73,7 +75,7 @@ def run_demo(options: MonitorOptions, notify: Notify) -> Summary:
     is_on_page = options.web_port is not None
     script = ON_PAGE if is_on_page else IN_TERMINAL
     introduction = (
-        f"The signal is simulated, not a person's: a driver is awake for {script.points[1][0]} s, then falls asleep. "
+        f"The signal is simulated, not a person's: a driver is awake for {script.points[1][0]} s, then nods off. "
         f"It plays at {script.speed} times real speed."
     )
     if is_on_page:

@@ -8,10 +8,11 @@ import numpy as np
 
 from edge.base.errors import InputError
 from edge.base.files import probe_folder, replacing, write_text
-from edge.sources.simulation import simulate
+from edge.sources.simulation import simulate, simulate_lids
 
 RATE_HZ = 200
 EPOCH_S = 30
+CHANGE_S = 8
 START = time(23, 0)
 DEPTHS = {"W": 0.0, "N1": 0.9, "N2": 1.1, "N3": 1.3}
 # Each stage's least and most epochs.
@@ -24,13 +25,16 @@ def _write(folder: Path, name: str, plan: tuple[tuple[str, int, int], ...], seed
     rng = np.random.default_rng(seed)
     lengths = [EPOCH_S * int(rng.integers(least, most)) for _, least, most in plan]
     runs = list(zip(np.cumsum([0, *lengths]).tolist(), lengths, (stage for stage, _, _ in plan), strict=False))
-    script = [
-        (time_s, DEPTHS[stage]) for onset, length, stage in runs for time_s in (onset + 8 * bool(onset), onset + length)
-    ]
-    rows = np.column_stack([rng.uniform(0.7, 1.4) * simulate(script, RATE_HZ, int(rng.integers(2**31))) for _ in SITES])
-    signals = [
-        edfio.EdfSignal(x, RATE_HZ, label=site, physical_dimension="uV") for site, x in zip(SITES, rows.T, strict=True)
-    ]
+    script = []
+    for onset, length, stage in runs:
+        script.append((onset + CHANGE_S if onset else 0, DEPTHS[stage]))
+        script.append((onset + length, DEPTHS[stage]))
+    signals = []
+    for site in SITES:
+        samples = rng.uniform(0.7, 1.4) * simulate(script, RATE_HZ, int(rng.integers(2**31)))
+        if site == "Fpz":
+            samples += simulate_lids(script, RATE_HZ, seed)
+        signals.append(edfio.EdfSignal(samples, RATE_HZ, label=site, physical_dimension="uV"))
     with replacing(folder / f"{name}.edf") as scratch:
         edfio.Edf(signals, patient=edfio.Patient(code="SIMULATED"), starttime=START).write(scratch)
     write_text(folder / f"{name}.csv", "onset,duration,stage\n" + "".join(f"{a},{b},{c}\n" for a, b, c in runs))
