@@ -8,11 +8,12 @@ from edge.base.options import Option
 from edge.decision.detector_setup import compile_detector
 from edge.features.sets import STAGES
 from edge.models.model import Model
+from edge.models.tasks import DetectionTask
 from firmware_export import toolchain
 from firmware_export.c_classifier import ClassifierSource, classifier_source
 from firmware_export.c_config import config_header, constants, require_c_version
 from firmware_export.folder import check_folder, write_folder
-from firmware_export.languages import check_language, language_files, source_name
+from firmware_export.languages import check_language, eyes_files, language_files, source_name
 from firmware_export.load import M0, M4F, Load, estimate_load
 from firmware_export.project import Files, library_files, project_files, with_prefix
 from firmware_export.request import Request
@@ -101,5 +102,11 @@ def write_export(model: Model, request: Request, notify: Callable[[str], None]) 
     language = request.language.casefold()
     files = language_files(model, language)
     check = check_language(language, files)
+    lines = [f"wrote {request.output / source_name(language)}, with test vectors"]
+    if isinstance(model.task, DetectionTask) and model.task.eyes:
+        of_eyes = eyes_files(model.task.eyes, language)
+        check_language(language, of_eyes)
+        files |= {f"eyes/{name}": text for name, text in of_eyes.items()}
+        lines.append(f"wrote the eyes' classifier to {request.output / 'eyes'}")
     write_folder(request.output, files, f"language {language}")
-    return [f"wrote {request.output / source_name(language)}, with test vectors", check]
+    return [*lines, check]

@@ -10,8 +10,10 @@ from m2cgen import interpreters
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
+from edge.features.closings import INPUT_COUNT, INPUT_NAMES
 from edge.models.model import Model
-from edge.models.tasks import DetectionTask
+from edge.models.shapes import Classifier
+from edge.models.tasks import DetectionTask, EyesTask
 from firmware_export.c_text import comment_text
 from firmware_export.expressions import whole_expression
 from firmware_export.java import java_source
@@ -44,13 +46,31 @@ def source_name(language: str) -> str:
     return f"{'Model' if language == 'java' else 'classifier'}.{EXTENSIONS[language]}"
 
 
+def _source(classifier: Classifier, mean: Floats, scale: Floats, language: str) -> str:
+    expression = whole_expression(classifier, mean, scale)
+    if language == "java":
+        return java_source(expression, len(mean))
+    interpreter = getattr(interpreters, f"{language.title().replace('_', '')}Interpreter")()
+    return str(interpreter.interpret(expression))
+
+
+def eyes_files(eyes: EyesTask, language: str) -> Files:
+    """The same for the eyes' classifier."""
+    inputs = np.random.default_rng(0).exponential(0.5, (TEST_ROWS, INPUT_COUNT)).round(4)
+    vectors = {"inputs": inputs.tolist(), "outputs": eyes.program.predict(inputs).tolist()}
+    source = _source(eyes.classifier, np.zeros(INPUT_COUNT), np.ones(INPUT_COUNT), language)
+    note = (
+        f"# The classifier of the eyelids\n\n`score` in `{source_name(language)}` returns the probability that the "
+        f"eyes have stayed shut since a closing.\n\nThe inputs, in order: {', '.join(INPUT_NAMES)}.\n"
+    )
+    return {source_name(language): source, "vectors.json": json.dumps(vectors) + "\n", "README.md": note}
+
+
 def language_files(model: Model, language: str) -> Files:
     """The source, test vectors, and a note on how to call it."""
     if language not in EXTENSIONS:
         raise InputError(f"unknown language {language!r}; choose from {', '.join(EXTENSIONS)}")
-    expression = whole_expression(model.classifier, model.mean, model.scale)
-    interpreter = getattr(interpreters, f"{language.title().replace('_', '')}Interpreter")()
-    source = java_source(expression, len(model.mean)) if language == "java" else interpreter.interpret(expression)
+    source = _source(model.classifier, model.mean, model.scale, language)
     inputs = model.mean + model.scale * standard_rows(model, TEST_ROWS)
     vectors = {"inputs": inputs.tolist(), "outputs": model.program.predict(inputs).tolist()}
     if isinstance(model.task, DetectionTask):

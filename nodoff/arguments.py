@@ -81,6 +81,7 @@ def add_electrodes(parser: argparse.ArgumentParser) -> None:
 def add_detector(parser: argparse.ArgumentParser) -> None:
     add_electrodes(parser)
     add_sensitivity(parser)
+    parser.add_argument("--no-eyes", dest="eyes", action="store_false", help="raise no alert when the eyes stay shut")
     add_jsonl(parser)
 
 

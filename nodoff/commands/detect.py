@@ -32,7 +32,7 @@ def _detect(arguments: argparse.Namespace, path: Path) -> None:
     from edge.outputs.lines import plain_line
 
     scoring = hypnogram_of(arguments, path)
-    choices = picked(arguments, "channel", "sites", "unit", "sensitivity", "stream")
+    choices = picked(arguments, "channel", "sites", "unit", "sensitivity", "stream", "eyes")
     result = nodoff.detect(path, arguments.model, sample_rate=arguments.rate_hz, progress=say, **choices)
     ending = f', "file": {json.dumps(str(path))}}}' if len(arguments.files) > 1 else "}"
     lines = (

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import nodoff
 from nodoff import training_arguments as shared
+from nodoff.arguments import picked
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,9 +19,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_classifier(parser)
     shared.add_recipe(parser)
     parser.add_argument("--credit", metavar="TEXT", help="whom the data is from, to keep in the model file")
+    parser.add_argument("--eyes", action="store_true", help="add the bundled classifier of the eyelids to a detector")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    model = nodoff.train(arguments.manifest, arguments.output, credit=arguments.credit, **shared.options(arguments))
+    options = shared.options(arguments) | picked(arguments, "credit", "eyes")
+    model = nodoff.train(arguments.manifest, arguments.output, **options)
     print(model.summary)
     print(f"wrote {arguments.output} ({arguments.output.stat().st_size / 1000:.1f} kB)")

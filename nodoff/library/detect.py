@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.files import write_text
+from edge.decision.detector import suited_to
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector, unit_warning
 from edge.decision.events import Event, EventKind, State
 from edge.decision.run import Run, run_detector
@@ -64,8 +65,9 @@ class Detection(ReprMixin):
 
     @property
     def channels(self) -> list[str]:
-        """The labels of the electrodes that were used."""
-        return [electrode.label for electrode in self._run.selection.electrodes]
+        """The labels of the electrodes whose EEG was classified."""
+        selection = self._run.selection
+        return [electrode.label for electrode in selection.electrodes[: selection.classified]]
 
     @property
     def t(self) -> Floats:
@@ -222,6 +224,7 @@ def detect(
     stream: str | None = None,
     progress: Progress = False,
     channels: Sequence[str] | None = None,
+    eyes: bool = True,
 ) -> Detection:
     """Run the detector over a recording, at full speed.
 
@@ -251,6 +254,8 @@ def detect(
         Print progress to standard error, or pass each line to this function.
     channels : sequence of str, optional
         The older name of `channel_names`.
+    eyes : bool
+        Whether shut eyes raise an alert too, where an electrode shows the lids.
 
     Returns
     -------
@@ -272,9 +277,8 @@ def detect(
         source = read(recording, sample_rate, channel_names=channel_names, channels=channels, stream=stream)
         log = read_drive_log(source)
         given = load_detection_model(model) or recorded_model(source, log)
-        selection = source.select(
-            ChannelOptions(names(channel), names(sites), unit, given.montage if given else None, sample_rate)
-        )
+        choice = ChannelOptions(names(channel), names(sites), unit, rate_hz=sample_rate, eyes=eyes)
+        selection = source.select(suited_to(given, choice))
         detector, setup = start_detector(
             selection, given, sensitivity or log.sensitivity or "normal", progress_callback(progress), warn
         )

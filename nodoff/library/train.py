@@ -8,6 +8,7 @@ from typing import Any, cast
 from edge.base.errors import require
 from edge.features.sets import live_set
 from edge.models.model import Model
+from edge.models.storage import load_model
 from edge.sources.montage import montage_of
 from nodoff.library.choices import (
     ClassifierName,
@@ -61,6 +62,7 @@ def train(
     keep: int | None = None,
     name: str | None = None,
     credit: str | None = None,
+    eyes: bool = False,
     cluster: str | None = None,
     progress: Progress = False,
 ) -> TrainedModel:
@@ -117,6 +119,8 @@ def train(
         How many `select` keeps. By default, half.
     name, credit : str, optional
         The model's name, by default the file's, and whom the data is from.
+    eyes : bool
+        Give a live detector the bundled classifier of the eyelids too. It does not count towards `max_kb`.
     cluster : str, optional
         The address of a Dask scheduler whose workers do the fitting.
     progress : bool or callable
@@ -145,6 +149,8 @@ def train(
         model, trained = train_model(
             entries, choices, name or (path.stem if path else "model"), credit, progress_callback(progress)
         )
+    if eyes:
+        model = model.with_eyes_of(load_model("frontal"))
     if path:
         model.save(path)
     parts = {field.name: getattr(model, field.name) for field in fields(Model)}
