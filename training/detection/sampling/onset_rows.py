@@ -7,14 +7,16 @@ from enum import Enum, auto
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Rows
+from edge.features.extraction import Windows
 from edge.features.sets import FeatureSet
 from edge.scoring.labels import ONSET_S
-from edge.sources.montage import Montage, same_kind_of_site
+from edge.sources.montage import Montage, montage_of, same_kind_of_site
 from training.data.labelled_recording import LabelledRecording
 from training.data.stages import Stage
 from training.detection.rows import clip_groups, electrode_counts, join_clips, windows_of
-from training.detection.sampling.changed_wake import changed_wake
+from training.detection.sampling.changed_wake import changed_wake, disturbed_wake, draw_drivers_change
 from training.detection.sampling.row_groups import TRANSITION_S, RowGroup
+from training.detection.trace import is_out_of_bed
 
 
 class RowKind(Enum):
@@ -23,6 +25,8 @@ class RowKind(Enum):
     ONSET = auto()
     OTHER_SLEEP = auto()
     CHANGED_WAKE = auto()
+    DISTURBED_WAKE = auto()
+    DROWSY_DRIVER = auto()
 
 
 # Each group's weight within its class. Wake near sleep weighs little, because much of it is drowsy.
@@ -31,10 +35,14 @@ SAMPLING_WEIGHTS = {
     RowKind.OTHER_WAKE: 0.2,
     RowKind.ONSET: 1.0,
     RowKind.OTHER_SLEEP: 0.3,
-    RowKind.CHANGED_WAKE: 0.5,
+    RowKind.CHANGED_WAKE: 0.3,
+    RowKind.DISTURBED_WAKE: 0.42,
+    RowKind.DROWSY_DRIVER: 2.5,
 }
-OTHER_SITE_WEIGHT = 0.5
-WAKE_KINDS = (RowKind.CLEAR_WAKE, RowKind.OTHER_WAKE)
+TABLE_WEIGHT = 2.0  # They hold nearly all the real onsets.
+OTHER_SITE_WEIGHT = 0.05  # A small model cannot serve two sites well.
+WAKE_KINDS = (RowKind.CLEAR_WAKE, RowKind.OTHER_WAKE, RowKind.DISTURBED_WAKE)
+MADE_UP_KINDS = (RowKind.CHANGED_WAKE, RowKind.DISTURBED_WAKE, RowKind.DROWSY_DRIVER)
 
 
 def _kinds(recording: LabelledRecording) -> dict[RowKind, Flags]:
@@ -73,8 +81,26 @@ class OnsetRows:
         """Tables, raw EEG from the model's kind of site, and other raw EEG each have groups of their own."""
         is_table = recording.entry.is_table
         elsewhere = not (is_table or same_kind_of_site(recording.site, self.site))
-        weight = SAMPLING_WEIGHTS[kind] * (OTHER_SITE_WEIGHT if elsewhere else 1)
-        return RowGroup(kind, (is_table, elsewhere), kind not in WAKE_KINDS, weight, kind is RowKind.CHANGED_WAKE)
+        weight = SAMPLING_WEIGHTS[kind]
+        if is_table:
+            weight *= TABLE_WEIGHT
+        elif elsewhere:
+            weight *= OTHER_SITE_WEIGHT
+        return RowGroup(kind, (is_table, elsewhere), kind not in WAKE_KINDS, weight, kind in MADE_UP_KINDS)
+
+    def _made_up_rows(
+        self, recording: LabelledRecording, windows: Windows, wake: Flags, rng: np.random.Generator
+    ) -> Iterator[tuple[RowGroup, Rows]]:
+        """Drivers' changes were measured on the forehead, and start from alert wake."""
+        copies = {
+            RowKind.CHANGED_WAKE: changed_wake(windows, wake, self.features, rng),
+            RowKind.DISTURBED_WAKE: disturbed_wake(windows, wake, self.features, rng),
+        }
+        if is_out_of_bed(recording) and montage_of(recording.site) is Montage.FRONTAL:
+            copies[RowKind.DROWSY_DRIVER] = changed_wake(windows, wake, self.features, rng, draw_drivers_change)
+        for kind, copies_of_kind in copies.items():
+            for rows in copies_of_kind:
+                yield self._group(kind, recording), rows
 
     def rows(
         self, recordings: Sequence[LabelledRecording], rng: np.random.Generator
@@ -87,8 +113,7 @@ class OnsetRows:
                 inputs = windows.inputs(self.features).astype(np.float32)
                 yield from ((self._group(kind, recording), inputs[rows]) for kind, rows in kinds.items())
                 if self.augments and not recording.entry.is_table:
-                    copies = changed_wake(windows, kinds[RowKind.CLEAR_WAKE], self.features, rng)
-                    yield from ((self._group(RowKind.CHANGED_WAKE, recording), rows) for rows in copies)
+                    yield from self._made_up_rows(recording, windows, kinds[RowKind.CLEAR_WAKE], rng)
 
     def vary(self, inputs: Floats, rng: np.random.Generator) -> None:
         """They are fitted as they are."""
