@@ -63,7 +63,7 @@ def _shutting(rng: np.random.Generator, held_s: float) -> Floats:
 def _glance(rng: np.random.Generator) -> Floats:
     """Up or down, at a mirror or the dashboard. The lids follow the eyes part of the way."""
     reach = rng.choice([-1, 1]) * rng.uniform(0.2, 0.7)
-    held_s = rng.uniform(0.4, 2.0) if reach > 0 else rng.uniform(0.4, 2.8)
+    held_s = rng.uniform(0.4, 2.0) if reach > 0 else rng.uniform(0.4, 3.3)
     return np.asarray(reach * _held(_movement(rng.uniform(0.05, 0.2), rng), held_s, rng.uniform(0.05, 0.25), rng))
 
 
