@@ -14,6 +14,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from benchmarks import splices
+from benchmarks.cases import Wearers
 from benchmarks.derive import is_set_aside, onset_changes
 from benchmarks.personal import adapted_lines
 from nodoff import Model
@@ -22,6 +23,8 @@ from training.data.manifest import ReadOptions
 from training.data.stages import Stage
 from training.detection.detection_metrics import score_detection
 from training.detection.trace import DetectionTrace, is_out_of_bed
+from training.eyes.bundle import BUDGET_DATASET, corpus_wake
+from training.eyes.fitting import fit_eyes
 from training.job_factory import choose_recipe
 from training.runs import DataSources
 from training.validation.folds import SplitProtocol, split
@@ -138,6 +141,19 @@ def spliced_lines(data: Path, trials: Sequence[Trial], set_aside: bool) -> Itera
         yield f"{kind}: {alerted}; median delay {np.median(delays_s):.0f} s"
 
 
+def _with_eyes(data: Path, trials: Sequence[Trial]) -> dict[str, Model]:
+    """Each wearer's model, with eyes that were fitted neither to its wearers nor to the fifth that is set aside."""
+    wake = [recording for recording in corpus_wake(data) if not is_set_aside(recording.entry.subject)]
+    wearers = defaultdict(set)
+    for trial in trials:
+        wearers[trial.model].add(trial.recording.entry.subject)
+    models = {}
+    for model, subjects in wearers.items():
+        eyes = fit_eyes([recording for recording in wake if recording.entry.subject not in subjects], BUDGET_DATASET)
+        models |= dict.fromkeys(subjects, replace(model, task=replace(model.task, eyes=eyes)))
+    return models
+
+
 def report(data: Path, choices: TrainOptions, set_aside: bool) -> Iterator[str]:
     trials = run_trials(data, choices, set_aside)
     for model in {trial.model for trial in trials}:
@@ -149,7 +165,11 @@ def report(data: Path, choices: TrainOptions, set_aside: bool) -> Iterator[str]:
         for name in ("raw", "out of bed") if choices.site == "central" else ("tables", "Muse"):
             yield f"{level}, {name}: {figures_line(groups[name], level)}"
     yield from spliced_lines(data, trials, set_aside)
-    yield from adapted_lines(trials) if choices.site == "frontal" else ()
+    if choices.site == "frontal":
+        yield from adapted_lines(trials)
+        wearers = Wearers(data, _with_eyes(data, trials))
+        yield from wearers.road_lines()
+        yield from wearers.eyes_lines(curve=not set_aside)
 
 
 PARTS: dict[str, Callable[[Path], Iterator[str]]] = {
