@@ -244,7 +244,7 @@ class Detector:
         >>> nodoff.Detector(256).acknowledge()
         []
         """
-        return self._decoder.decode_intervention(self.intervene(Action.ANSWER))
+        return self.act(Action.ANSWER)
 
     def start_break(self) -> list[Event]:
         """Say that the headset is coming off, which also answers an alert.
@@ -263,7 +263,7 @@ class Detector:
         ['break']
         """
         answer = self.acknowledge()
-        return answer + self._decoder.decode_intervention(self.intervene(Action.BREAK))
+        return answer + self.act(Action.BREAK)
 
     def resume(self) -> list[Event]:
         """End a break now.
@@ -278,7 +278,7 @@ class Detector:
         >>> nodoff.Detector(256).resume()
         []
         """
-        return self._decoder.decode_intervention(self.intervene(Action.RESUME))
+        return self.act(Action.RESUME)
 
     def set_sensitivity(self, sensitivity: SensitivityName) -> list[Event]:
         """Take another of the model's operating points. An alert that stands goes on.
@@ -303,7 +303,11 @@ class Detector:
         >>> nodoff.Detector(256).set_sensitivity("high")[0].sensitivity
         'high'
         """
-        return self._decoder.decode_intervention(self.intervene(sensitivity))
+        return self.act(sensitivity)
+
+    def act(self, action: Action | SensitivityName | BlinkSize) -> list[Event]:
+        """Apply an action as a recording stores it, and return its events."""
+        return self._decoder.decode_intervention(self.intervene(action))
 
     def intervene(self, action: Action | SensitivityName | BlinkSize) -> Intervention:
         """Apply an action, a sensitivity or an eye check's result, and make no events. It goes with `decide`."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -89,25 +89,36 @@ class Run:
         return [event for event in events if event.kind is not EventKind.WINDOW]
 
 
-def run_detector(recording: Recording, detector: Detector, actions: Sequence[DriverAction] = ()) -> Run:
-    """Each of the driver's `actions` is repeated at its own time. Without any, the work is shared among threads."""
-    due = deque((math.ceil(time_s * detector.sample_rate - 1e-6), action) for time_s, action in actions)
-    rule = detector.rule
-    pieces = [np.empty(0)]
-    interventions = []
+def with_actions(
+    blocks: Iterable[Floats], actions: Sequence[DriverAction], rate_hz: float
+) -> Iterator[Floats | Action | SensitivityName | BlinkSize]:
+    """The blocks of rows, cut so that each action comes between them at its own time."""
+    due = deque((math.ceil(time_s * rate_hz - 1e-6), action) for time_s, action in actions)
     position = 0
-    blocks = recording.rows(detector.selection)
-    if not actions and (threads := thread_count()) > 1:
-        pieces += decide_in_threads(detector, blocks, threads)
     for rows in blocks:
         while due and due[0][0] <= position + len(rows):
             sample, action = due.popleft()
             before, rows = np.split(rows, [max(sample - position, 0)])
             position += len(before)
-            pieces.append(detector.decide(before).copy())
-            interventions.append(detector.intervene(action))
+            yield before
+            yield action
         position += len(rows)
-        pieces.append(detector.decide(rows).copy())
+        yield rows
+
+
+def run_detector(recording: Recording, detector: Detector, actions: Sequence[DriverAction] = ()) -> Run:
+    """Each of the driver's `actions` is repeated at its own time. Without any, the work is shared among threads."""
+    rule = detector.rule
+    pieces = [np.empty(0)]
+    interventions = []
+    blocks = recording.rows(detector.selection)
+    if not actions and (threads := thread_count()) > 1:
+        pieces += decide_in_threads(detector, blocks, threads)
+    for step in with_actions(blocks, actions, detector.sample_rate):
+        if isinstance(step, np.ndarray):
+            pieces.append(detector.decide(step).copy())
+        else:
+            interventions.append(detector.intervene(step))
     packed = np.concatenate(pieces).reshape(-1, 2)
     ending = (detector.contacts(), detector.status)
     return Run(recording, detector.selection, detector.model, rule, packed, interventions, *ending)

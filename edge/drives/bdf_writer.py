@@ -59,6 +59,22 @@ class BdfWriter:
         self._path = path
         self._file: FileIO | None = None
 
+    def take_up(self, records: int) -> None:
+        """Go on after this many records of the file, which another writer began with the same electrodes."""
+        self._file = self._path.open("r+b", buffering=0)
+        count = len(self._ranges)
+        width = SIGNAL_FIELDS["physical_max"]
+        before = sum(SIGNAL_FIELDS[name] for name in ("label", "transducer", "unit", "physical_min"))
+        self._file.seek(256 + before * (count + 2))
+        self._ranges = [float(self._file.read(width)) for _ in range(count)]
+        self._records = records
+        self._file.truncate(self._end_of_records())
+        self._write(RECORD_COUNT_AT, _field(records, 8))
+
+    def _end_of_records(self) -> int:
+        count = len(self._ranges)
+        return 256 * (count + 3) + self._records * (3 * (count + 1) * self._per_record + ANNOTATION_BYTES)
+
     def _electrode_fields(self, index: int) -> tuple[object, ...]:
         electrode = self._selection.electrodes[index]
         limit = self._ranges[index] or MICROVOLT_RANGE
@@ -147,7 +163,7 @@ class BdfWriter:
 
     def _store(self, record: bytes) -> None:
         """Add a record, or else leave the file as it was; which before the first is not there."""
-        end = 256 * (len(self._ranges) + 3) + self._records * len(record)
+        end = self._end_of_records()
         self._records += 1
         first = self._file is None
         self._file = self._file or self._path.open("xb", buffering=0)

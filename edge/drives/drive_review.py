@@ -37,7 +37,7 @@ def find_drives(path: Path) -> list[Path]:
     raise InputError(f"there are no recorded drives in {path}; `nodoff monitor --record` makes them")
 
 
-def _stored_events(path: Path) -> list[Event]:
+def stored_events(path: Path) -> list[Event]:
     """Those before the first line that is damaged."""
     events = []
     with suppress(InputError, ValueError, TypeError, KeyError), open_text(path) as file:
@@ -60,7 +60,7 @@ class DriveReview:
     def events(self) -> list[Event]:
         """Those that were stored. Where their file is lost or cut short, the detector makes the rest again."""
         path = self.path.with_suffix(".jsonl")
-        stored = _stored_events(path)
+        stored = stored_events(path)
         stored_s = stored[-1].t if stored else 0.0
         if stored and stored_s >= self.recording.duration_s - PADDING_S:
             return stored

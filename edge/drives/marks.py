@@ -29,7 +29,7 @@ def _parse(content: bytes) -> dict[float, bool | None] | None:
     return marks if all(isinstance(verdict, bool | None) for verdict in marks.values()) else None
 
 
-def _stored_marks(recording: Path) -> dict[float, bool | None]:
+def stored_marks(recording: Path) -> dict[float, bool | None]:
     """From a damaged file, those that are whole."""
     path = marks_path(recording)
     if not path.exists():
@@ -46,7 +46,7 @@ def _stored_marks(recording: Path) -> dict[float, bool | None]:
 def save_mark(recording: Path, alert_s: float, verdict: bool | None) -> None:
     """A damaged file is first copied to NAME.marks.damaged, in case its owner can mend it."""
     path = marks_path(recording)
-    marks = _stored_marks(recording) | {alert_s: verdict}
+    marks = stored_marks(recording) | {alert_s: verdict}
     if path.exists() and _parse(content := path.read_bytes()) is None:
         write_bytes(path.with_suffix(".damaged"), content)
     entries = [{"t": t, "true": marks[t]} for t in sorted(marks)]
@@ -64,7 +64,7 @@ def read_marks(recording: Recording) -> dict[float, bool]:
             alert_s = note.onset_s if note.text == "alert" else alert_s
             if note.text == FALSE_ALERT and alert_s is not None:
                 marks[alert_s] = False
-    return {t: verdict for t, verdict in (marks | _stored_marks(recording.path)).items() if verdict is not None}
+    return {t: verdict for t, verdict in (marks | stored_marks(recording.path)).items() if verdict is not None}
 
 
 def marks_of_alerts(marks: Mapping[float, bool], alerts_s: Sequence[float]) -> dict[float, bool]:

@@ -2,14 +2,17 @@
 
 import itertools
 import time
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
 from edge.base.errors import InputError
-from edge.base.files import probe_folder
+from edge.base.files import probe_folder, write_text
 from edge.base.notices import Notify, warning
 from edge.decision.detector import Detector
+from edge.decision.events import Event
 from edge.drives.bdf_writer import BdfWriter
+from edge.drives.catching_up import CaughtUp
 from edge.drives.drive_log import header_text, labels_of, model_path
 from edge.outputs.dispatch import Output, Update
 
@@ -40,28 +43,47 @@ def _reserve(folder: Path, name: str) -> Path:
     return folder / f"{stem}.bdf"
 
 
+def _lines(events: Sequence[Event]) -> str:
+    return "".join(event.to_json() + "\n" for event in events)
+
+
 class Recorder(Output):
-    """Writes NAME-DATE-TIME.bdf, with its events and its model beside it, and never over an earlier drive."""
+    """Writes NAME-DATE-TIME.bdf, with its events and its model beside it, and never over an earlier drive.
+
+    Given a drive that its detector has `caught_up` with, it goes on with that recording.
+    """
 
     name = "the recording"
     vital = True
     wants_samples = True
 
-    def __init__(self, folder: Path, detector: Detector, notify: Notify, name: str = "drive") -> None:
+    def __init__(
+        self, folder: Path, detector: Detector, notify: Notify, name: str = "drive", caught_up: CaughtUp | None = None
+    ) -> None:
         self._selection = detector.selection
         self._model = detector.model
         self._notify = notify
+        self._caught_up = caught_up
         self._origin = header_text(detector.model, detector.sensitivity)
         self._start = datetime.now()
-        self.path = _reserve(folder, f"{name}-{self._start:%Y%m%d-%H%M%S}")
+        self.path = caught_up.path if caught_up else _reserve(folder, f"{name}-{self._start:%Y%m%d-%H%M%S}")
         self._writer: BdfWriter | None = None
         self._t = 0.0
         self._synced = time.monotonic()
 
+    def _open(self) -> BdfWriter:
+        writer = BdfWriter(self.path, self._selection, self._start, self._origin)
+        if self._caught_up is None:
+            self._save_model()
+            return writer
+        write_text(self.path.with_suffix(".jsonl"), _lines(self._caught_up.events))
+        writer.take_up(self._caught_up.records)
+        self._caught_up = None
+        return writer
+
     def handle(self, update: Update) -> None:
         if self._writer is None:
-            self._writer = BdfWriter(self.path, self._selection, self._start, self._origin)
-            self._save_model()
+            self._writer = self._open()
         for event in update.events:
             self._t = event.t
             for label in labels_of(event):
@@ -75,7 +97,7 @@ class Recorder(Output):
         if self._writer.clipped and not clipped_before:
             self._notify(warning("some samples exceed the recording's range, and are stored at its limit"))
         if update.events:
-            self._append_lines("".join(event.to_json() + "\n" for event in update.events).encode())
+            self._append_lines(_lines(update.events).encode())
         if time.monotonic() - self._synced > SYNC_S:
             self._writer.sync()
             self._synced = time.monotonic()
