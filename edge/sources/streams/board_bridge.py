@@ -10,11 +10,10 @@ from dataclasses import asdict
 from edge.base.errors import InputError
 from edge.base.notices import Notify, warning
 from edge.base.processes import kill_with_children, start_helper
-from edge.sources.streams.board_sender import Report
+from edge.sources.streams.board_sender import RELEASE_S, Report
 from edge.sources.streams.boards import Board, board_ids
 
 RETRY_S = 1.0
-RELEASE_S = 4.0
 
 
 class BoardBridge:
@@ -73,7 +72,7 @@ class BoardBridge:
             with suppress(OSError):
                 process.stdin.close()
             try:
-                process.wait(RELEASE_S)
+                process.wait(RELEASE_S + 1)
             except subprocess.TimeoutExpired:
                 kill_with_children(process)
         self._thread.join(RELEASE_S)

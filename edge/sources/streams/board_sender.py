@@ -10,19 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edge.base.arrays import Floats
 from edge.sources.channels import Channel
-from edge.sources.sample_counter import SampleCounter
+from edge.sources.streams.board_losses import loss_marker
 from edge.sources.streams.boards import Board, load_brainflow
 from edge.sources.streams.lsl import load_pylsl
 from edge.sources.streams.replay import open_outlet
 
 POLL_S = 0.03
 SILENT_S = 5.0
-RELEASE_S = 3.0
+RELEASE_S = 9.0  # A Muse takes at least 4 s to let go, and one that is not released cannot be found again.
 HUNG_S = 90.0  # A Bluetooth search can take a minute.
-LEARNING_S = 6
-MOST_MARKED_S = 1.0  # A longer loss is a silence, which the monitor marks by its own clock.
 HOPELESS = ("INVALID_ARGUMENTS_ERROR", "UNSUPPORTED_BOARD_ERROR")
 
 
@@ -31,28 +28,6 @@ class Report(NamedTuple):
 
     trouble: str | None = None
     hopeless: bool = False
-
-
-class LossMarker:
-    """Puts NaN where a board's packet numbers skip, once it has seen enough of them to know how they count."""
-
-    def __init__(self, rate_hz: float) -> None:
-        self._rate_hz = rate_hz
-        self._seen = np.empty(0)
-        self._counter: SampleCounter | None = None
-
-    def mark(self, rows: Floats, numbers: Floats) -> Floats:
-        if len(self._seen) < LEARNING_S * self._rate_hz:
-            self._seen = np.append(self._seen, numbers)
-            if self._counter is None or len(self._seen) >= LEARNING_S * self._rate_hz:
-                self._counter = SampleCounter.learned(self._seen)
-                if self._counter:
-                    self._counter.lost_before(self._seen[: -len(numbers)])
-        if self._counter is None:
-            return rows
-        lost = self._counter.lost_before(numbers)
-        lost[lost > MOST_MARKED_S * self._rate_hz] = 0
-        return np.insert(rows, np.repeat(np.arange(len(rows)), lost), np.nan, axis=0)
 
 
 class _Lifeline:
@@ -81,7 +56,7 @@ def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, rep
     rows = layout["eeg_channels"]
     labels = [*layout.get("eeg_names", "").split(","), *[""] * len(rows)][: len(rows)]
     outlet = None
-    marker = LossMarker(rate_hz)
+    marker = loss_marker(name, layout)
     heard_at = time.monotonic()
     while not lifeline.cut.wait(POLL_S) and time.monotonic() - heard_at < SILENT_S:
         lifeline.beat_at = time.monotonic()
@@ -92,7 +67,7 @@ def _send(shim: Any, layout: dict[str, Any], name: str, lifeline: _Lifeline, rep
             outlet = open_outlet(name, [Channel(label, "uV", rate_hz) for label in labels], f"nodoff-board-{name}")
             report(Report())
         heard_at = time.monotonic()
-        outlet.push_chunk(np.ascontiguousarray(marker.mark(data[rows].T, data[layout.get("package_num_channel", 0)])))
+        outlet.push_chunk(np.ascontiguousarray(marker.mark(data[rows].T, data[marker.row])))
     if not lifeline.cut.is_set():
         report(Report("sends nothing"))
 

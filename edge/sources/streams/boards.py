@@ -1,5 +1,6 @@
 """Names BrainFlow's boards, and checks what each needs before it is opened."""
 
+import os
 import re
 import sys
 import warnings
@@ -41,7 +42,7 @@ def board_ids() -> dict[str, int]:
     }
 
 
-def _known_name(name: str) -> str:
+def known_board(name: str) -> str:
     ids = board_ids()
     plain = re.sub(r"[\s_]+", "-", name.strip().lower()).removesuffix("-board")
     by_number = {str(number): known for known, number in ids.items()}
@@ -62,13 +63,20 @@ def serial_ports() -> list[str]:
     return []
 
 
+def forbidden_port(port: str) -> str | None:
+    """Why this user may not open a port that is there, if they may not."""
+    if sys.platform == "win32" or not Path(port).exists() or os.access(port, os.R_OK | os.W_OK):
+        return None
+    return f"this user may not open {port}; run sudo usermod -aG dialout $USER, and log in again"
+
+
 def _typed(options: Mapping[str, str]) -> dict[str, Any]:
     defaults = vars(load_brainflow().BrainFlowInputParams())
     settings = dict[str, Any](options)
     for key, value in options.items():
         require(key in defaults, f"unknown board option {key!r}; choose from {', '.join(defaults)}")
         if key == "master_board":
-            settings[key] = board_ids()[_known_name(value)]
+            settings[key] = board_ids()[known_board(value)]
         elif isinstance(defaults[key], int):
             require(re.fullmatch(r"[0-9]{1,9}", value), f"the board option {key} takes a whole number, not {value!r}")
             settings[key] = int(value)
@@ -77,13 +85,15 @@ def _typed(options: Mapping[str, str]) -> dict[str, Any]:
 
 def find_board(name: str, port: str | None, options: Mapping[str, str]) -> Board:
     """Raises InputError, with the choices, for a wrong name, a missing port or a missing file."""
-    known = _known_name(name)
+    known = known_board(name)
     settings = _typed({**options, **({"serial_port": port} if port else {})})
     port = settings.get("serial_port")
     if SERIAL_BOARDS.fullmatch(known) and not (port and (sys.platform == "win32" or Path(port).exists())):
         problem = f"there is no port {port}" if port else f"the board {known} needs its port, as --board-port PORT"
         ports = ", ".join(serial_ports())
         raise InputError(f"{problem}; {f'choose from {ports}' if ports else 'none is here, so plug its dongle in'}")
+    if port and SERIAL_BOARDS.fullmatch(known) and (refusal := forbidden_port(port)):
+        raise InputError(refusal)
     if known in ("playback-file", "streaming"):
         example = "as --board-option master_board=muse-2"
         require("master_board" in settings, f"the board {known} needs the board that made its data, {example}")

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import nodoff
-from edge.sources.streams.board_sender import LossMarker
+from edge.sources.streams.board_losses import ArrivalMarker, GanglionMarker, LossMarker
 from edge.sources.streams.boards import board_ids, load_brainflow
 from tests.support import needs
 from tests.support.commands import eventually, monitoring, refusal
@@ -38,6 +38,36 @@ def test_lost_packets_become_missing_samples(repeats, cycle):
         marker.mark(numbers[:, None] * 1.0, numbers // repeats % cycle * 1.0) for numbers in np.array_split(kept, 700)
     ]
     np.testing.assert_array_equal(np.vstack(chunks)[:, 0], np.where(np.isin(index, kept), index, np.nan))
+
+
+@pytest.mark.parametrize(
+    "cycle",
+    [[0, *np.repeat(range(first, first + 100), 2)] for first in (1, 101)]
+    + [np.repeat(range(first, first + 100), 2) for first in (0, 100)],
+    ids=["firmware 2 with accelerometer", "firmware 2", "firmware 3 with accelerometer", "firmware 3"],
+)
+def test_a_ganglion_of_either_firmware_has_gaps_only_where_packets_were_lost(cycle):
+    numbers = np.tile(cycle, 12).astype(float)
+    index = np.arange(len(numbers))
+    packets = np.cumsum(np.diff(numbers, prepend=-1) != 0)
+    lost = np.isin(packets, [350, *range(500, 510), 808])
+    marker = GanglionMarker(200)
+    chunks = [marker.mark(kept[:, None] * 1.0, numbers[kept]) for kept in np.array_split(index[~lost], 300)]
+    np.testing.assert_array_equal(np.vstack(chunks)[:, 0], np.where(lost, np.nan, index))
+
+
+@pytest.mark.parametrize("clock_error", [-0.001, 0.001])
+def test_an_athena_s_loss_is_marked_by_its_arrivals_and_a_mere_delay_is_not(clock_error):
+    index = np.arange(256 * 120)
+    jitter_s = np.random.default_rng(0).uniform(0, 0.03, len(index) // 4).repeat(4)
+    arrivals_s = (index // 4 * 4) / 256 * (1 + clock_error) + jitter_s
+    arrivals_s[5000:5080] = arrivals_s[5080]
+    kept = index[(index < 20000) | (index >= 20064)]
+    marker = ArrivalMarker(256)
+    marked = np.vstack([marker.mark(part[:, None] * 1.0, arrivals_s[part]) for part in np.array_split(kept, 3000)])
+    missing = np.flatnonzero(np.isnan(marked[:, 0]))
+    assert len(missing) == pytest.approx(64, abs=3)
+    assert 20000 <= missing[0] < missing[-1] < 20256
 
 
 def bridges(monitor):
