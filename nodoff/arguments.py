@@ -172,6 +172,10 @@ def add_web(parser: argparse.ArgumentParser, purpose: str, port: int = WEB_PORT)
 def add_drive_outputs(parser: argparse.ArgumentParser) -> None:
     add_web(parser, "also serve the live page")
     parser.add_argument("--record", type=Path, metavar="DIR", help="keep the EEG and the events in this folder")
+    add_no_sound(parser)
+
+
+def add_no_sound(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-sound", dest="sound", action="store_false", help="play no alarm on this computer")
 
 

@@ -8,21 +8,19 @@ from edge.app.headset_link import Connection, HeadsetLink
 from edge.app.options import MonitorOptions
 from edge.app.rig import Rig
 from edge.base.notices import Notify, warning
-from edge.devices.buttons import PressFilter
 from edge.devices.keyboard import on_key
 from edge.drives.marks import read_marks
 from edge.drives.summary import Summary
 from edge.live.loop import Loop
 from edge.live.signals import caught_signals, until_interrupted
 from edge.outputs.controls import Controls
+from edge.outputs.driver_keys import DriverKeys
 from edge.outputs.recorder import check_folder
 from edge.sources.readers import open_file
 
 if TYPE_CHECKING:
     from edge.web.live_page import LivePage
 
-BREAK_KEY = b"\x02"  # Ctrl-B, which a sleepy hand will not hit by chance.
-EYE_CHECK_KEY = b"\x05"  # Ctrl-E
 PAGE_ALONE = warning(
     "the live page is the only alarm. A phone may freeze it behind another app or a dark screen, and then nothing "
     "sounds. Keep it in front, or add a speaker or --gpio"
@@ -59,11 +57,11 @@ class Drive:
 
     def _add_outputs(self, connection: Connection) -> None:
         detector = connection.detector
-        self.rig.add_commands(connection)
+        self.rig.add_hooks(connection.name, detector)
         if self._options.record:
             self._summary.recording = self.rig.add_recorder(self._options.record, detector, "drive")
         if self._page:
-            self._page.begin(connection.title, detector, self._summary.recording)
+            self._page.view.begin(connection.title, detector, self._summary.recording)
         if self._options.has_view:
             from edge.outputs.terminal_view import LiveView
 
@@ -73,23 +71,13 @@ class Drive:
 
     def _watch(self, connection: Connection) -> None:
         outputs = self.rig.outputs
-        presses = PressFilter("a key", self.controls.answer, outputs.warn)
-
-        def take_key(key: bytes) -> None:
-            if key == BREAK_KEY:
-                self.controls.toggle_break()
-            elif key == EYE_CHECK_KEY:
-                self.controls.check_eyes.set()
-            else:
-                presses.press()
-
         duration_s = self._options.duration_s
         loop = Loop(connection.source, connection.detector, outputs, self.controls, self._summary, duration_s)
-        with caught_signals() as caught, on_key(take_key):
+        with caught_signals() as caught, on_key(DriverKeys(self.controls, outputs).take):
             self._add_outputs(connection)
             connection.source.open()
             if self.rig.watch(loop, caught) and self._page:
-                self._page.goodbye()
+                self._page.view.goodbye()
 
     def _ask_about_alerts(self) -> None:
         """A driver who ended the drive from the page can mark its alerts there."""
@@ -100,6 +88,8 @@ class Drive:
             self._notify("the drive has ended; mark its alerts on the page and press Done, or press Ctrl-C here")
             until_interrupted(self._page.serve_review())
         self._summary.marks = read_marks(open_file(path))
+        if self._page:
+            self._page.view.set_marks(self._summary.marks)
 
     def run(self) -> Summary:
         """Monitor until the drive ends."""
@@ -109,8 +99,9 @@ class Drive:
             link = stack.enter_context(closing(HeadsetLink(self._options, self._notify)))
             if self._options.web_port is not None:
                 self._serve_page(stack, self._options.web_port)
-            with self.rig.running(self.controls.answer, self._page.device if self._page else None) as alarms:
-                for alarm in alarms:
+            page_device = self._page.device if self._page else None
+            with self.rig.running(self.controls.answer, page_device), self.rig.staying_awake():
+                for alarm in self.rig.new_alarms():
                     self.rig.outputs.add(alarm)
                 with link.connected(self._waiting, self.rig.outputs) as connection:
                     self._watch(connection)

@@ -10,11 +10,14 @@ from edge.base.errors import require
 from edge.base.notices import Notify, warning
 from edge.decision.detector import Detector, suited_to
 from edge.decision.detector_setup import compile_in_background, load_detection_model, start_detector
+from edge.models.model import Model
 from edge.outputs.dispatch import Dispatcher
 from edge.sources.selection import ChannelOptions
 from edge.sources.streams.board_bridge import BoardBridge
 from edge.sources.streams.boards import find_board
+from edge.sources.streams.bridge import Bridge
 from edge.sources.streams.lsl import load_pylsl
+from edge.sources.streams.muselsl_bridge import MuselslBridge
 from edge.sources.streams.network import Lsl
 from edge.sources.streams.stream import LiveStream
 from edge.sources.streams.stream_selection import wait_for_stream
@@ -33,6 +36,30 @@ class Connection:
         return f"{self.name}, {self.detector.selection.label}, model {self.detector.model.name}"
 
 
+def channel_choice(options: MonitorOptions, model: Model | None) -> ChannelOptions:
+    choice = ChannelOptions(options.channel, options.sites, options.unit, rate_hz=options.rate_hz, eyes=options.eyes)
+    return suited_to(model, choice)
+
+
+def check_source(options: MonitorOptions) -> None:
+    has_board_options = options.board_port or options.board_options
+    require(options.board or not has_board_options, "--board-port and --board-option go with --board")
+    sources = {"--board": options.board, "--muselsl": options.muselsl, "--stream": options.stream}
+    given = [flag for flag, source in sources.items() if source is not None]
+    require(len(given) < 2, f"give {' or '.join(given[:2])}, not both")
+
+
+def open_bridge(options: MonitorOptions, notify: Notify) -> Bridge | None:
+    """None for a headset that has a sender of its own."""
+    check_source(options)
+    if options.board is not None:
+        board = find_board(options.board, options.board_port, options.board_options)
+        return BoardBridge(board, options.network, notify)
+    if options.muselsl is not None:
+        return MuselslBridge(options.muselsl, options.network, notify)
+    return None
+
+
 class HeadsetLink:
     """Bad options are refused at once. A first run compiles while the headset is being found."""
 
@@ -40,23 +67,10 @@ class HeadsetLink:
         self._options = options
         self._notify = notify
         self._model = load_detection_model(options.model)
-        choice = ChannelOptions(
-            options.channel, options.sites, options.unit, rate_hz=options.rate_hz, eyes=options.eyes
-        )
-        self._choice = suited_to(self._model, choice)
+        self._choice = channel_choice(options, self._model)
         load_pylsl(options.network)
-        self._bridge = self._open_board()
+        self._bridge = open_bridge(options, notify)
         self._compiled = compile_in_background(notify)
-
-    def _open_board(self) -> BoardBridge | None:
-        options = self._options
-        if options.board is None:
-            has_board_options = options.board_port or options.board_options
-            require(not has_board_options, "--board-port and --board-option go with --board")
-            return None
-        require(options.stream is None, "give --board or --stream, not both")
-        board = find_board(options.board, options.board_port, options.board_options)
-        return BoardBridge(board, options.network, self._notify)
 
     @contextmanager
     def connected(self, waiting: Callable[[], None], outputs: Dispatcher) -> Iterator[Connection]:

@@ -19,6 +19,7 @@ class MonitorOptions:
     board: str | None = None
     board_port: str | None = None
     board_options: Mapping[str, str] = field(default_factory=dict)
+    muselsl: str | None = None  # A Muse's address, or "" for any.
     channel: str | None = None
     sites: str | None = None
     unit: str | None = None
@@ -41,6 +42,10 @@ class MonitorOptions:
     web_port: int | None = None
     web_host: str | None = None
     is_real: bool = True
+
+    @property
+    def needs_bridge(self) -> bool:
+        return self.board is not None or self.muselsl is not None
 
     @property
     def is_unattended(self) -> bool:

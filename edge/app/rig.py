@@ -4,13 +4,12 @@ import math
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
 
 from edge.app.alarm_devices import open_devices
-from edge.app.headset_link import Connection
 from edge.app.options import MonitorOptions
 from edge.base.errors import InputError
 from edge.base.notices import Notice, Notify, warning
@@ -20,6 +19,7 @@ from edge.devices.buttons import Button
 from edge.devices.buzzer import release_pins
 from edge.devices.patterns import AlarmDevice
 from edge.devices.sleep_inhibitor import inhibiting_sleep
+from edge.drives.catching_up import CaughtUp
 from edge.live.heartbeat import Heartbeat, tell_systemd
 from edge.live.loop import Loop
 from edge.outputs.alarm import Alarm
@@ -41,30 +41,44 @@ class Rig:
         self._notify = notify
         self.outputs = Dispatcher()
         self._heartbeat = Heartbeat(options.sound, options.gpio, self.outputs.notify)
+        self._devices: list[AlarmDevice] = []
         self._alarms: list[Alarm] = []
+        self._markers: Markers | None = None
         # With no limit to the wait, nobody may be at a screen, and this may be a restart in mid-drive.
         self._reminder_due = time.monotonic() if options.is_unattended else math.inf
 
     @contextmanager
-    def running(self, answer: Callable[[], None], page: AlarmDevice | None) -> Iterator[list[Alarm]]:
-        """Open the devices, and give their alarms. Unless `watch` ended as someone had asked, the watcher sounds."""
+    def running(self, answer: Callable[[], None], page: AlarmDevice | None) -> Iterator[None]:
+        """Open the devices. Unless `watch` ended as someone had asked, the watcher sounds."""
         options = self._options
         with ExitStack() as stack:
             stack.callback(self._heartbeat.close)
             stack.callback(release_pins)  # Before the watcher learns of the end, since it needs the buzzer.
             stack.callback(self._close_outputs)
-            devices = open_devices(options, self._notify, self.outputs.warn)
+            self._devices = open_devices(options, self._notify, self.outputs.warn)
             if page:
-                devices.append(page)
-            self._alarms = [Alarm(device, self.outputs.warn, options.chime) for device in devices]
+                self._devices.append(page)
             if options.button:
                 self._open_button(stack, options.button, answer)
             if options.markers:
-                self.outputs.add(Markers(options.markers))
+                self._markers = Markers(options.markers)
             tell_systemd("READY=1")
-            if options.is_real:
-                stack.enter_context(inhibiting_sleep(self._notify))
-            yield self._alarms
+            yield
+
+    def staying_awake(self) -> AbstractContextManager[None]:
+        """Keeps the computer from sleeping."""
+        return inhibiting_sleep(self._notify) if self._options.is_real else nullcontext()
+
+    def new_alarms(self) -> list[Alarm]:
+        """One for each device. They know nothing of an earlier drive, and must be closed before the next."""
+        self._alarms = [Alarm(device, self.outputs.warn, self._options.chime) for device in self._devices]
+        return self._alarms
+
+    def stand_down(self) -> None:
+        """Close the outputs and send the watcher away, between two of a station's drives."""
+        self._heartbeat.goodbye()
+        self._heartbeat.close()
+        self._close_outputs()
 
     def _open_button(self, stack: ExitStack, pin: str, answer: Callable[[], None]) -> None:
         """With nobody at a screen to read why it failed, a drive with no button is better than none."""
@@ -87,16 +101,19 @@ class Rig:
             for alarm in self._alarms:
                 alarm.handle(Update(np.empty(0), notices=[Notice("still waiting", loud=True)]))
 
-    def add_commands(self, connection: Connection) -> None:
-        context = {"STREAM": connection.name, "CHANNEL": connection.detector.selection.label}
+    def add_hooks(self, stream_name: str, detector: Detector) -> None:
+        """The outputs for other programs: the markers and the commands."""
+        context = {"STREAM": stream_name, "CHANNEL": detector.selection.label}
         notify = self.outputs.notify
+        if self._markers:
+            self.outputs.add(self._markers)
         if self._options.on_alert:
             self.outputs.add(Command("--on-alert", self._options.on_alert, [EventKind.ALERT], context, notify))
         if self._options.on_change:
             self.outputs.add(Command("--on-change", self._options.on_change, CHANGES, context, notify))
 
-    def add_recorder(self, folder: Path, detector: Detector, name: str) -> Path:
-        recorder = Recorder(folder, detector, self.outputs.notify, name)
+    def add_recorder(self, folder: Path, detector: Detector, name: str, caught_up: CaughtUp | None = None) -> Path:
+        recorder = Recorder(folder, detector, self.outputs.notify, name, caught_up)
         self._notify(f"recording to {recorder.path}")
         self.outputs.add(recorder)
         return recorder.path
@@ -105,11 +122,13 @@ class Rig:
         self.outputs.add(EventLines(Event.to_json if self._options.jsonl else plain_line))
         self.outputs.add(NoticeLines())
 
-    def watch(self, loop: Loop, caught: Sequence[int]) -> bool:
+    def watch(self, loop: Loop, caught: Sequence[int], follow: Callable[[Update], None] | None = None) -> bool:
         """Turn the loop until it is over or a signal is `caught`, and say whether someone had asked for that."""
         while not (loop.is_over or caught):
             self._heartbeat.beat()
-            loop.turn()
+            update = loop.turn()
+            if follow:
+                follow(update)
         was_stopped = signal.SIGINT in caught or signal.SIGTERM in caught  # Ctrl-C also ends the reader of a pipe.
         was_asked = was_stopped or not (caught or self.outputs.reader_gone)
         if was_asked:

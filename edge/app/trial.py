@@ -61,17 +61,17 @@ class Trial:
     def _is_attended(self) -> bool:
         """Whether the wearer can be taken to see the light, and to be able to answer it."""
         page = self._page
-        if page and (page.answered or (page.confirms and not self._has_terminal_light)):
-            return not page.is_doubtful
+        if page and (page.light.answered or (page.light.confirms and not self._has_terminal_light)):
+            return not page.light.is_doubtful(page.server)
         return not self._input_closed.is_set() or bool(self._options.button)
 
     def _add_outputs(self, connection: Connection) -> None:
         outputs = self._rig.outputs
-        self._rig.add_commands(connection)
+        self._rig.add_hooks(connection.name, connection.detector)
         recording = self._rig.add_recorder(self._folder, connection.detector, "trial")
         self._rounds.keep_labels(recording, self._subject, outputs)
         if self._page:
-            outputs.add(self._page)
+            outputs.add(self._page.light)
         if self._has_terminal_light:
             outputs.add(TrialView(self._osler))
         else:
@@ -120,8 +120,9 @@ class Trial:
             link = stack.enter_context(closing(HeadsetLink(self._options, self._notify)))
             if self._options.web_port is not None:
                 self._serve_page(stack, self._options.web_port)
-            with self._rig.running(self._controls.answer, self._page.device if self._page else None) as alarms:
-                for alarm in alarms:
+            page_device = self._page.device if self._page else None
+            with self._rig.running(self._controls.answer, page_device), self._rig.staying_awake():
+                for alarm in self._rig.new_alarms():
                     self._rig.outputs.add(WakingAlarm(alarm, self._osler))
                 with link.connected(self._waiting, self._rig.outputs) as connection:
                     self._watch(connection)

@@ -114,9 +114,12 @@ def _sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def write_bytes(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all, even if the power fails."""
+def write_bytes(path: Path, content: bytes, *, private: bool = False) -> None:
+    """Write a file whole or not at all, even if the power fails. Only its owner can read a `private` one."""
     with replacing(path) as scratch, scratch.open("wb") as file:
+        if private:
+            with suppress(OSError):  # Some file systems keep no permissions.
+                scratch.chmod(0o600)
         file.write(content)
         file.flush()
         if scratch != path:  # A device cannot be synced.

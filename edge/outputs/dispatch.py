@@ -138,19 +138,19 @@ class Dispatcher:
         """Queue a notice that is also sounded."""
         self.notify(replace(notice, loud=True))
 
-    def _take_notices(self) -> list[Notice]:
+    def take_notices(self) -> list[Notice]:
         return [self._notices.get() for _ in range(self._notices.qsize())]
 
     def send(self, update: Update) -> None:
         if not self._notices.empty():
-            update = replace(update, notices=self._take_notices())
+            update = replace(update, notices=self.take_notices())
         for worker in self._workers:
             if not worker.stopped:
                 worker.report_hanging()
                 worker.offer(update)
 
     def close(self) -> list[Notice]:
-        """Let every output finish unless it hangs. Returns the notices that no output has shown."""
+        """Let every output finish unless it hangs, and drop it. Returns the notices that no output has shown."""
         self.send(Update(np.empty(0)))
         for worker in self._workers:
             worker.updates.put(None)
@@ -159,4 +159,5 @@ class Dispatcher:
                 worker.join(0.05)
             if worker.is_alive():
                 self.notify(warning(f"{worker.output.name} hung, and did not finish"))
-        return self._take_notices()
+        self._workers = []
+        return self.take_notices()

@@ -1,5 +1,7 @@
 """Plain sentences for a driver, in place of the reasons that programs get."""
 
+import re
+
 from edge.base.faults import Fault
 from edge.base.notices import Notice
 
@@ -21,7 +23,7 @@ _SENTENCES = {
     Fault.ABSENT: "The headset has stopped sending. Is it switched on?",
     Fault.MISSING: "The headset's signal keeps dropping out. Check its battery, and keep it near the computer.",
     Fault.PACKETS: "The headset's Bluetooth link is losing too much. Keep it near the computer.",
-    Fault.CHANGED: "A different headset is sending now. Restart nodoff when you have stopped.",
+    Fault.CHANGED: "A different headset is sending now. When you have stopped, end this drive and start another.",
     Fault.RATE: "The headset's signal arrives at the wrong speed. Restart its program when you have stopped.",
     Fault.LATE: "The headset's signal arrives too late to be of use. Restart its program when you have stopped.",
     Fault.STALLED: "The computer was too busy to keep up for a moment.",
@@ -42,7 +44,13 @@ def plain_reason(fault: Fault | None) -> str | None:
     return _SENTENCES.get(fault, _OFF_THE_SKIN) if fault else None
 
 
+def plain_sentence(clause: str) -> str:
+    """For a page, where a command has quotation marks in place of the terminal's backticks."""
+    clause = re.sub(r"`([^`]*)`", r"“\1”", clause)
+    first = clause[:1] if clause.startswith("nodoff") else clause[:1].upper()
+    return f"{first}{clause[1:].removesuffix('.')}."
+
+
 def plain_notice(notice: Notice) -> str:
     """Its text and its advice, as sentences."""
-    clauses = filter(None, (notice.text, notice.advice))
-    return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
+    return " ".join(map(plain_sentence, filter(None, (notice.text, notice.advice))))

@@ -27,12 +27,16 @@ def write(descriptor: int, text: str) -> None:
 class EventLines(Output):
     name = "standard output"
 
-    def __init__(self, to_line: Callable[[Event], str]) -> None:
+    def __init__(self, to_line: Callable[[Event], str], *, changes_only: bool = False) -> None:
         self._to_line = to_line
+        self._changes_only = changes_only
 
     def handle(self, update: Update) -> None:
+        events = update.events
+        if self._changes_only:
+            events = [event for event in events if event.kind is not EventKind.WINDOW]
         try:
-            write(STDOUT, "".join(self._to_line(event) + "\n" for event in update.events))
+            write(STDOUT, "".join(self._to_line(event) + "\n" for event in events))
         except OSError as error:
             raise ReaderGone if is_closed_pipe(error) else error from None
 

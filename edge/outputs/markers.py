@@ -28,6 +28,6 @@ class Markers(Output):
                 self._outlet.push_sample([label])
 
     def close(self) -> None:
+        """The outlet lasts as long as this object, so that it can serve a station's next drive."""
         if self._outlet.have_consumers():
             time.sleep(LINGER_S)
-        self._outlet = None

@@ -26,13 +26,22 @@ def _token_path(port: int) -> Path:
     return user_cache() / "nodoff" / f"web-token-{port}"
 
 
+def given_token() -> str | None:
+    given = os.environ.get("NODOFF_WEB_TOKEN")
+    require(not given or TOKEN.fullmatch(given), "NODOFF_WEB_TOKEN must be 20 to 200 letters, digits, - or _")
+    return given or None
+
+
+def new_token() -> str:
+    return secrets.token_urlsafe(18)
+
+
 def take_token(port: int) -> str:
     """A new one for each drive. A drive that was cut short leaves its own, so that its phone can come back."""
-    if given := os.environ.get("NODOFF_WEB_TOKEN"):
-        require(TOKEN.fullmatch(given), "NODOFF_WEB_TOKEN must be 20 to 200 letters, digits, - or _")
+    if given := given_token():
         return given
     path = _token_path(port)
-    token = secrets.token_urlsafe(18)
+    token = new_token()
     with suppress(OSError, ValueError):
         if TOKEN.fullmatch(left := path.read_text()):
             return left

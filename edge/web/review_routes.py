@@ -1,10 +1,10 @@
 """The routes with which a page lists recorded drives, shows one, and marks its alerts."""
 
-import json
 import math
 import threading
 import warnings
 from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +14,21 @@ from edge.base.arrays import Floats
 from edge.base.errors import InputError, InputWarning
 from edge.base.text import printable
 from edge.drives.annotations import annotation_text
+from edge.drives.cards import read_card
 from edge.drives.drive_review import AFTER_S, BEFORE_S, DriveReview
+from edge.drives.marks import marks_path
+from edge.drives.shelf import stamp
 from edge.features.lids import lobes_of
 from edge.sources.selection import Selection
-from edge.web.server import Query, Route
+from edge.web.server import Query, Route, as_json
 from edge.web.snapshot import DriveHistory
 
 SHOWN_HZ = 64
 VERDICTS = {"true": True, "false": False, "none": None}
+
+
+def date_text(start: datetime) -> str:
+    return f"{start:%a %d %b %Y, %H:%M}"
 
 
 def _from_1_to_25_hz(samples: Floats, rate_hz: float) -> Floats:
@@ -67,7 +74,7 @@ class ReviewRoutes:
     def _as_json(self, route: Callable[[Query], object]) -> Route:
         def answer(query: Query) -> str:
             with self._lock, warnings.catch_warnings(action="ignore", category=InputWarning):
-                return json.dumps(route(query), separators=(",", ":"))
+                return as_json(route(query))
 
         return answer
 
@@ -94,14 +101,12 @@ class ReviewRoutes:
         except InputError as error:
             return {"drive": path.name, "problem": printable(str(error))}
         counts = {"driven_s": summary.seconds.total(), "alerts": len(summary.alerts), "marked": len(summary.marks)}
-        return {"drive": path.name, "start": f"{start:%a %d %b %Y, %H:%M}" if start else path.stem, **counts}
+        return {"drive": path.name, "start": date_text(start) if start else path.stem, **counts}
 
     def _list(self, _: Query) -> object:
         """A drive is read again only when one of its files has changed."""
         for path in self._drives():
-            changed = [
-                file.stat().st_mtime_ns for file in path.parent.iterdir() if file.name.startswith(path.stem + ".")
-            ]
+            changed = [stamp(file) for file in (path, path.with_suffix(".jsonl"), marks_path(path))]
             if self._outlines.get(path, (None,))[0] != changed:
                 self._outlines[path] = changed, self._outline(path)
         return [self._outlines[path][1] for path in reversed(self._drives()) if path in self._outlines]
@@ -112,8 +117,13 @@ class ReviewRoutes:
         history = DriveHistory()
         history.add(review.events)
         history.summary.marks = review.summary().marks
-        start = review.recording.start
-        return history.to_json() | {"drive": review.path.name, "start": start and f"{start:%a %d %b %Y, %H:%M}"}
+        card = read_card(review.path)
+        start = card.start if card else review.recording.start
+        shown = history.to_json()
+        if start and (card is None or card.is_dated):
+            for alert in shown["alert_list"]:
+                alert["time"] = f"{start + timedelta(seconds=alert['t']):%H:%M}"
+        return shown | {"drive": review.path.name, "start": start and date_text(start)}
 
     def _eeg(self, query: Query) -> object:
         rows, selection = self._review(query).eeg_around(self._alert_s(query))

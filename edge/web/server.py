@@ -1,22 +1,19 @@
 """Serves the page from a thread of its own, and sends each message to every listener without waiting for any."""
 
 import asyncio
-import base64
-import hashlib
 import json
 import logging
 import socket
 import threading
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
-from importlib.resources import files
 
 from aiohttp import web
 
 from edge.base.errors import InputError
-from edge.devices.patterns import READY_PATTERN, STOPPED_PATTERN
 from edge.web.access import LOOPBACK, Access, take_token
+from edge.web.assembly import assemble
 
 MAX_LISTENERS = 32
 MAX_CONNECTIONS = 96
@@ -25,35 +22,16 @@ MAX_LINE_BYTES = 8190
 MAX_BODY_BYTES = 256
 SEND_BUFFER_BYTES = 1 << 17
 LAST_WORDS_S = 1.0
+READERS = 2  # Threads for slow routes. More would only take the interpreter from the loop.
 HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "same-origin", "X-Content-Type-Options": "nosniff"}
 
 Query = Mapping[str, str]
 Route = Callable[[Query], str]
 _QUIET = logging.Logger("nodoff.web", logging.CRITICAL)  # A stranger's malformed request is no news for the driver.
 
-_SHARED = ("elements.js", "drawing.js")
-SCRIPTS = {  # By the page, whose own file is NAME.html.
-    "live": (*_SHARED, "sound.js", "drive_summary.js", "screens.js", "link.js", "live.js"),
-    "trial": ("elements.js", "sound.js", "trial.js"),
-    "review": (*_SHARED, "drive_summary.js", "review.js"),
-}
 
-
-def _hash(text: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
-
-
-def assemble(page: str) -> tuple[str, str]:
-    """The document, and its Content-Security-Policy."""
-    names = (f"{page}.html", "page.css", *SCRIPTS[page])
-    html, style, *scripts = ((files("edge.web") / "page" / name).read_text("utf-8") for name in names)
-    patterns = json.dumps([list(map(asdict, pattern)) for pattern in (READY_PATTERN, STOPPED_PATTERN)])
-    script = "\n".join([f"const [READY, STOPPED] = {patterns};", *scripts])
-    policy = (
-        f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}; connect-src 'self'; "
-        "img-src data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
-    )
-    return html.replace("/* style */", style).replace("/* script */", script), policy
+def as_json(content: object) -> str:
+    return json.dumps(content, separators=(",", ":"), allow_nan=False)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -71,6 +49,7 @@ class Server:
     """A POST to /NAME calls that one of the `routes`, and answers with its text. Any thread may `send`.
 
     `slow_routes` read files, so they run beside the server's thread, where they cannot hold up an answer or a sound.
+    Those named in `documents` change nothing and give JSON, so they answer a GET too.
     """
 
     def __init__(
@@ -80,18 +59,22 @@ class Server:
         routes: Mapping[str, Route],
         slow_routes: Mapping[str, Route] | None = None,
         page: str = "live",
+        documents: Sequence[str] = (),
+        token: str | None = None,
     ) -> None:
         with ExitStack() as stack:
             self._socket = stack.enter_context(_listen(host or LOOPBACK, port))
             port = self._socket.getsockname()[1]
-            self.access = Access(host or LOOPBACK, port, take_token(port) if host else None)
+            self.access = Access(host or LOOPBACK, port, (token or take_token(port)) if host else None)
             stack.pop_all()
         self.viewed = threading.Event()
         self._routes = routes
         self._slow_routes = slow_routes or {}
+        self._documents = documents
         self._document, self._policy = assemble(page)
         self._listeners: dict[web.RequestHandler, asyncio.Queue[bytes]] = {}
         self._loop = asyncio.new_event_loop()
+        self._readers = ThreadPoolExecutor(READERS, "the page's reader")
         self._closing = asyncio.Event()
         self._thread = threading.Thread(
             target=self._loop.run_until_complete, args=(self._serve(),), name="the page's server", daemon=True
@@ -99,7 +82,7 @@ class Server:
         self._thread.start()
 
     def send(self, kind: str, content: object) -> None:
-        message = f"event: {kind}\ndata: {json.dumps(content, separators=(',', ':'), allow_nan=False)}\n\n"
+        message = f"event: {kind}\ndata: {as_json(content)}\n\n"
         with suppress(RuntimeError):  # It has closed.
             self._loop.call_soon_threadsafe(self._share, message.encode())
 
@@ -110,6 +93,7 @@ class Server:
     def close(self) -> None:
         self._loop.call_soon_threadsafe(self._closing.set)
         self._thread.join(3 * LAST_WORDS_S)
+        self._readers.shutdown(wait=False, cancel_futures=True)
         if not self._thread.is_alive():
             self._loop.close()
 
@@ -124,6 +108,8 @@ class Server:
         application = web.Application(middlewares=[self._guard], client_max_size=MAX_BODY_BYTES)
         application.router.add_get("/", self._page)
         application.router.add_get("/events", self._events, allow_head=False)
+        if self._documents:
+            application.router.add_get(f"/{{route:{'|'.join(self._documents)}}}", self._act)
         application.router.add_post(f"/{{route:{'|'.join([*self._routes, *self._slow_routes])}}}", self._act)
         runner = web.AppRunner(
             application,
@@ -173,10 +159,13 @@ class Server:
         name = request.match_info["route"]
         try:
             if name in self._routes:
-                return web.Response(text=self._routes[name](request.query), headers=HEADERS)
-            return web.Response(text=await asyncio.to_thread(self._slow_routes[name], request.query), headers=HEADERS)
+                text = self._routes[name](request.query)
+            else:
+                text = await self._loop.run_in_executor(self._readers, self._slow_routes[name], request.query)
         except (InputError, OSError) as error:
             raise web.HTTPBadRequest(text=str(error), headers=HEADERS) from None
+        kind = "application/json" if name in self._documents else "text/plain"
+        return web.Response(text=text, content_type=kind, headers=HEADERS)
 
     async def _events(self, request: web.Request) -> web.StreamResponse:
         if len(self._listeners) >= MAX_LISTENERS:

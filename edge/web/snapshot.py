@@ -10,6 +10,7 @@ import numpy as np
 
 from edge.base.arrays import Floats
 from edge.base.faults import Fault
+from edge.base.notices import Notice
 from edge.base.text import printable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
@@ -141,7 +142,7 @@ class Snapshot:
         self.history = DriveHistory()
         self._update = Update(np.empty(0))
         self._latest = self.history.window
-        self._warning = ""
+        self.warning: Notice | None = None
         self._warned_s = 0.0
 
     @property
@@ -154,7 +155,7 @@ class Snapshot:
         self._update = update if update.status else self._update
         for notice in update.notices:
             if notice.loud:
-                self._warning = printable(plain_notice(notice))
+                self.warning = notice
                 self._warned_s = self._latest.t
 
     def _electrode(self, contact: Contact, trace: Floats, where: tuple[float, float] | None) -> dict[str, Any]:
@@ -169,6 +170,11 @@ class Snapshot:
             "good_s": contact.good_s,
             "trace": np.clip(100 * centred / full, -100, 100).round().astype(int).tolist(),
         }
+
+    def _warning_text(self) -> str:
+        if self.warning is None or self._latest.t - self._warned_s >= WARNING_S:
+            return ""
+        return printable(plain_notice(self.warning))
 
     def to_json(self) -> dict[str, Any]:
         update = self._update
@@ -194,7 +200,7 @@ class Snapshot:
             "advice": REST_ADVICE if status.advises_rest else None,
             "chimes": status.chimes,
             "alerts_s": [alert.t for alert in self.history.summary.alerts[:LISTED_ALERTS]],
-            "warning": self._warning if latest.t - self._warned_s < WARNING_S else "",
+            "warning": self._warning_text(),
             "electrodes": list(map(self._electrode, update.contacts, traces, self._places)),
             "trend": _series(self.history.trend, TREND_S),
         }

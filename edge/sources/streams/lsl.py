@@ -43,7 +43,7 @@ def users_settings() -> Path | None:
     return next((Path(path) for path in map(os.path.expanduser, places) if os.path.isfile(path)), None)  # noqa: PTH113
 
 
-def _borrowed_library() -> Path | None:
+def borrowed_library() -> Path | None:
     """mne-lsl's copy of liblsl, found without importing that package."""
     spec = importlib.util.find_spec("mne_lsl")
     folders = (spec.submodule_search_locations if spec else None) or []
@@ -54,7 +54,7 @@ def _import() -> Any:
     try:
         return importlib.import_module("pylsl")
     except (RuntimeError, OSError):
-        library = _borrowed_library()
+        library = borrowed_library()
         if library is None:
             raise
     for name in [name for name in sys.modules if name.startswith("pylsl")]:

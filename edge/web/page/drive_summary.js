@@ -5,6 +5,7 @@ const VERDICTS = [
   [true, "I was dozing"],
   [false, "False alarm"],
 ];
+const EXCERPT_RETRY_MS = 2000;
 const excerpts = new IntersectionObserver((entries) => {
   for (const { target, isIntersecting } of entries) if (isIntersecting) target.load();
 });
@@ -16,8 +17,9 @@ function addMarking(row, drive, alert) {
   canvas.load = async () => {
     excerpts.unobserve(canvas);
     const reply = await post("eeg", { drive, t: alert.t });
+    problem.textContent = reply.ok ? "" : reply.text;
     if (reply.ok) drawExcerpt(canvas, JSON.parse(reply.text));
-    else problem.textContent = reply.text;
+    else if (!reply.status) setTimeout(() => canvas.isConnected && excerpts.observe(canvas), EXCERPT_RETRY_MS);
   };
   excerpts.observe(canvas);
   const buttons = VERDICTS.map(([, text]) => element(choices, "button", {}, text));
@@ -34,21 +36,35 @@ function addMarking(row, drive, alert) {
   showMark();
 }
 
+function addAlert(line, drive, alert) {
+  element(line, "b", {}, alert.time ? `Alert at ${alert.time}, ${clock(alert.t)} in` : `Alert at ${clock(alert.t)}`);
+  line.append(`: ${alert.cause}; ${alert.outcome}`);
+  if (drive) addMarking(line.parentElement, drive, alert);
+  else if (alert.mark !== null) line.append(`, marked ${alert.mark}`);
+}
+
+function addBreak(line, { t, end }) {
+  element(line, "b", {}, `Break at ${clock(t)}`);
+  if (end !== null) line.append(`, for ${clock(end - t)}`);
+}
+
 function showHappenings(history, drive) {
+  const listed = history.alert_list.length;
+  say("unlisted", listed < history.alerts ? `These are the latest ${listed} of ${history.alerts} alerts.` : "");
   $("happenings").replaceChildren();
   const breaks = history.breaks.map(([t, end]) => ({ t, end }));
-  for (const own of [...history.alert_list, ...breaks].sort((a, b) => a.t - b.t)) {
-    const row = element($("happenings"), "li");
-    const line = element(row, "p");
-    element(line, "b", {}, `${own.outcome ? "Alert" : "Break"} at ${clock(own.t)}`);
-    if (own.outcome) line.append(`: ${own.cause}; ${own.outcome}`, drive || own.mark === null ? "" : `, marked ${own.mark}`);
-    else line.append(own.end === null ? "" : `, for ${clock(own.end - own.t)}`);
-    if (own.outcome && drive) addMarking(row, drive, own);
+  for (const happening of [...history.alert_list, ...breaks].sort((a, b) => a.t - b.t)) {
+    const line = element(element($("happenings"), "li"), "p");
+    if (happening.outcome) addAlert(line, drive, happening);
+    else addBreak(line, happening);
   }
 }
 
+let repaintSummary = () => {}; // A canvas keeps the colours that it was drawn in.
+
 // `drive` is the recording's name, where its alerts can be marked.
 function showDriveSummary(history, drive) {
+  repaintSummary = () => showDriveSummary(history, drive);
   const answers = history.alerts ? `, and you answered ${history.answered || "none"}` : "";
   const breaks = history.break_s ? ` Breaks took another ${clock(history.break_s)}.` : "";
   say("story", `In ${clock(history.driven_s)} of driving nodoff raised ${counted(history.alerts, "alert")}${answers}.${breaks}`);

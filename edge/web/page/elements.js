@@ -1,5 +1,6 @@
 // Small tools that every screen uses. Whatever came from a stream or a file is only ever set as text.
 
+const REPLY_MS = 30000;
 const $ = (id) => document.getElementById(id);
 const two = (number) => String(Math.floor(number)).padStart(2, "0");
 const clock = (s) => `${Math.floor(s / 3600)}:${two((s / 60) % 60)}:${two(s % 60)}`;
@@ -30,12 +31,22 @@ function address(route, parameters = {}) {
   return `${route}?${new URLSearchParams([...new URLSearchParams(location.search), ...Object.entries(parameters)])}`;
 }
 
+// Calls `draw` only when its content has changed, since drawing buttons anew would lose a tap that is under way.
+const drawnAs = new Map();
+function redraw(id, content, draw) {
+  const text = JSON.stringify(content);
+  if (drawnAs.get(id) === text) return;
+  drawnAs.set(id, text);
+  $(id).replaceChildren();
+  draw($(id), content);
+}
+
 // The text of nodoff's reply, and whether it did as asked.
 async function post(route, parameters) {
   try {
-    const reply = await fetch(address(route, parameters), { method: "POST" });
-    return { ok: reply.ok, text: await reply.text() };
+    const reply = await fetch(address(route, parameters), { method: "POST", signal: AbortSignal.timeout?.(REPLY_MS) });
+    return { ok: reply.ok, status: reply.status, text: await reply.text() };
   } catch {
-    return { ok: false, text: "nodoff did not answer. Is it still running?" };
+    return { ok: false, status: 0, text: "nodoff did not answer. Is it still running?" };
   }
 }

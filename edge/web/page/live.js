@@ -1,4 +1,4 @@
-// Chooses the screen, and carries out what the driver taps.
+// Shows the screen that is due, and carries out what the driver taps.
 
 const MESSAGE_MS = 8000;
 const AFTER_ALARM_MS = 3000; // Someone who has just been woken goes on tapping.
@@ -8,37 +8,48 @@ let chosen = null; // The screen that the wearer asked for.
 let lapses;
 let message = { text: "", at: -Infinity };
 
-function screen() {
-  if (now.phase !== "driving") return isOver() ? "after" : "waiting";
-  if (isCheckingEyes(now)) chosen = "fitting";
-  const fitted = now.electrodes.every((own) => own.good_s > SETTLED_S);
-  const underWay = fitted || now.alerts || now.on_break || now.electrodes.some((own) => own.good_s > 4 * SETTLED_S);
-  return chosen ?? (underWay ? "driving" : "fitting");
+function tell(text) {
+  message = { text, at: performance.now() };
+}
+
+function go(screen) {
+  chosen = screen;
+  for (const question of document.querySelectorAll("#sure, #parked-question")) question.hidden = true;
+}
+
+const signalSounds = () => now.phase === "driving" && now.fault_sounds && !now.silenced && !isLost();
+
+function alarmKind() {
+  if (ownAlarm()) return ownAlarm();
+  if (now.phase !== "driving" || !now.alarm || isLost()) return null;
+  return now.urgency ? "urgent" : "asleep";
 }
 
 function showNotices() {
-  const own = ownAlarm();
-  const driving = now.phase === "driving";
-  const kind = own ?? (driving && now.alarm ? (now.urgency ? "urgent" : "asleep") : null);
-  showAlarm(kind, now, Boolean(own) && since(snoozedAt) < SNOOZE_MS);
+  const kind = alarmKind();
+  showAlarm(kind, now, Boolean(ownAlarm()) && since(snoozedAt) < SNOOZE_MS);
   if (kind) shield(AFTER_ALARM_MS);
-  if (kind && !own) chosen = "driving";
-  $("quiet").hidden = !(driving && now.fault_sounds);
+  if (kind && !ownAlarm()) go("driving");
+  $("quiet").hidden = !(now.phase === "driving" && now.fault_sounds);
   $("quiet").disabled = now.silenced;
-  say("quiet", now.silenced ? "The lost signal is quiet for a minute" : "Quiet the lost signal for a minute");
-  $("enable").hidden = canSound() || isOver();
+  say("quiet", now.silenced ? "The lost signal is quiet for a minute" : "Tap anywhere to quiet the lost signal");
+  $("enable").hidden = canSound();
   $("screen-note").hidden = !["waiting", "fitting", "options"].includes(screen());
-  say("message", (since(message.at) < MESSAGE_MS && message.text) || (driving && now.warning) || "");
+  const warning = ["driving", "fitting"].includes(now.phase) && now.warning;
+  say("message", (since(message.at) < MESSAGE_MS && message.text) || warning || now.news || "");
+  say("link-note", linkNote());
   say("alarm-message", canSound() ? "" : "This page is silent until you tap it.");
 }
 
 function noteLapse() {
-  if (now.lapsed_breaks > lapses) message = { text: "The break has lapsed, since the headset stayed on.", at: performance.now() };
+  if (now.lapsed_breaks > lapses) tell("The break has lapsed, since the headset stayed on.");
   lapses = now.lapsed_breaks;
 }
 
 function show() {
   noteLapse();
+  if (now.phase === "driving" && isCheckingEyes(now)) chosen = "fitting";
+  if (applyTheme(now.phase === "trial")) repaintSummary();
   say("title", now.title ?? "");
   showScreen(screen(), now);
   showNotices();
@@ -54,7 +65,8 @@ function animate() {
 
 async function act(route, parameters) {
   const reply = await post(route, parameters);
-  message = { text: reply.ok ? "" : reply.text, at: performance.now() };
+  tell(reply.ok ? "" : reply.text);
+  return reply.ok;
 }
 
 function answer() {
@@ -73,18 +85,28 @@ function onTap(selector, action) {
   }
 }
 
-onTap("[data-go]", ({ go }) => ([chosen, $("sure").hidden] = [go, true]));
+function chooseTheme({ theme }) {
+  try {
+    localStorage.setItem("theme", theme);
+  } catch {
+    tell("This browser will not remember that.");
+  }
+}
+
+onTap("[data-go]", (data) => go(data.go));
 onTap("[data-act]", (data) => act(data.act));
 onTap("[data-level]", ({ level }) => act("sensitivity", { level }));
+onTap("[data-theme]", chooseTheme);
 onTap("#end", () => ($("sure").hidden = false));
-onTap("#quiet", answer);
-onTap("#again", () => {
-  [now, chosen, heardAt, snoozedAt] = [{ phase: "waiting" }, null, performance.now(), performance.now()];
-  $("sure").hidden = true;
-  connect();
-});
+onTap("#quiet", () => {}); // As any other tap.
+prepareScreens();
 $("alarm").onclick = answer;
-addEventListener("keydown", (event) => event.repeat || $("alarm").hidden || (event.preventDefault(), answer()));
+document.body.addEventListener("click", () => $("alarm").hidden && signalSounds() && answer());
+addEventListener("keydown", (event) => {
+  if (event.repeat || ($("alarm").hidden && !signalSounds())) return;
+  event.preventDefault();
+  answer();
+});
 addEventListener("resize", show);
 connect();
 setInterval(watch, 100);

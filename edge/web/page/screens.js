@@ -5,7 +5,8 @@ const ALARMS = {
   asleep: ["asleep", "Awake?", "Tap anywhere to answer."],
   urgent: ["asleep", "Wake up", "Tap anywhere, and pull over as soon as it is safe."],
   lost: ["no_signal", "Not watching", "nodoff has stopped, or is out of reach. This page keeps trying."],
-  blind: ["no_signal", "Not watching", "nodoff is back, and is waiting for the headset."],
+  blind: ["no_signal", "Not watching", "nodoff is back, and is not ready yet."],
+  refused: ["no_signal", "Link changed", "nodoff is running, but this page cannot follow it. Open its new link."],
 };
 const SETTLED_S = 30; // Of a good fit, after which the driving screen comes by itself.
 const SITE_SIZE = 40;
@@ -29,7 +30,7 @@ function showEyes(now) {
   say("eyes-words", now.eye_check?.words ?? usual);
   $("eyes").dataset.step = now.eye_check?.step ?? "";
   $("lids").hidden = !now.lids;
-  $("check-eyes").hidden = !now.lids || isCheckingEyes(now);
+  $("check-eyes").hidden = !now.lids || isCheckingEyes(now) || now.phase !== "driving";
   if (now.lids) drawTrace($("lids"), now.lids, 1);
 }
 
@@ -54,12 +55,14 @@ function showFitting(now) {
   const good = now.electrodes.filter((electrode) => !electrode.hint).length;
   const ready = good === now.electrodes.length ? "Ready" : `Ready, on ${good} of ${now.electrodes.length}`;
   say("readiness", isReady(now) ? ready : now.state === "no_signal" ? "No good contact yet" : "Checking the contact");
-  $("start").disabled = !isReady(now);
+  $("start").disabled = !isReady(now) && now.phase !== "fitting";
+  $("start").classList.toggle("ready", isReady(now));
+  say("start", now.phase === "fitting" && !isReady(now) ? "Start anyway" : "Start the drive");
 }
 
 function showDriving(now) {
   const bad = now.electrodes.filter((electrode) => contactOf(now, electrode) === "bad");
-  const poor = bad.length ? `Poor contact at ${bad.map((own) => own.label).join(", ")}` : "";
+  const poor = bad.length ? `Poor contact at ${bad.map((electrode) => electrode.label).join(", ")}` : "";
   const state = now.on_break ? "break" : now.state;
   $("driving").style.setProperty("--state", colour(state));
   $("state-shape").setAttribute("href", `#shape-${state}`);
@@ -75,24 +78,13 @@ function showDriving(now) {
 }
 
 function showOptions(now) {
+  $("end").hidden = now.phase !== "driving";
+  for (const button of document.querySelectorAll("[data-theme]")) {
+    button.setAttribute("aria-pressed", button.dataset.theme === chosenTheme());
+  }
   for (const button of document.querySelectorAll("[data-level]")) {
     button.setAttribute("aria-pressed", button.dataset.level === now.sensitivity);
   }
-}
-
-let reviewed = null; // The drive whose alerts are on the screen to be marked. Drawing them again would undo a tap.
-
-async function showAfter(now) {
-  say("outcome", now.phase === "driving" ? "The drive so far" : "The drive has ended");
-  $("done").hidden = now.phase !== "reviewing";
-  $("again").hidden = now.phase !== "ended";
-  const how = now.drive ? "run nodoff review on the computer" : "start nodoff with --record";
-  say("after-note", now.phase !== "ended" ? "" : `nodoff is no longer watching.${now.alerts ? ` To mark alerts as true or false, ${how}.` : ""}`);
-  if (now.phase !== "reviewing") return showDriveSummary(now, (reviewed = null));
-  if (reviewed === now.drive) return;
-  reviewed = now.drive;
-  const reply = await post("drive", { drive: now.drive });
-  if (reply.ok) showDriveSummary(JSON.parse(reply.text), now.drive);
 }
 
 function showAlarm(kind, now, quiet) {
@@ -114,8 +106,8 @@ function showScreen(screen, now) {
   document.body.dataset.screen = screen;
   for (const section of document.querySelectorAll("main > section")) section.hidden = section.id !== screen;
   for (const tab of document.querySelectorAll("nav button")) {
-    tab.setAttribute("aria-current", tab.dataset.go === screen);
-    tab.disabled = now.phase !== "driving" && tab.dataset.go !== "after";
+    tab.setAttribute("aria-current", tab.dataset.go === (TABS[screen] ?? screen));
+    tab.disabled = !canGo(tab.dataset.go);
   }
-  ({ fitting: showFitting, driving: showDriving, options: showOptions, after: showAfter })[screen]?.(now);
+  SCREENS[screen]?.(now);
 }

@@ -16,7 +16,7 @@ function play(beeps) {
   if (!audio) return;
   hush();
   navigator.vibrate?.(beeps.flatMap((beep) => [1000 * beep.sound_s, 1000 * beep.rest_s]));
-  if (!canSound()) return void audio.resume(); // A phone call suspends it.
+  if (!canSound()) return void audio.resume(); // A call, or on an iPhone a locked screen, interrupts it.
   let at = audio.currentTime + 0.02;
   for (const beep of beeps) {
     const tone = new OscillatorNode(audio, { frequency: beep.hz, type: "triangle" });
@@ -50,7 +50,8 @@ async function keepAwake() {
 
 document.addEventListener("click", () => {
   if (canSound()) return;
-  if (navigator.audioSession) navigator.audioSession.type = "playback"; // Or an iPhone's mute switch silences it.
+  // On an iPhone this stops other music. With any other type, its mute switch would silence the alarm.
+  if (navigator.audioSession) navigator.audioSession.type = "playback";
   if (!audio) {
     audio = new AudioContext();
     keepSounding();
@@ -62,5 +63,9 @@ document.addEventListener("click", () => {
   });
   keepAwake();
 });
-document.addEventListener("visibilitychange", () => document.hidden || keepAwake());
+document.addEventListener("visibilitychange", () => {
+  if (document.hidden) return;
+  audio?.resume();
+  keepAwake();
+});
 keepAwake();

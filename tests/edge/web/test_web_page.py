@@ -107,7 +107,7 @@ def test_a_whole_drive_from_the_page(tmp_path):
         page.click("#start")
         tap(page, "Options")
         tap(page, "High")
-        expect(page.locator("[aria-pressed=true]")).to_have_text("High")
+        expect(page.locator("[data-level][aria-pressed=true]")).to_have_text("High")
         assert_fits(page, "#end")
 
         wearer.doing = "asleep"
@@ -121,7 +121,7 @@ def test_a_whole_drive_from_the_page(tmp_path):
         assert_fits(page, "#alarm-word", "#alarm-trouble", "#answer")
         page.click("#answer")
         expect(page.locator("#rest")).to_have_text("Stop somewhere safe, and rest.")
-        tap(page, "Quiet the lost signal for a minute")
+        tap(page, "Tap anywhere to quiet the lost signal")
         expect(page.locator("#quiet")).to_be_disabled()
         assert "flat" not in page.inner_text("body")
         assert_fits(page, "#state", "#rest", "#contact", "#take-break", "#quiet")
@@ -150,7 +150,8 @@ def test_a_whole_drive_from_the_page(tmp_path):
         tap(page, "Done")
         result = monitor.finish()
         expect(page.locator("#after-note")).to_contain_text("no longer watching")
-        assert not page.errors
+        expect(page.locator("#happenings")).to_contain_text("marked false")
+        assert all("net::ERR_" in error for error in page.errors)  # It has begun to look for the next drive.
     assert result.code == 0 and "2 answered, 1 marked true, 1 marked false" in result.err and "2 breaks" in result.err
     again = nodoff.detect(next(tmp_path.glob("*.bdf")))
     assert [(event.kind, event.t) for event in again.events] == [(event["kind"], event["t"]) for event in result.events]
@@ -167,7 +168,7 @@ def test_a_double_tap_does_no_more_than_one(pause_ms, tmp_path):
         expect(page.locator("#alarm")).to_be_visible()
         wearer.doing = "off"
         assert tap_twice(page, "I am awake", pause_ms) == {"answer"}
-        assert tap_twice(page, "Quiet the lost signal for a minute", pause_ms) == {"answer"}
+        assert tap_twice(page, "Tap anywhere to quiet the lost signal", pause_ms) == {"answer"}
         assert tap_twice(page, "Options", pause_ms) == set()
         assert tap_twice(page, "High", pause_ms) == {"sensitivity"}
         assert tap_twice(page, "End the drive", pause_ms) == set()
@@ -194,6 +195,13 @@ def test_a_page_keeps_sounding_and_one_that_is_frozen_is_heard_on_the_computer(t
         browser.send("Debugger.pause")  # As in a frozen page, no script runs, and the connection stays open.
         monitor.wait_for("the live page has stopped responding")
         eventually(lambda: ear.heard == ["ready", "fault"])
+        browser.send("Debugger.resume")
+        page.wait_for_timeout(2000)
+        expect(page.locator("#message")).to_be_empty(timeout=5000)
+
+        page.evaluate("Object.defineProperty(AudioContext.prototype, 'state', {get: () => 'interrupted'})")
+        expect(page.locator("#enable")).to_be_visible()
+        monitor.wait_for("taken the live page's sound away")
 
 
 def free_port():
@@ -221,6 +229,25 @@ def test_a_killed_server_raises_the_pages_own_alarm_until_it_returns():
         # The browser itself logs each connection that it could not make.
         assert all("net::ERR_" in error for error in page.errors)
         assert all(address.startswith(link.partition("?")[0]) for address in page.fetched)
+
+
+def test_an_ended_page_joins_the_next_drive_and_neither_a_break_nor_a_new_link_is_called_a_crash():
+    arguments = ("--web", free_port(), "--web-host", "127.0.0.1")
+    token = {"NODOFF_WEB_TOKEN": "a" * 20}
+    with browsing(PHONE) as page, Wearer():
+        with monitoring(*arguments, env=token) as monitor:
+            page.goto(monitor.wait_for("live page:").split()[-1])
+            page.click("#start")
+            monitor.process.terminate()
+            expect(page.locator("#after-note")).to_contain_text("will join the next drive")
+        with monitoring(*arguments, env=token):
+            tap(page, "Drive")
+            tap(page, "Take a break")
+            expect(page.locator("#state")).to_have_text("On a break")
+        expect(page.locator("#link-note")).to_contain_text("out of reach")
+        with monitoring(*arguments, env={"NODOFF_WEB_TOKEN": "b" * 20}):
+            expect(page.locator("#link-note")).to_contain_text("its link has changed")
+        assert STOPPED_HZ not in page.evaluate("tones")
 
 
 def test_names_stay_text_and_an_insecure_origin_is_explained():
