@@ -131,7 +131,7 @@ def _originals(model: Model) -> dict[Sensitivity, AlertRule]:
     }
 
 
-def _check(records: Sequence[WearerRecord]) -> None:
+def _check(records: Sequence[WearerRecord], marking_hint: str) -> None:
     minutes = 60 * hours(records)
     if minutes >= LEAST_WAKE_MIN or any(len(record.scored.sleep_onsets) for record in records):
         return
@@ -143,7 +143,7 @@ def _check(records: Sequence[WearerRecord]) -> None:
         problem = f"much of this looks like sleep: {problem}"
     if unmarked:
         alerts = counted(unmarked, "unmarked alert")
-        problem += f". The time around {alerts} is left out; mark alerts with `nodoff review`"
+        problem += f". The time around {alerts} is left out; {marking_hint}"
     raise InputError(problem)
 
 
@@ -185,9 +185,11 @@ def _personal(
     return rule_at(max(within_budget or keeping[:1], key=lambda steps: np.isfinite(results[steps][1]).sum()))
 
 
-def adapt_model(model: Model, records: Sequence[WearerRecord], name: str) -> tuple[Model, dict[Sensitivity, Change]]:
+def adapt_model(
+    model: Model, records: Sequence[WearerRecord], name: str, marking_hint: str = "mark alerts with `nodoff review`"
+) -> tuple[Model, dict[Sensitivity, Change]]:
     """No doze that the model catches now is ever lost, whatever that costs in false alerts."""
-    _check(records)
+    _check(records, marking_hint)
     task = model.require_detection()
     originals = _originals(model)
     budget = Cost(**{key: _stored(model, "budget", key) or value for key, value in asdict(Cost()).items()})

@@ -6,10 +6,12 @@ import itertools
 import re
 from pathlib import Path
 
+import numpy as np
+
 from edge.base.arrays import Integers
 from edge.base.errors import InputError, require
 from edge.base.files import MANIFEST_NAME, open_text, read_limited, text_encoding, write_bytes, write_text
-from edge.scoring.labels import SLEEP, UNSCORED, WAKE
+from edge.scoring.labels import SLEEP, UNSCORED, WAKE, Labels
 
 TRIAL_DATASET = "behavioural-trial"  # No expert has scored these labels.
 COLUMNS = ("recording", "hypnogram", "subject", "dataset")
@@ -81,3 +83,29 @@ def add_to_manifest(recording: Path, hypnogram: Path, subject: str) -> Path:
         encoding = "utf-8-sig"
     write_bytes(path, (text.rstrip("\r\n\x1a") + "\n" + row.getvalue()).encode(encoding))
     return path
+
+
+def trials_in_order(folder: Path) -> list[Path]:
+    """Those that have labels, the oldest first. The manifest's rows give the order, which a clock may not."""
+    manifest = folder / MANIFEST_NAME
+    rows = ""
+    if manifest.is_file():
+        with open_text(manifest) as file:
+            rows = file.read(MAX_MANIFEST_MB * 1_000_000)
+    labelled = [path for path in sorted(folder.glob("*.bdf")) if hypnogram_path(path).exists()]
+    return sorted(labelled, key=lambda path: rows.find(path.name))
+
+
+def read_trial_labels(recording: Path, length_s: int) -> Labels:
+    """What `write_hypnogram` wrote, over this many seconds."""
+    path = hypnogram_path(recording)
+    stages = np.full(length_s, UNSCORED, np.int8)
+    by_name = {name: stage for stage, name in STAGE_NAMES.items()}
+    with open_text(path) as file:
+        try:
+            for row in csv.DictReader(file):
+                onset = int(row["onset"])
+                stages[onset : onset + int(row["duration"])] = by_name[row["stage"]]
+        except (KeyError, ValueError, TypeError, csv.Error):
+            raise InputError(f"{path} is not as a trial wrote it") from None
+    return Labels.from_seconds(stages, behavioural=True)

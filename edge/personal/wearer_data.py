@@ -7,8 +7,10 @@ import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, spans
 from edge.decision.detector import Detector, suited_to
+from edge.decision.events import EventKind
 from edge.decision.run import run_detector
-from edge.drives.drive_log import read_drive_log
+from edge.drives.drive_log import eyes_alerts_s, read_drive_log
+from edge.drives.marks import read_marks
 from edge.features.extraction import extract
 from edge.features.sets import LIVE_SETS
 from edge.models.model import Model
@@ -132,3 +134,19 @@ def drive_record(
     if shaken is not None:
         charged &= ~shaken
     return WearerRecord(p, Labels.from_seconds(stages, behavioural=True), charged, unmarked, disbelieved)
+
+
+def unlabelled_record(recording: Recording, selection: Selection, model: Model) -> WearerRecord:
+    """From a recording with no hypnogram, by its alerts and their marks if it is a drive.
+
+    The eyes' alerts are no lesson for the EEG's thresholds: a false one is plain wake, and the rest are left out.
+    """
+    notes = recording.annotations() if "nodoff" in recording.origin else ()
+    by_eyes_s = eyes_alerts_s(recording)
+    marks = read_marks(recording)
+    alerts_s = [note.onset_s for note in notes if note.text == EventKind.ALERT]
+    alerts_s = [t for t in alerts_s if t not in by_eyes_s or marks.get(t) is not False]
+    marks = {t: is_true for t, is_true in marks.items() if t not in by_eyes_s}
+    p = window_probabilities(recording, selection, model)
+    rule = model.require_detection().rule("normal")
+    return drive_record(p, rule, alerts_s, marks, shaken_seconds(recording, selection))

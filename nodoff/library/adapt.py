@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 from edge.base.errors import InputError, require
 from edge.base.files import MANIFEST_NAME
-from edge.base.text import counted
 from edge.base.timing import WINDOW_S
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
-from edge.decision.events import EventKind
-from edge.drives.drive_log import eyes_alerts_s, read_drive_log, recorded_model
+from edge.drives.drive_log import read_drive_log, recorded_model
 from edge.drives.drive_review import find_drives
-from edge.drives.marks import read_marks
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
 from edge.models.storage import bundled_names, load_model
-from edge.personal.adaptation import LEAST_WAKE_MIN, Change, adapt_model, hours
+from edge.personal.adaptation import Change, adapt_model, hours
+from edge.personal.adaptation_words import caveats, opening
 from edge.personal.trial_files import is_manifest
-from edge.personal.wearer_data import WearerRecord, drive_record, shaken_seconds, window_probabilities
+from edge.personal.wearer_data import (
+    WearerRecord,
+    unlabelled_record,
+    window_probabilities,
+)
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions, Selection
@@ -31,6 +33,8 @@ from nodoff.packages import require_extra
 
 if TYPE_CHECKING:
     from training.data.entry import ManifestEntry
+
+REVIEW_HINT = "Mark alerts with `nodoff review`, and adapt again."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,27 +82,10 @@ class Adaptation(ReprMixin):
 
     def caveats(self) -> list[str]:
         """Return what the figures do not show, as sentences."""
-        normal = self.changes[Sensitivity.NORMAL]
-        lines = [f"At {level}, {change.shortfall}." for level, change in self.changes.items() if change.shortfall]
-        if not normal.caught_before:
-            lines.append("With no doze of yours that was caught before, the delay is that of a made-up, typical doze.")
-        if normal.after.on > normal.before.on:
-            lines.append("A higher threshold sounds later, and misses light dozes that the old one would have caught.")
-        if 60 * self.hours < LEAST_WAKE_MIN:
-            lines.append("That is too little wake to say what its false alerts will be. Add a recorded drive.")
-        if self.disbelieved_alerts:
-            alerts = counted(self.disbelieved_alerts, "alert")
-            lines.append(f"Left out: {alerts} marked false that went on for minutes, and looked like sleep.")
-        if self.unmarked_alerts:
-            left_out = f"The minutes around {counted(self.unmarked_alerts, 'unmarked alert')} were left out"
-            lines.append(f"{left_out}. Mark alerts with `nodoff review`, and adapt again.")
-        return lines
+        return caveats(self.changes, self.hours, self.unmarked_alerts, self.disbelieved_alerts, REVIEW_HINT)
 
     def __str__(self) -> str:
-        dozes = counted(self.changes[Sensitivity.NORMAL].dozes, "doze")
-        learned = f"Adapted to {60 * self.hours:.0f} minutes of wake and {dozes}."
-        opening = f"{learned} The figures are of those same recordings, so they flatter."
-        return "\n".join([opening, *self._table(), *self.caveats()])
+        return "\n".join([opening(self.changes, self.hours), *self._table(), *self.caveats()])
 
 
 def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording, "ManifestEntry | None"]]:
@@ -131,22 +118,14 @@ def _sources(given: Any, sample_rate: float | None) -> Iterator[tuple[Recording,
 
 
 def _record(recording: Recording, entry: "ManifestEntry | None", selection: Selection, model: Model) -> WearerRecord:
-    p = window_probabilities(recording, selection, model)
-    if entry and entry.hypnogram:
-        from training.data.hypnograms.formats import read_hypnogram
-        from training.data.hypnograms.times import Span
+    if entry is None or entry.hypnogram is None:
+        return unlabelled_record(recording, selection, model)
+    from training.data.hypnograms.formats import read_hypnogram
+    from training.data.hypnograms.times import Span
 
-        hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, Span.of(recording))
-        return WearerRecord.scored_as(p, hypnogram.over(len(p), behavioural=entry.is_trial))
-    notes = recording.annotations() if "nodoff" in recording.origin else ()
-    by_eyes_s = eyes_alerts_s(recording)
-    alerts_s = [note.onset_s for note in notes if note.text == EventKind.ALERT]
-    marks = read_marks(recording)
-    # The eyes' alerts are no lesson for the EEG's thresholds: a false one is plain wake, and the rest are left out.
-    alerts_s = [t for t in alerts_s if t not in by_eyes_s or marks.get(t) is not False]
-    marks = {t: is_true for t, is_true in marks.items() if t not in by_eyes_s}
-    rule = model.require_detection().rule("normal")
-    return drive_record(p, rule, alerts_s, marks, shaken_seconds(recording, selection))
+    p = window_probabilities(recording, selection, model)
+    hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, Span.of(recording))
+    return WearerRecord.scored_as(p, hypnogram.over(len(p), behavioural=entry.is_trial))
 
 
 def _base_model(recordings: Sequence[Recording], selections: Sequence[Selection]) -> Model:
