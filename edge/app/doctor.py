@@ -1,10 +1,12 @@
 """Checks that this machine can run a drive, and says how to mend what it cannot."""
 
+import importlib
 import os
 import sys
 import warnings
 from dataclasses import dataclass
 
+from edge.base.machine import is_raspberry_pi
 from edge.base.notices import Notify
 from edge.compiling.cache import cache_folder
 from edge.decision.detector_setup import compile_detector
@@ -12,6 +14,7 @@ from edge.devices import buzzer
 from edge.devices.patterns import Beep
 from edge.devices.speaker import play_sound
 from edge.sources.streams import lsl
+from edge.sources.streams.boards import forbidden_port, serial_ports
 from edge.sources.streams.lsl import NoLiblsl, load_pylsl, users_settings
 
 
@@ -59,17 +62,38 @@ def check_sound() -> Finding:
     return Finding("sound", "no player works, so alarms use the terminal bell", mend)
 
 
+def _has_lgpio() -> bool:
+    """One release of it is an empty stub."""
+    try:
+        return hasattr(importlib.import_module("lgpio"), "gpiochip_open")
+    except (ImportError, OSError):
+        return False
+
+
 def check_gpio() -> Finding:
+    """On a Pi, gpiozero falls back without a word to a pin library that today's kernels do not serve."""
     try:
         import gpiozero
     except ImportError:
         return Finding("GPIO", "gpiozero is not installed; only --gpio needs it", buzzer.MEND)
+    if is_raspberry_pi() and not _has_lgpio():
+        return Finding("GPIO", "lgpio is missing, so no buzzer or button can work", buzzer.MEND, essential=True)
     try:
         with warnings.catch_warnings(action="ignore"):
             gpiozero.Device.ensure_pin_factory()
     except (gpiozero.GPIOZeroError, OSError):
         return Finding("GPIO", "no pins can be reached; only --gpio needs them", buzzer.MEND)
-    return Finding("GPIO", f"pins are reached through {type(gpiozero.Device.pin_factory).__name__}")
+    factory = type(gpiozero.Device.pin_factory).__name__
+    if factory == "NativeFactory":
+        return Finding("GPIO", "pins are reached only through NativeFactory, which is unreliable", buzzer.MEND)
+    return Finding("GPIO", f"pins are reached through {factory}")
+
+
+def check_serial_ports() -> Finding:
+    ports = serial_ports()
+    if problem := next(filter(None, map(forbidden_port, ports)), None):
+        return Finding("serial ports", "one cannot be opened", problem)
+    return Finding("serial ports", ", ".join(ports) or "none is plugged in")
 
 
 def check_cache(notify: Notify) -> Finding:
@@ -82,4 +106,4 @@ def check_cache(notify: Notify) -> Finding:
 
 
 def examine(notify: Notify) -> list[Finding]:
-    return [check_liblsl(), check_sound(), check_gpio(), check_cache(notify)]
+    return [check_liblsl(), check_sound(), check_gpio(), check_serial_ports(), check_cache(notify)]

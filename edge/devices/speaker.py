@@ -4,6 +4,7 @@ import functools
 import io
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,7 @@ from edge.devices.patterns import Beep, Pattern, length_s
 AUDIO_RATE_HZ = 22050
 FADE_S = 0.005
 PLAYER_GRACE_S = 2.0
+SOUND_CARDS = Path("/proc/asound/cards")
 PLAYERS = (("afplay",), ("paplay",), ("pw-play",), ("aplay", "-q"), ("play", "-q"))
 
 
@@ -57,6 +59,16 @@ def _run_player(command: tuple[str, ...], path: Path, sound_s: float) -> bool:
     return ended.returncode == 0
 
 
+def _players() -> dict[str, tuple[str, ...]]:
+    """A service's user may have no sound server, so ALSA's cards are tried last, and a screen's last of all."""
+    players: dict[str, tuple[str, ...]] = {command[0]: command for command in PLAYERS}
+    with suppress(OSError):
+        cards = re.findall(r"^ *\d+ \[(\w+) *\]", SOUND_CARDS.read_text(errors="replace"), re.MULTILINE)
+        for card in sorted(cards, key=lambda card: "hdmi" in card.casefold()):
+            players[f"aplay on the card {card}"] = ("aplay", "-q", "-D", f"plughw:{card}")
+    return players
+
+
 def play_sound(pattern: Pattern, first_choice: str | None = None) -> str | None:
     """Play through the first player that works, and return its name; None if none does."""
     if sys.platform == "win32":
@@ -67,7 +79,8 @@ def play_sound(pattern: Pattern, first_choice: str | None = None) -> str | None:
         except RuntimeError:
             return None
         return "winsound"
-    players = sorted((p for p in PLAYERS if shutil.which(p[0])), key=lambda player: player[0] != first_choice)
+    players = {name: command for name, command in _players().items() if shutil.which(command[0])}
+    names = sorted(players, key=lambda name: name != first_choice)
     try:
         # A full disk must not silence the alarm, so the file goes to memory where there is a place for that.
         with tempfile.TemporaryDirectory(
@@ -75,7 +88,7 @@ def play_sound(pattern: Pattern, first_choice: str | None = None) -> str | None:
         ) as folder:
             path = Path(folder, "alarm.wav")
             path.write_bytes(wav_bytes(pattern))
-            return next((player[0] for player in players if _run_player(player, path, length_s(pattern))), None)
+            return next((name for name in names if _run_player(players[name], path, length_s(pattern))), None)
     except OSError:
         return None
 

@@ -1,4 +1,4 @@
-"""Check liblsl, sound, GPIO and the compile cache, and say how to mend each.
+"""Check liblsl, sound, GPIO, serial ports and the compile cache, and say how to mend each.
 
 It exits with 1 if live monitoring cannot work.
 
