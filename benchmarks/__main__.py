@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import decisions, faults, files, firmware, headsets, live, readers, staging, trainer
+from benchmarks import decisions, faults, files, firmware, headsets, live, readers, staging, station, trainer
 from benchmarks.measuring import Bench
 
 PARTS = {
@@ -17,6 +17,8 @@ PARTS = {
     "monitor": live.monitor_load,
     "latency": live.latency,
     "soak": live.soak,
+    "month": station.soak,
+    "heavy": station.heavy_work,
     "noise": faults.noise,
     "sites": headsets.sites,
     "junk": headsets.junk,

@@ -13,7 +13,7 @@ EXTRAS = {
     "distributed": "cluster",
     **dict.fromkeys(("mne", "pyxdf", "openpyxl", "pymatreader"), "formats"),
     **dict.fromkeys(("pooch", "requests"), "train"),
-    **dict.fromkeys(("aiohttp", "psutil", "segno"), "web"),
+    **dict.fromkeys(("aiohttp", "filelock", "platformdirs", "psutil", "segno"), "web"),
     "brainflow": "board",
     "m2cgen": "export",
     "gpiozero": "pi",

@@ -8,6 +8,8 @@ from nodoff import __version__
 # Each command, and the few flags that most people need. Its help shows those first.
 COMMANDS = {
     "demo": ("--web",),
+    "station": ("--web-host", "--board", "--home", "--test-alarm"),
+    "service": ("--dry-run",),
     "streams": (),
     "trial": ("--output", "--board", "--web", "--web-host"),
     "monitor": ("--board", "--web", "--web-host", "--record", "--sensitivity", "--model", "--test-alarm"),
