@@ -68,6 +68,13 @@ def test_a_detection_report_zooms_and_shows_the_eeg_around_an_alert(files):
         resize(page, PHONE)
         page.click("#all")
         assert shown() == [0, 600] and page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+        page.locator("#chart").scroll_into_view_if_needed()
+        y = page.locator("#chart").bounding_box()["y"] + 100
+        touch = page.context.new_cdp_session(page)
+        for kind, apart in [("touchStart", 20), ("touchMove", 40), ("touchMove", 80), ("touchEnd", None)]:
+            points = [{"x": 220 + side * apart, "y": y, "id": side + 1} for side in (-1, 1) if apart]
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        assert np.ptp(shown()) == pytest.approx(150, rel=0.05)
         assert not page.errors and len(page.fetched) == 1 and page.locator("h1 b").count() == 0
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -75,7 +76,21 @@ def curves(evaluations: Sequence[Predictions]) -> Figure:
     trade_offs = [evaluation.job.trade_off(evaluation.outcomes) for evaluation in evaluations]
     widths = [1.6, 1, 1] if any(trade_offs) else [1, 1]
     figure = Figure(figsize=(11.8 if any(trade_offs) else 7.8, 3.9), layout="constrained")
-    *alerts, roc, precision_recall = figure.subplots(1, len(widths), width_ratios=widths)
+    _draw_curves(figure.subplots(1, len(widths), width_ratios=widths), evaluations, trade_offs)
+    return figure
+
+
+def separate_curves(evaluations: Sequence[Predictions]) -> list[Figure]:
+    """The same as a figure each, which a narrow page can stack."""
+    trade_offs = [evaluation.job.trade_off(evaluation.outcomes) for evaluation in evaluations]
+    widths = [4.5, 3.6, 3.6] if any(trade_offs) else [3.9, 3.9]
+    figures = [Figure(figsize=(width, 3.9), layout="constrained") for width in widths]
+    _draw_curves([figure.subplots() for figure in figures], evaluations, trade_offs)
+    return figures
+
+
+def _draw_curves(panels: Sequence[Axes], evaluations: Sequence[Predictions], trade_offs: Sequence[Any]) -> None:
+    *alerts, roc, precision_recall = panels
     for evaluation, points in zip(evaluations, trade_offs, strict=True):
         lines = evaluation.job.class_curves(evaluation.outcomes)
         for name, (truth, p) in lines.items():
@@ -90,7 +105,6 @@ def curves(evaluations: Sequence[Predictions]) -> Figure:
     _finish(precision_recall, "Precision-recall", "recall", "precision")
     for axes in alerts:
         _finish_trade_off(axes)
-    return figure
 
 
 def confusion_matrix(results: Results) -> Figure:
@@ -112,7 +126,7 @@ def confusion_matrix(results: Results) -> Figure:
 
 def episode_bars(results: Results) -> Figure:
     """Each subject's episodes, by what caught them."""
-    figure = Figure(figsize=(7, 1.2 + 0.35 * len(results.subjects)), layout="constrained")
+    figure = Figure(figsize=(4.5, 1.6 + 0.35 * len(results.subjects)), layout="constrained")
     axes = figure.subplots()
     counts = [score.counts for score in results.subjects.values()]
     by_eyes = np.array([count["episodes_caught_by_eyes"] for count in counts])

@@ -80,7 +80,7 @@ def evaluation_report(
     best = max(range(len(everything)), key=lambda index: summaries.merit(everything[index]))
     setup = f"Feature set {first.features}; {first.protocol}. {INTERVALS}"
     parts = [page.opening(summaries.of_results(everything, everything[best]), setup, warnings)]
-    parts.append(page.picture(curves.curves(evaluations), "Onsets against false alerts, ROC and precision-recall"))
+    parts += (page.picture(figure, figure.axes[0].get_title()) for figure in curves.separate_curves(evaluations))
     parts += map(page.table, comparison_tables(everything) if len(everything) > 1 else evaluation_tables(first)[:-1])
     if "eyes_alerts" in first.overall.counts:
         parts.append(page.paragraph(eyes_sentence(first.overall)))

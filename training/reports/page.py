@@ -10,6 +10,7 @@ from PIL import Image
 
 from training.reports.result_tables import ResultTable
 
+LEAST_SCALE = 0.8  # A picture is shown no smaller, or its words could not be read. It scrolls instead.
 STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; margin: 2em auto; padding: 0 1em;
        max-width: 1180px }
@@ -29,6 +30,13 @@ button { font: inherit; padding: .15em .7em; border: 1px solid #b8c0ca; border-r
 .listing { max-height: 19em; overflow: auto; margin: 1em 0 } .listing table { width: 100% }
 .listing th { position: sticky; top: 0; background: #fff } .listing :is(td, th):last-child { width: 100% }
 .chosen { background: #dff0fb } @media print { .controls { display: none } .listing { max-height: none } }
+.picture { display: inline-block; max-width: 100%; overflow-x: auto; vertical-align: top }
+@media (max-width: 640px) {
+  body { margin-top: .8em; padding: 0 .6em } h1 { font-size: 1.4em } .lead { font-size: 16px }
+  caption, thead th, .listing td:last-child { white-space: normal } th, td { padding: .3em .45em }
+  .table :is(th, td):first-child { position: sticky; left: 0; max-width: 9em; background: #fff; white-space: normal }
+  button { min-height: 40px }
+}
 footer { margin-top: 3em; color: #5b6675; font-size: 13px }
 """
 
@@ -59,9 +67,10 @@ def picture(figure: Figure, description: str) -> str:
     small = io.BytesIO()
     figure.savefig(full, format="png", dpi=100, pil_kwargs={"compress_level": 0})
     Image.open(full).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(small, format="png")
-    return (
-        f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}">'
-    )
+    source = f"data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}"
+    least_width = round(LEAST_SCALE * 100 * figure.get_figwidth())
+    image = f'<img alt="{escape(description)}" style="min-width: {least_width}px" src="{source}">'
+    return f'<span class="picture">{image}</span>'
 
 
 def folded(summary: str, parts: Iterable[str], *, opened: bool = False) -> str:

@@ -103,6 +103,7 @@ function timeAt(event) {
 }
 
 function release(event) {
+  fingers.delete(event.pointerId);
   if (!view.drag) return;
   const [from, to] = [view.drag[0], timeAt(event)].sort((a, b) => a - b);
   const times = buttons.map((button) => +button.dataset.t).sort((a, b) => Math.abs(a - to) - Math.abs(b - to));
@@ -111,11 +112,25 @@ function release(event) {
   else if (times.length) choose(times[0]);
 }
 
+// Two fingers zoom about the time between them, and select nothing.
+const fingers = new Map();
+const spread = () => Math.max(Math.max(...fingers.values()) - Math.min(...fingers.values()), 20);
+
+function pinch(event) {
+  const before = spread();
+  fingers.set(event.pointerId, event.clientX);
+  const [one, other] = fingers.values();
+  zoom(before / spread(), timeAt({ clientX: (one + other) / 2 }));
+}
+
 $("chart").onpointerdown = (event) => {
-  view.drag = [timeAt(event), timeAt(event)];
+  fingers.set(event.pointerId, event.clientX);
+  view.drag = fingers.size > 1 ? null : [timeAt(event), timeAt(event)];
   $("chart").setPointerCapture(event.pointerId);
 };
 $("chart").onpointermove = (event) => {
+  if (fingers.size > 1) return pinch(event);
+  if (fingers.size) fingers.set(event.pointerId, event.clientX);
   const t = timeAt(event);
   const value = data.p?.[Math.min(data.p.length - 1, Math.floor((t / data.duration) * data.p.length))] ?? NOTHING;
   $("readout").textContent = timeText(t) + (value === NOTHING ? "" : `, ${data.quantity} ${(value / (NOTHING - 1)).toFixed(2)}`);
@@ -124,7 +139,10 @@ $("chart").onpointermove = (event) => {
   draw();
 };
 $("chart").onpointerup = release;
-$("chart").onpointercancel = () => (view.drag = null);
+$("chart").onpointercancel = () => {
+  fingers.clear();
+  view.drag = null;
+};
 $("chart").onwheel = (event) => {
   if (!event.ctrlKey) return;
   event.preventDefault();

@@ -23,7 +23,7 @@ from training.reports.timeline import SHADES, Timeline
 MAX_EXCERPTS = 120
 MAX_LISTED = 2000
 NOTHING = 255  # The byte for a missing value.
-HINT = "Drag across the chart to zoom, or scroll with Ctrl held."
+HINT = "Drag across the chart to zoom, or pinch, or scroll with Ctrl held."
 CLICK_HINT = " Click it to go to the nearest listed moment."
 
 
