@@ -1,7 +1,6 @@
 """Every way to answer, and every place that an answer reaches."""
 
 import os
-import pty
 import shutil
 import subprocess
 import sys
@@ -94,7 +93,7 @@ def test_a_buttons_answer_reaches_the_lines_the_markers_a_command_and_the_summar
 
 
 def test_on_a_terminal_a_key_answers_and_ctrl_b_takes_a_break():
-    main, terminal = pty.openpty()
+    main, terminal = pytest.importorskip("pty").openpty()
     command = [*NODOFF, "monitor", "--no-sound", "--duration", "400"]
     with (
         Sender(SLEEPING_ON, speed=15),

@@ -1,5 +1,4 @@
 import json
-import resource
 import sys
 import time
 import warnings
@@ -59,6 +58,7 @@ def test_after_kill_9_all_but_the_last_two_seconds_open(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process's file size")
 def test_a_full_disk_stops_the_recording_loudly_but_not_the_monitoring(tmp_path):
+    resource = pytest.importorskip("resource")
     with monitoring("--duration", 160, "--record", tmp_path) as monitor:
         monitor.wait_for("waiting")
         resource.prlimit(monitor.process.pid, resource.RLIMIT_FSIZE, (50_000, 50_000))

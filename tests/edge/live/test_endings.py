@@ -47,10 +47,10 @@ def driving(ear, *arguments, **options):
         eventually(lambda: not any(child.is_running() and child.status() != "zombie" for child in family))
 
 
-@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGKILL, signal.SIGSEGV], ids=lambda number: number.name)
-def test_a_signal_that_is_no_request_to_stop_is_heard(number, ear):
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGKILL", "SIGSEGV"])
+def test_a_signal_that_is_no_request_to_stop_is_heard(name, ear):
     with driving(ear, start_new_session=True) as monitor:
-        os.killpg(monitor.process.pid, number)
+        os.killpg(monitor.process.pid, signal.Signals[name])
     assert ear.heard[-3:] == ["stopped"] * 3 == [sound for sound in ear.heard if sound == "stopped"]
 
 

@@ -1,6 +1,5 @@
 import io
 import os
-import pty
 import select
 import subprocess
 import threading
@@ -223,7 +222,7 @@ def test_the_view_shows_state_history_bands_quality_and_alerts(width):
 
 
 def test_on_a_terminal_a_key_silences_the_bell_and_ctrl_c_restores_the_screen():
-    main, terminal = pty.openpty()
+    main, terminal = pytest.importorskip("pty").openpty()
     screen = bytearray()
 
     def read(seconds):
