@@ -34,7 +34,7 @@ plugins:
 
 nav:
   - index.md
-  - Drivers: [first-drive.md, trial.md, live-page.md, monitoring.md, headsets.md, glossary.md]
+  - Drivers: [first-drive.md, station.md, eyes.md, trial.md, live-page.md, monitoring.md, headsets.md, glossary.md]
   - Researchers:
       - tutorial.md
       - python.md
