@@ -27,7 +27,7 @@ from edge.models.evaluator import classify
 GROWTH = 0.2
 GROWING_FROM_S = 3.5
 # With no high-pass, an amplifier's drift makes every closing less certain. At a Muse's threshold most would be missed.
-DRIFT_ALLOWANCE = 1.2
+DRIFT_ALLOWANCE = 0.6
 FOLLOWED_P = 0.1  # A closing as likely as this is the one whose opening is awaited.
 OPENING_SHARE = 0.45  # Of that closing.
 OPENING_SAMPLES = 9

@@ -5,7 +5,7 @@ Every input is a ratio, so gain cancels. Places and lengths are in samples of th
 
 import math
 
-from edge.base.arrays import TINY_POWER, Floats, Struct
+from edge.base.arrays import Floats, Struct
 from edge.compiling.kernels import kernel
 from edge.features.lids import LID_RATE_HZ, TRACE_SAMPLES, TRAVEL_PER_SAMPLE, furthest, moved
 
@@ -100,7 +100,7 @@ def is_long_blink(lids: Struct, blinks: Struct, peak: int, step: float) -> bool:
 
 @kernel
 def _rms(values: Floats, start: int, end: int) -> float:
-    total = TINY_POWER
+    total = 0.0
     for index in range(start, end):
         total += values[index] ** 2
     return math.sqrt(total / (end - start))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import nodoff
+from edge.features.closings import INPUT_NAMES
 from tests.support import needs
 from tests.support.commands import refusal, succeed
 from tests.support.eyes import MUSE, alerts, forehead, lid, muse
@@ -76,3 +77,11 @@ def test_eyes_that_are_fitted_to_wake_alone_see_a_closure(tmp_path):
 @needs.shared
 def test_most_real_closures_are_caught():
     assert nodoff.evaluate(needs.DATA / "closures.csv")["episodes_caught_share"] >= 0.6
+
+
+def test_the_bundled_eyes_tell_a_high_passed_headset_from_another():
+    """Rounding once moved each threshold on that flag up to 1, so that every headset went the same way."""
+    trees = nodoff.load_model("frontal").task.eyes.classifier
+    thresholds = trees.thresholds[trees.features == INPUT_NAMES.index("high_passed")]
+    assert len(thresholds)
+    assert ((thresholds >= 0) & (thresholds < 1)).all()

@@ -9,7 +9,7 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.decision.eyes import shut_odds
 from edge.models.evaluator import assemble
-from edge.models.fixed_point import round_trees
+from edge.models.fixed_point import round_trees_down
 from edge.models.operating_points import Sensitivity, log_odds
 from edge.models.shapes import Trees
 from edge.models.tasks import EyesTask
@@ -30,7 +30,7 @@ def _fit(examples: Examples) -> Trees:
     from xgboost import XGBClassifier
 
     booster = XGBClassifier(base_score=0.5, n_jobs=1, **TREES)
-    return round_trees(from_xgboost(booster.fit(examples.inputs, examples.shut, sample_weight=examples.weights)))
+    return round_trees_down(from_xgboost(booster.fit(examples.inputs, examples.shut, sample_weight=examples.weights)))
 
 
 @dataclass(frozen=True, eq=False)
