@@ -13,7 +13,7 @@ from tests.support.signals import falling_asleep
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These wait for a person, a headset or a download, or take minutes. Their arguments are still checked.
-NOT_RUN = re.compile(r"nodoff (demo|monitor|trial|replay|doctor|fetch)|\$[A-Z]|drives|sleep-edf/")
+NOT_RUN = re.compile(r"nodoff (demo|monitor|station|service|trial|replay|doctor|fetch)|\$[A-Z]|drives|sleep-edf/|mine/")
 pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
