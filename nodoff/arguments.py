@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -37,6 +38,13 @@ def count(text: str) -> int:
     if text.isascii() and text.isdigit() and int(text) > 0:
         return int(text)
     raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+
+
+def size_bytes(text: str) -> int:
+    size = re.fullmatch(r"(\d+(?:\.\d+)?) ?(k|kb|kib|b)?", text.casefold())
+    if not size or not float(size[1]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 49152, 48kB or 48KiB")
+    return int(float(size[1]) * {"k": 1000, "kb": 1000, "kib": 1024}.get(size[2], 1))
 
 
 def add_channel(parser: argparse.ArgumentParser) -> None:

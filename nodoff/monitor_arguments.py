@@ -26,6 +26,10 @@ def _add_source(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="another of BrainFlow's settings, such as mac_address or file",
     )
+    parser.add_argument("--serial", metavar="PORT", help="read a maker's board on this port, such as /dev/ttyACM0")
+    parser.add_argument(
+        "--protocol", choices=("chords", "thinkgear", "lines"), help="that board's protocol (default: find it out)"
+    )
     parser.add_argument(
         "--muselsl", nargs="?", const="", metavar="ADDRESS", help="run muselsl for a Muse, and again whenever it ends"
     )
@@ -91,7 +95,9 @@ def add_station_flags(parser: argparse.ArgumentParser) -> None:
     _add_source(parser)
     add_detector(parser)
     parser.set_defaults(sensitivity=None)
-    parser.add_argument("--wait", type=_wait, help=argparse.SUPPRESS)  # A station always waits without limit.
+    parser.add_argument(
+        "--wait", dest="wait_s", type=_wait, default=math.inf, help=argparse.SUPPRESS
+    )  # A station always waits without limit.
     add_network(parser)
     add_web(parser, "the port of the page")
     add_no_sound(parser)

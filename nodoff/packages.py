@@ -15,6 +15,7 @@ EXTRAS = {
     **dict.fromkeys(("pooch", "requests"), "train"),
     **dict.fromkeys(("aiohttp", "filelock", "platformdirs", "psutil", "segno"), "web"),
     "brainflow": "board",
+    "serial": "serial",
     "m2cgen": "export",
     "gpiozero": "pi",
 }

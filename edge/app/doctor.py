@@ -13,8 +13,8 @@ from edge.decision.detector_setup import compile_detector
 from edge.devices import buzzer
 from edge.devices.patterns import Beep
 from edge.devices.speaker import play_sound
+from edge.sources.serial.ports import forbidden_port, serial_ports
 from edge.sources.streams import lsl
-from edge.sources.streams.boards import forbidden_port, serial_ports
 from edge.sources.streams.lsl import NoLiblsl, load_pylsl, users_settings
 
 

@@ -13,6 +13,7 @@ from edge.decision.detector_setup import compile_in_background, load_detection_m
 from edge.models.model import Model
 from edge.outputs.dispatch import Dispatcher
 from edge.sources.selection import ChannelOptions
+from edge.sources.serial.bridge import SerialBridge
 from edge.sources.streams.board_bridge import BoardBridge
 from edge.sources.streams.boards import find_board
 from edge.sources.streams.bridge import Bridge
@@ -44,7 +45,13 @@ def channel_choice(options: MonitorOptions, model: Model | None) -> ChannelOptio
 def check_source(options: MonitorOptions) -> None:
     has_board_options = options.board_port or options.board_options
     require(options.board or not has_board_options, "--board-port and --board-option go with --board")
-    sources = {"--board": options.board, "--muselsl": options.muselsl, "--stream": options.stream}
+    require(options.serial or not options.protocol, "--protocol goes with --serial")
+    sources = {
+        "--board": options.board,
+        "--muselsl": options.muselsl,
+        "--serial": options.serial,
+        "--stream": options.stream,
+    }
     given = [flag for flag, source in sources.items() if source is not None]
     require(len(given) < 2, f"give {' or '.join(given[:2])}, not both")
 
@@ -55,6 +62,8 @@ def open_bridge(options: MonitorOptions, notify: Notify) -> Bridge | None:
     if options.board is not None:
         board = find_board(options.board, options.board_port, options.board_options)
         return BoardBridge(board, options.network, notify)
+    if options.serial is not None:
+        return SerialBridge(options.serial, options.protocol, options.rate_hz, notify)
     if options.muselsl is not None:
         return MuselslBridge(options.muselsl, options.network, notify)
     return None
@@ -77,7 +86,7 @@ class HeadsetLink:
         """`waiting` is called about once a second until then. Later news of the headset goes to the `outputs`."""
 
         def keep_waiting() -> None:
-            if self._bridge:
+            if self._bridge and not (self._options.serial and self._options.is_unattended):  # It may yet be plugged in.
                 self._bridge.check()
             waiting()
 

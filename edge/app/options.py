@@ -20,6 +20,8 @@ class MonitorOptions:
     board_port: str | None = None
     board_options: Mapping[str, str] = field(default_factory=dict)
     muselsl: str | None = None  # A Muse's address, or "" for any.
+    serial: str | None = None
+    protocol: str | None = None
     channel: str | None = None
     sites: str | None = None
     unit: str | None = None
@@ -45,7 +47,7 @@ class MonitorOptions:
 
     @property
     def needs_bridge(self) -> bool:
-        return self.board is not None or self.muselsl is not None
+        return any(source is not None for source in (self.board, self.muselsl, self.serial))
 
     @property
     def is_unattended(self) -> bool:

@@ -20,6 +20,8 @@ REMEMBERED = {
     "--board": "board",
     "--board-port": "board_port",
     "--muselsl": "muselsl",
+    "--serial": "serial",
+    "--protocol": "protocol",
     "--channel": "channel",
     "--sites": "sites",
     "--unit": "unit",

@@ -1,4 +1,4 @@
-"""List LSL streams with their channels, units and rates.
+"""List LSL streams with their channels, units and rates, and the serial ports.
 
 example:
   nodoff streams --network
@@ -15,6 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from edge.sources.serial.ports import serial_ports
     from edge.sources.streams.discovery import list_streams
     from edge.sources.streams.lsl import load_pylsl
 
@@ -28,3 +29,5 @@ def run(arguments: argparse.Namespace) -> None:
         print(
             "No stream found." + ("" if arguments.network else " If the sender is on another machine, use --network.")
         )
+    for port in serial_ports():
+        print(f"serial port {port}, not opened; try it with --serial {port}")

@@ -180,7 +180,13 @@ def test_doctor_checks_each_part_and_says_how_to_mend_it():
     with Running("doctor", env={"PATH": "", "GPIOZERO_PIN_FACTORY": "mock"}) as doctor:
         result = doctor.finish()
     verdicts = [line.partition(":")[0].split(None, 1) for line in result.out.splitlines() if not line.startswith(" ")]
-    assert verdicts == [["ok", "liblsl"], ["warn", "sound"], ["ok", "GPIO"], ["ok", "compile cache"]]
+    assert verdicts == [
+        ["ok", "liblsl"],
+        ["warn", "sound"],
+        ["ok", "GPIO"],
+        ["ok", "serial ports"],
+        ["ok", "compile cache"],
+    ]
     assert result.code == 0 and "alsa-utils" in result.out
 
 

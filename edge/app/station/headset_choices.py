@@ -10,7 +10,7 @@ from edge.app.station.headset_search import stream_key
 from edge.app.station.settings import Headset
 from edge.base.errors import InputError
 from edge.base.text import counted, printable
-from edge.sources.streams.boards import serial_ports
+from edge.sources.serial.ports import serial_ports
 from edge.sources.streams.discovery import Stream
 from edge.sources.streams.muselsl_bridge import find_muselsl
 
@@ -35,6 +35,9 @@ def _offered(streams: Sequence[Stream]) -> Iterator[Choice]:
         key = stream_key(stream, streams)
         how = f"sending now, {counted(stream.channel_count, 'channel')} at {stream.rate_hz:g} Hz"
         yield Choice(printable(key), how, Headset(stream=key))
+    if importlib.util.find_spec("serial"):
+        for port in serial_ports():
+            yield Choice("A maker's board", f"at {port}", Headset(serial=port))
     with suppress(InputError):
         find_muselsl()
         yield Choice("Muse 2 or S", "by Bluetooth, through muselsl", Headset(muselsl=""))
@@ -49,7 +52,7 @@ def _offered(streams: Sequence[Stream]) -> Iterator[Choice]:
 def _choices(present: Headset, streams: Sequence[Stream]) -> list[Choice]:
     choices = list(_offered(streams))
     if all(choice.headset != present for choice in choices):
-        name = present.stream or present.board or "Your own settings"
+        name = present.stream or present.board or present.serial or "Your own settings"
         choices.insert(0, Choice(printable(name), "as it was set", present))
     return choices
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from edge.app.options import MonitorOptions
 from edge.models.operating_points import Sensitivity, SensitivityName
+from edge.sources.serial.probing import Protocol
 from edge.web.access import TOKEN
 
 SETTINGS_FORMAT = 1
@@ -27,6 +28,8 @@ class Headset:
     board_port: str | None = None
     board_options: Mapping[str, str] = field(default_factory=dict)
     muselsl: str | None = None
+    serial: str | None = None
+    protocol: str | None = None
     channel: str | None = None
     sites: str | None = None
     unit: str | None = None
@@ -41,7 +44,7 @@ class Headset:
 
     @property
     def names_a_source(self) -> bool:
-        return any(source is not None for source in (self.stream, self.board, self.muselsl))
+        return any(source is not None for source in (self.stream, self.board, self.muselsl, self.serial))
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,7 @@ def _is_number(value: Any) -> bool:
 
 _CHECKS: dict[str, Check] = {
     "board_options": lambda value: isinstance(value, dict) and all(isinstance(one, str) for one in value.values()),
+    "protocol": lambda value: value is None or value in tuple(Protocol),
     "rate_hz": lambda value: value is None or _is_number(value),
     "electrodes": lambda value: isinstance(value, str),
     "size": _is_number,

@@ -1,20 +1,18 @@
 """Names BrainFlow's boards, and checks what each needs before it is opened."""
 
-import os
 import re
 import sys
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from edge.base.errors import InputError, require
+from edge.sources.serial.ports import forbidden_port, serial_ports
 
 ALIASES = {"playback": "playback-file", "muse2": "muse-2", "muses": "muse-s", "daisy": "cyton-daisy"}
 SERIAL_BOARDS = re.compile(r"cyton(-daisy)?|ganglion|.*-bled|freeeeg\d+|ironbci.*|neuropawn.*")
-PORT_PATTERNS = ("ttyUSB*", "ttyACM*", "cu.usb*")
 
 
 @dataclass(frozen=True)
@@ -50,24 +48,6 @@ def known_board(name: str) -> str:
         return plain
     alike = [known for known in ids if plain in known]
     raise InputError(f"unknown board {name!r}; choose from {', '.join(sorted(alike or ids))}")
-
-
-def serial_ports() -> list[str]:
-    """Listed without opening any."""
-    if sys.platform != "win32":
-        return sorted(str(path) for pattern in PORT_PATTERNS for path in Path("/dev").glob(pattern))
-    import winreg
-
-    with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, r"HARDWARE\DEVICEMAP\SERIALCOMM") as key:
-        return [winreg.EnumValue(key, index)[1] for index in range(winreg.QueryInfoKey(key)[1])]
-    return []
-
-
-def forbidden_port(port: str) -> str | None:
-    """Why this user may not open a port that is there, if they may not."""
-    if sys.platform == "win32" or not Path(port).exists() or os.access(port, os.R_OK | os.W_OK):
-        return None
-    return f"this user may not open {port}; run sudo usermod -aG dialout $USER, and log in again"
 
 
 def _typed(options: Mapping[str, str]) -> dict[str, Any]:

@@ -13,7 +13,6 @@ from edge.base import machine
 from edge.compiling.cache import cache_folder
 from edge.devices import speaker
 from edge.devices.patterns import Beep
-from edge.sources.streams import boards
 from tests.support import needs
 from tests.support.commands import eventually, refusal, succeed
 from tests.support.station import station
@@ -67,7 +66,7 @@ def test_doctor_fails_on_a_pi_with_no_lgpio_and_names_a_port_that_is_forbidden(t
     monkeypatch.setattr(machine, "MODEL_FILE", tmp_path / "model")
     assert doctor.check_gpio().verdict == "FAIL"
     monkeypatch.setattr(doctor, "serial_ports", lambda: [str(tmp_path / "model")])
-    monkeypatch.setattr(boards.os, "access", lambda *_: False)
+    monkeypatch.setattr(os, "access", lambda *_: False)
     assert "dialout" in doctor.check_serial_ports().mend
     assert "dialout" in refusal("monitor", "--board", "cyton", "--board-port", tmp_path / "model")
 
