@@ -3,7 +3,7 @@
 
 #define BLOCK_SAMPLES (NODOFF_WINDOW_SAMPLES / NODOFF_BLOCKS)
 
-static const int band_bins[NODOFF_LEVEL_COUNT][2] = NODOFF_BAND_BINS;
+static const unsigned char band_bins[NODOFF_LEVEL_COUNT][2] = NODOFF_BAND_BINS;
 
 static void sort(const float *values, float *sorted) {
     for (int i = 0; i < NODOFF_BLOCKS; i++) {

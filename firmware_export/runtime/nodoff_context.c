@@ -75,7 +75,7 @@ void nodoff_update_context(nodoff_context *context, int steadiness, const float 
         for (int i = 0; i < NODOFF_LEVEL_COUNT + NODOFF_EXTRA_COUNT; i++) mean[i] += share * (levels[i] - mean[i]);
         if (index == 0) {
             arousal = range_mean(fast, fast_waves) - range_mean(fast, slow_waves);
-            arousal = nodoff_min(nodoff_max(arousal, arousal_range[0]), arousal_range[1]);
+            arousal = nodoff_clamp(arousal, arousal_range[0], arousal_range[1]);
         }
         for (int i = 0; i < NODOFF_LEVEL_COUNT; i++) inputs[i] = index < NODOFF_FIRST_BASELINE ? mean[i] : fast[i] - mean[i];
         const float centre = range_mean(inputs, middle);

@@ -11,10 +11,13 @@ typedef struct {
     float re, im;
 } pair;
 
-static const float cosines[HALF + 1] = NODOFF_COSINES; /* Of 2 pi k / NODOFF_FFT_SAMPLES. */
+static const float cosines[HALF / 2 + 1] = NODOFF_COSINES; /* Of 2 pi k / NODOFF_FFT_SAMPLES, for a quarter turn. */
 
 /* exp(-2 pi i k / NODOFF_FFT_SAMPLES), for k up to HALF. */
-static inline pair root_of(int k) { return (pair){cosines[k], -cosines[k < HALF / 2 ? HALF / 2 - k : k - HALF / 2]}; }
+static inline pair root_of(int k) {
+    if (k <= HALF / 2) return (pair){cosines[k], -cosines[HALF / 2 - k]};
+    return (pair){-cosines[HALF - k], -cosines[k - HALF / 2]};
+}
 
 /* Macros, so that a compiler that optimises for size does not make calls of them. */
 #define GET(array, i) ((pair){(array)[2 * (i)], (array)[2 * (i) + 1]})
@@ -72,7 +75,7 @@ static void radix5(const float *source, float *target, int groups, int stride) {
 void nodoff_taper(float *frame) {
     frame[0] = 0.0f;
     for (int i = 1; i < HALF; i++) {
-        const float weight = 0.5f - 0.5f * cosines[i];
+        const float weight = 0.5f - 0.5f * root_of(i).re;
         frame[i] *= weight;
         frame[NODOFF_FFT_SAMPLES - i] *= weight;
     }

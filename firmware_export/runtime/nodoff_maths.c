@@ -23,6 +23,10 @@ float nodoff_energy(const float *values, int count) {
     return total;
 }
 
+float nodoff_rms(const float *values, int count) {
+    return nodoff_root(nodoff_energy(values, count) / (float)count);
+}
+
 float nodoff_mean_of(const float *values, int count) {
     float total = 0.0f;
     int left = count;
@@ -49,4 +53,23 @@ float nodoff_exp(float x) {
     float sum = 1.0f;
     for (int term = 7; term > 0; term--) sum = NODOFF_FMA(sum, r / (float)term, 1.0f);
     return sum * nodoff_float_of((nodoff_bits)biased << 23);
+}
+
+float nodoff_clamp(float x, float lowest, float highest) { return nodoff_min(nodoff_max(x, lowest), highest); }
+
+float nodoff_log_odds(float probability) {
+    const float p = nodoff_clamp(probability, NODOFF_PROBABILITY_EPSILON, 1.0f - NODOFF_PROBABILITY_EPSILON);
+    return nodoff_log(p / (1.0f - p));
+}
+
+/* The C library's memmove would cost five times the flash. */
+void nodoff_move_down(float *values, int count, int by) {
+    const float *later = values + by;
+    for (; count >= 2; count -= 2, values += 2, later += 2) {
+        const float first = later[0];
+        const float second = later[1];
+        values[0] = first;
+        values[1] = second;
+    }
+    if (count) *values = *later;
 }

@@ -30,8 +30,10 @@
 /* Marks code that runs once a second and takes little of the time, so that it is compiled for size. */
 #ifdef __GNUC__
 #define NODOFF_SELDOM __attribute__((cold))
+#define NODOFF_APART __attribute__((noinline))
 #else
 #define NODOFF_SELDOM
+#define NODOFF_APART
 #endif
 
 typedef union {
@@ -46,6 +48,8 @@ static inline int nodoff_is_nan(float value) { return nodoff_size_bits(value) > 
 static inline float nodoff_nan(void) { return nodoff_float_of(NODOFF_NAN_BITS); }
 
 float nodoff_log(float x), nodoff_exp(float x);
+NODOFF_SELDOM float nodoff_log_odds(float probability);
+NODOFF_SELDOM float nodoff_clamp(float x, float lowest, float highest);
 
 /* The sign is cleared so that the compiler need not allow for errno. */
 static inline float nodoff_root(float x) { return sqrtf(fabsf(x)); }
@@ -56,8 +60,12 @@ static inline float nodoff_min(float a, float b) { return a < b ? a : b; }
 static inline float nodoff_max(float a, float b) { return a > b ? a : b; }
 static inline float nodoff_log_power(float power) { return 0.43429448f * nodoff_log(power + NODOFF_TINY_POWER); }
 
+/* Each of the first `count` values takes the one that lies `by` places after it. */
+void nodoff_move_down(float *values, int count, int by);
+
 float nodoff_mean_of(const float *values, int count);
 float nodoff_energy(const float *values, int count); /* The sum of squares. */
+float nodoff_rms(const float *values, int count);
 float nodoff_dot(const float *left, const float *right, int count);
 
 #endif

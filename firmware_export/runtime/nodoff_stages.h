@@ -6,6 +6,13 @@
 #include "nodoff_maths.h"
 
 #define NODOFF_WINDOW_SAMPLES (NODOFF_WINDOW_S * NODOFF_FEATURE_RATE_HZ)
+#define NODOFF_NEWEST_SECOND (NODOFF_SIGNAL_SAMPLES - NODOFF_FEATURE_RATE_HZ)
+
+/* A frame in which all but the first site are lost. */
+static inline void nodoff_first_alone(float sample, float *frame) {
+    frame[0] = sample;
+    for (int site = 1; site < NODOFF_SITE_COUNT; site++) frame[site] = nodoff_nan();
+}
 
 NODOFF_SELDOM void nodoff_start_second(nodoff_conditioning *conditioning);
 float nodoff_condition(nodoff_conditioning *conditioning, float sample);
@@ -17,8 +24,11 @@ NODOFF_SELDOM int nodoff_spoils_eeg(const nodoff_hum *hum, float eeg_power);
 
 /* Keeps a sample, and returns whether one at 100 Hz is due, which nodoff_resample then gives. */
 static inline int nodoff_keep_sample(nodoff_resampling *r, float sample) {
-    r->history[r->oldest] = r->history[r->oldest + NODOFF_TAP_COUNT] = sample;
-    if (++r->oldest == NODOFF_TAP_COUNT) r->oldest = 0;
+    r->history[r->oldest + NODOFF_TAP_COUNT] = sample;
+    if (++r->oldest == NODOFF_SPARE_HISTORY) {
+        nodoff_move_down(r->history, NODOFF_TAP_COUNT, NODOFF_SPARE_HISTORY);
+        r->oldest = 0;
+    }
     r->lateness += NODOFF_UP;
     if (r->lateness < NODOFF_DOWN) return 0;
     r->lateness -= NODOFF_DOWN;
@@ -68,7 +78,55 @@ NODOFF_SELDOM int nodoff_guard_baselines(nodoff_context *context, float p, int a
 /* The probability of sleep, from scaled inputs. */
 float nodoff_classify(const float *input);
 
-/* Takes one second's probability of sleep, which is NaN where there is no signal. `dozing` keeps an alarm on. */
-NODOFF_SELDOM nodoff_state nodoff_update_policy(nodoff_policy *policy, float probability, int dozing);
+/* What an electrode says of one window. The rest is unset unless it `is_good`. */
+typedef struct {
+    char is_good, is_dozing;
+    float p, power;
+} nodoff_verdict;
+
+NODOFF_SELDOM void nodoff_judge_second(nodoff_electrode *electrode, const float *signal, float *scratch);
+NODOFF_SELDOM void nodoff_classify_window(nodoff_electrode *electrode, const float *signal, float *scratch, int alarm,
+                                          nodoff_verdict *verdict);
+
+/* The one record that the alarm policy takes each second, as in evidence.py. It starts as all zeros. */
+typedef struct {
+    float p, sleepiest;
+    char has_p, worn;
+#if NODOFF_SIDE_COUNT
+    char has_closing, opened, long_blink;
+    float shut_odds, shut_s;
+#endif
+} nodoff_evidence;
+
+NODOFF_SELDOM void nodoff_fuse_electrodes(nodoff_detector *detector, const nodoff_verdict *verdicts, nodoff_evidence *evidence);
+
+#if NODOFF_SIDE_COUNT
+/* Takes each side's newest second and its fault. The lids use the scratch until the eyes have been judged. */
+NODOFF_SELDOM void nodoff_follow_lids(nodoff_lids *lids, const float *const *seconds, const unsigned char *faults, float *scratch);
+NODOFF_SELDOM void nodoff_judge_eyes(nodoff_eyes *eyes, nodoff_evidence *evidence);
+float nodoff_classify_eyes(const float *input);
+#endif
+
+/* One sensitivity's thresholds. What this export has no use for takes no flash. */
+typedef struct {
+    float on_odds, off_odds, drowsy, smoothing, rise, fall, backoff_decay, awake_backoff_decay;
+#if NODOFF_SIDE_COUNT
+    float shut_odds;
+#endif
+#if NODOFF_ALL_RULES_ARE_SEQUENTIAL
+#define NODOFF_HELD(rule, member) 0
+#else
+#define NODOFF_HELD(rule, member) (rule)->member
+    float on, off;
+    int hold_steps;
+#endif
+} nodoff_rule;
+
+typedef struct {
+    float backoff, max_backoff;
+    short rest_s;
+} nodoff_answer_rule;
+
+NODOFF_SELDOM nodoff_state nodoff_update_policy(nodoff_policy *policy, const nodoff_evidence *evidence);
 
 #endif

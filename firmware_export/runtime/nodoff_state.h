@@ -12,7 +12,7 @@ typedef unsigned int nodoff_bits;
 
 typedef struct {
     volatile unsigned char oldest, newest; /* One byte each, so that any processor reads them whole. */
-    volatile nodoff_bits run, slots[NODOFF_QUEUE_SLOTS];
+    volatile nodoff_bits run, slots[NODOFF_QUEUE_SLOTS][NODOFF_SITE_COUNT];
 } nodoff_waiting;
 
 typedef struct {
@@ -44,7 +44,7 @@ typedef struct {
 
 typedef struct {
     int lateness, oldest;
-    float history[2 * NODOFF_TAP_COUNT]; /* Each sample is stored twice, so the newest are in one piece. */
+    float history[NODOFF_TAP_COUNT + NODOFF_SPARE_HISTORY]; /* It is moved down when the spare room is used up. */
 } nodoff_resampling;
 
 typedef struct {
@@ -89,14 +89,6 @@ typedef struct {
 #endif
 } nodoff_context;
 
-enum { NODOFF_REST, NODOFF_SUSPECT, NODOFF_QUIET, NODOFF_MEMORY, NODOFF_TIMER_COUNT };
-
-typedef struct {
-    float p, evidence, backoff, blind_share;
-    unsigned char alarm, blind_s, good_s, recent_alerts, advises_rest, fault_sounds;
-    short held, alarm_s, left_s[NODOFF_TIMER_COUNT];
-} nodoff_policy;
-
 typedef struct {
     nodoff_conditioning conditioning;
     nodoff_resampling resampling;
@@ -104,12 +96,63 @@ typedef struct {
     nodoff_quality quality;
     nodoff_line lines[NODOFF_MAX_LINES];
     nodoff_context context;
+} nodoff_electrode;
+
+/* What fusion remembers of an electrode. */
+typedef struct {
+    float power, unrest, last_p;
+    unsigned char stale_s;
+} nodoff_liveliness;
+
+#if NODOFF_SIDE_COUNT
+typedef struct {
+    float previous, level, previous_sum;
+} nodoff_side;
+
+typedef struct {
+    unsigned char turned, seen_s;
+    float background;
+    float *travel; /* The running sum of the lobes. It lies in the scratch, and is made anew each second. */
+    nodoff_side sides[NODOFF_SIDE_COUNT];
+    float lobes[NODOFF_TRACE_SAMPLES], difference[NODOFF_TRACE_SAMPLES]; /* The sides' mean, and half their difference. */
+} nodoff_lids;
+
+typedef struct {
+    unsigned char newest;
+    float size, height; /* A typical one's, or 0 while that is unknown. */
+    float sizes[NODOFF_REMEMBERED], heights[NODOFF_REMEMBERED];
+} nodoff_blinks;
+
+typedef struct {
+    float shut_step;
+    nodoff_blinks blinks;
+    nodoff_lids lids;
+} nodoff_eyes;
+#endif
+
+enum { NODOFF_REST, NODOFF_SUSPECT, NODOFF_QUIET, NODOFF_MEMORY, NODOFF_CHIME, NODOFF_TIMER_COUNT };
+
+typedef struct {
+    unsigned char sensitivity, alarm, by_eyes, lids_open, blind_s, good_s, fault_sounds, break_phase;
+    unsigned char drowsy_lead_s, recent_alerts, advises_rest, chimes, advice_count;
+    short held, alarm_s, since_alarm_s, break_s, left_s[NODOFF_TIMER_COUNT];
+    float p, surplus, backoff, blind_share, returned_s, long_blinks;
+} nodoff_policy;
+
+typedef struct {
     nodoff_policy policy;
     unsigned long t;
     int filled; /* 100-Hz samples of the second being read. */
     nodoff_waiting waiting;
-    /* The scratch, then the signal at 100 Hz, the oldest first. They share the second that is about to be dropped. */
-    float memory[NODOFF_SCRATCH_SAMPLES - NODOFF_SHARED_SAMPLES + NODOFF_SIGNAL_SAMPLES];
+    nodoff_electrode electrodes[NODOFF_SITE_COUNT]; /* The best first. */
+#if NODOFF_CLASSIFIED > 1
+    nodoff_liveliness fusion[NODOFF_CLASSIFIED];
+#endif
+#if NODOFF_SIDE_COUNT
+    nodoff_eyes eyes;
+#endif
+    /* The scratch, then each electrode's signal. The first shares the second that is about to be dropped. */
+    float memory[NODOFF_SCRATCH_SAMPLES - NODOFF_SHARED_SAMPLES + NODOFF_SITE_COUNT * NODOFF_SIGNAL_SAMPLES];
 } nodoff_detector;
 
 #endif

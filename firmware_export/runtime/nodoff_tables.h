@@ -34,13 +34,25 @@ static inline float nodoff_trees(const float *input, const NODOFF_LINK *roots, l
     return total;
 }
 
-/* Complete trees need no links: split n has the children 2n + 1 and 2n + 2. Thresholds count in 1 / scale. */
-static inline long nodoff_packed_trees(const float *input, int count, int splits, const unsigned char *features,
-                                       const short *thresholds, float scale, const short *leaves) {
+/* Each input in whole steps of the thresholds, negated and rounded down, so that trees compare only integers. */
+static inline void nodoff_count_steps(const float *input, int count, float scale, short *steps) {
+    for (int i = 0; i < count; i++) {
+        const float above_least = nodoff_min(nodoff_max(32768.0f - input[i] * scale, 0.0f), 65535.0f);
+        steps[i] = (short)((long)above_least - 32768L);
+    }
+}
+
+/* Complete trees need no links: split n has the children 2n + 1 and 2n + 2. The thresholds are negated too. */
+static inline long nodoff_packed_trees(const short *steps, int count, int depth, const unsigned char *features,
+                                       const short *thresholds, const short *leaves) {
+    const unsigned splits = (1u << depth) - 1;
     long total = 0;
     for (; count > 0; count--, features += splits, thresholds += splits, leaves += splits + 1) {
-        int node = 0;
-        while (node < splits) node = 2 * node + (input[features[node]] * scale <= (float)thresholds[node] ? 1 : 2);
+        unsigned node = 0;
+        NODOFF_UNROLLED(6) for (int level = 0; level < depth; level++) {
+            const nodoff_bits margin = (nodoff_bits)((long)steps[features[node]] - thresholds[node]);
+            node = 2 * node + 1 + (unsigned)(margin >> 31);
+        }
         total += leaves[node - splits];
     }
     return total;
