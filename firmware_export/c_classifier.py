@@ -11,6 +11,7 @@ from m2cgen.interpreters.code_generator import CodeTemplate
 
 from edge.models.fixed_point import is_rounded, step_of
 from edge.models.shapes import Classifier, Dense, Kernel, KernelKind, Member, Trees, Vote
+from firmware_export.byte_trees import SPLIT_BYTES, byte_trees_body, has_byte_form
 from firmware_export.c_text import LINE_WIDTH, array, literal
 from firmware_export.expressions import Expression, member_expression, plain_inputs, vote_expression
 from firmware_export.packed_trees import PackedTrees, pack_trees
@@ -66,7 +67,7 @@ def weight_count(member: Dense | Kernel) -> int:
 
 def unrolled_bytes(member: Member) -> int:
     if isinstance(member, Trees):
-        return UNROLLED_SPLIT_BYTES * len(member.leaves)
+        return (SPLIT_BYTES if has_byte_form(member) else UNROLLED_SPLIT_BYTES) * len(member.leaves)
     return UNROLLED_WEIGHT_BYTES * weight_count(member)
 
 
@@ -92,16 +93,35 @@ def _table_bytes(member: Member) -> int:
     return _linked_bytes(member) if isinstance(member, Trees) else 4 * weight_count(member)
 
 
+def _as_packed_trees(name: str, trees: Trees, packed: PackedTrees) -> list[str]:
+    count, splits = packed.features.shape
+    tables = f"{name}_features, {name}_thresholds, {name}_leaves"
+    score = f"{literal(trees.bias[0])} + {literal(packed.leaf_step)} * (float)total"
+    body = [
+        f"short steps[{trees.inputs}];",
+        f"nodoff_count_steps(input, {trees.inputs}, {literal(1 / packed.threshold_step)}, steps);",
+        f"const long total = nodoff_packed_trees(steps, {count}, {splits.bit_length()}, {tables});",
+        f"return nodoff_activate(NODOFF_{trees.activation.name}, {score});",
+    ]
+    return [
+        array("unsigned char", f"{name}_features", packed.features.ravel()),
+        array("short", f"{name}_thresholds", -packed.thresholds.ravel()),
+        array("short", f"{name}_leaves", packed.leaves.ravel()),
+        _function(name, body),
+    ]
+
+
+def _unrolled(name: str, member: Member) -> str:
+    if isinstance(member, Trees) and has_byte_form(member):
+        return "NODOFF_SELDOM " + _function(name, byte_trees_body(member))
+    return _function(name, _Interpreter().body(member_expression(member, plain_inputs(member.inputs))))
+
+
 def _as_tables(name: str, member: Member) -> list[str]:
     activation = f"NODOFF_{member.activation.name}"
-    if not isinstance(member, Dense) and (packed := _packed(member)):
-        kinds = {"features": "unsigned char", "thresholds": "short", "leaves": "short"}
-        tables = [array(kind, f"{name}_{part}", getattr(packed, part).ravel()) for part, kind in kinds.items()]
-        sizes = ", ".join(map(str, packed.features.shape))
-        scale = literal(1 / packed.threshold_step)
-        total = f"nodoff_packed_trees(input, {sizes}, {name}_features, {name}_thresholds, {scale}, {name}_leaves)"
-        score = f"{literal(packed.leaf_step)} * (float){total}"
-    elif isinstance(member, Trees):
+    if isinstance(member, Trees) and (packed := _packed(member)):
+        return _as_packed_trees(name, member, packed)
+    if isinstance(member, Trees):
         splits = [*zip(member.thresholds, member.left, member.right, member.features, strict=True)] or [
             (0.0, -1, -1, 0)
         ]
@@ -143,17 +163,18 @@ class ClassifierSource:
     members: int
     tabled: int
     estimated_bytes: int
+    is_in_bytes: bool = False
 
     @property
     def form(self) -> str:
         if not self.tabled:
-            return "unrolled by m2cgen"
+            return "unrolled, in integers" if self.is_in_bytes else "unrolled by m2cgen"
         return "in constant tables" + (
             f" for {self.tabled} of its {self.members} members" if self.tabled < self.members else ""
         )
 
 
-def classifier_source(classifier: Classifier, room_bytes: int) -> ClassifierSource:
+def classifier_source(classifier: Classifier, room_bytes: int, name: str = "nodoff_classify") -> ClassifierSource:
     """Members become tables, the largest first, until the estimated size is within the room."""
     members = members_of(classifier)
     sizes = [unrolled_bytes(member) for member in members]
@@ -171,13 +192,11 @@ def classifier_source(classifier: Classifier, room_bytes: int) -> ClassifierSour
         if index in tabled:
             parts += _as_tables(f"member{index}", member)
         else:
-            parts.append(
-                _function(f"member{index}", _Interpreter().body(member_expression(member, plain_inputs(member.inputs))))
-            )
+            parts.append(_unrolled(f"member{index}", member))
     body = "return member0(input);"
     if isinstance(classifier, Vote):
         parts.append(_function("vote", _Interpreter().body(vote_expression(classifier, plain_inputs(len(members))))))
         outputs = ", ".join(f"member{index}(input)" for index in range(len(members)))
         body = f"const float outputs[] = {{{outputs}}};\n    return vote(outputs);"
-    parts.append(f"float nodoff_classify(const float *input) {{\n    {body}\n}}\n")
-    return ClassifierSource("\n\n".join(parts), len(members), len(tabled), sum(sizes))
+    parts.append(f"float {name}(const float *input) {{\n    {body}\n}}\n")
+    return ClassifierSource("\n\n".join(parts), len(members), len(tabled), sum(sizes), has_byte_form(members[0]))

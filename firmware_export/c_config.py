@@ -10,15 +10,18 @@ from edge.base.arrays import TINY_POWER, Floats
 from edge.base.errors import InputError
 from edge.base.options import Option
 from edge.base.timing import FEATURE_RATE_HZ
-from edge.decision import alarm_policy, fusion
-from edge.features import bands, context, doze_guard, epoch, lines, spectrum
+from edge.decision import alarm_policy, eyes, fusion
+from edge.devices.patterns import ALERT_PATTERNS, CHIME_PATTERN, FAULT_PATTERN, READY_PATTERN, REMINDER_PATTERN
+from edge.features import bands, blinks, closings, context, doze_guard, epoch, lids, lines, spectrum
 from edge.features.sets import LIVE_SETS, STAGES, FeatureSet
 from edge.models import operating_points
 from edge.models.model import Model
+from edge.models.operating_points import Sensitivity
 from edge.models.tasks import DetectionTask
 from edge.signal import amplitude, artificial, band_power, conditioning, eeg_plausibility, hum, noise, quality
 from edge.signal.resampling import Resampler, design_resampler
 from firmware_export.c_text import comment_text, macro
+from firmware_export.electrodes import Wiring
 
 STAGE_CONSTANTS = {
     conditioning: "JUMP_RATIO JUMP_HEADROOM MAX_JUMPS LARGEST_SAMPLE",
@@ -35,13 +38,28 @@ STAGE_CONSTANTS = {
     "MAX_ONE_WAY_SHARE MAX_EDGE_RATIO EDGES_S TONE_S",
     quality: "MAX_LOST_SHARE MAX_CLIPPED_SHARE MAX_CLIPPED_HUM_SHARE BALANCE_S FILTERED_DECADES UNFILTERED_DECADES",
     alarm_policy: "ESCALATE_S TOP_URGENCY EVIDENCE_GAP_S SUSPECT_S LASTING_S BLIND_MEMORY_S MAX_BLIND_SHARE CALM_S "
-    "QUIET_S SLOW_ANSWER_S REPEATED_ALERTS ALERT_MEMORY_S HOLDING_DISSENT",
+    "QUIET_S SLOW_ANSWER_S REPEATED_ALERTS ALERT_MEMORY_S HOLDING_DISSENT DROWSY_S CHIME_REST_S LAPSE_S RETURN_S "
+    "WORN_SHARE REMINDER_S AGREEMENT MAX_AGREEING_ODDS LEAST_EYES_ALARM_S LONG_BLINK_MEMORY_S FREQUENT_LONG_BLINKS",
     operating_points: "PROBABILITY_EPSILON",
-    fusion: "UNWOKEN_P",
+    fusion: "UNWOKEN_P MAX_UNREST POWER_S UNREST_S DOUBTFUL_UNREST LIVELIER LIFELESS_UNREST DISSENT STALE_S",
     lines: "MAX_LINES FIRST_BIN END_BIN LOBE_BINS LEAST_PROMINENCE KEPT_PROMINENCE MAX_PITCH_CHANGE MAX_SIZE_CHANGE "
     "FOLLOWING STEADY_S KEEPING_S",
     doze_guard: "AWAKE_P SLEEPY_P DOZE_S DOZE_MEMORY_S COPY_S PATIENCE_S",
 }
+EYES_CONSTANTS = {
+    lids: "LID_RATE_HZ TRACE_SAMPLES HIGH_PASS_POLE TRAVEL_PER_SAMPLE BACKGROUND_FALL BACKGROUND_RISE",
+    blinks: "REMEMBERED LEAST_BLINKS LEAST_TO_TURN",
+    closings: "YOUNGEST OLDEST HALF_LOBE HALF_CLOSING BEFORE UNDERSHOOT LEAST_OF_BLINK LEAST_OF_BACKGROUND "
+    "PLAIN_RETURN LARGEST_INPUT LONG_BLINK_SIZE LONG_BLINK_RETURN",
+    eyes: "GROWTH GROWING_FROM_S DRIFT_ALLOWANCE OPENING_SHARE OPENING_SAMPLES",
+}
+BLINK_CONSTANTS = ("LEAST_PROMINENCE", "QUICK", "RISE", "FALL", "CALM", "LEAST_RETURN")
+# In the order of nodoff_rule's members, of nodoff_answer_rule's, and of nodoff_sounds.c's patterns.
+RULE_FIELDS = ("on_odds", "off_odds", "drowsy", "smoothing", "rise", "fall", "backoff_decay", "awake_backoff_decay")
+HELD_FIELDS = ("on", "off", "hold_steps")
+ANSWER_FIELDS = ("backoff", "max_backoff", "rest_s")
+PATTERNS = ((), READY_PATTERN, CHIME_PATTERN, REMINDER_PATTERN, FAULT_PATTERN, *ALERT_PATTERNS)
+SPARE_HISTORY = 24
 QUEUE_S = 0.23  # The slowest decision that was seen takes a 48-MHz Cortex-M0 about 0.19 s.
 HUM_FIELDS = (
     "distinct",
@@ -71,6 +89,12 @@ def _folded(resampler: Resampler) -> Floats:
     return np.vstack([first, resampler.taps[1 : resampler.up, :half]])
 
 
+def _tap_constants(resampler: Resampler) -> dict[str, Any]:
+    if resampler.up <= 2:
+        return {"TAPS_ARE_FOLDED": 1, "TAPS": _folded(resampler)}
+    return {"TAPS_ARE_FOLDED": 0, "TAPS": resampler.taps}
+
+
 def _signal_constants(rate_hz: int) -> dict[str, Any]:
     state = np.zeros(1, conditioning.CONDITIONING)[0]
     conditioning.start_conditioning(state, rate_hz)
@@ -89,15 +113,15 @@ def _signal_constants(rate_hz: int) -> dict[str, Any]:
         "DOWN": resampler.down,
         "PHASES": len(resampler.taps) - 1,
         "TAP_COUNT": resampler.taps.shape[1],
-        "TAPS_ARE_FOLDED": int(resampler.up <= 2),
-        "TAPS": _folded(resampler) if resampler.up <= 2 else resampler.taps,
+        "SPARE_HISTORY": SPARE_HISTORY,
+        **_tap_constants(resampler),
         "QUEUE_SLOTS": math.ceil(QUEUE_S * rate_hz) + 1,
     }
 
 
 def _feature_constants(name: str) -> dict[str, Any]:
     length = epoch.FRAME_SAMPLES if name == "epoch" else windows.WINDOW_SAMPLES
-    cosines = np.cos(2 * np.pi * np.arange(length // 2 + 1) / length)
+    cosines = np.cos(2 * np.pi * np.arange(length // 4 + 1) / length)
     sizes = {"FFT_SAMPLES": length, "SIGNAL_SAMPLES": windows.WINDOW_SAMPLES, "SCRATCH_SAMPLES": 2 * length}
     sizes["SHARED_SAMPLES"] = 0 if name == "epoch" else FEATURE_RATE_HZ
     of_set: dict[str, dict[str, Any]] = {
@@ -132,13 +156,57 @@ def _context_constants(features: FeatureSet) -> dict[str, Any]:
     }
 
 
-def constants(model: Model, rate_hz: int, sensitivity: str) -> dict[str, Any]:
-    detection = require_c_version(model)
-    policy = np.zeros(1, alarm_policy.POLICY)[0]
-    alarm_policy.set_rule(policy, detection.rule(sensitivity))
+def _eyes_constants() -> dict[str, Any]:
     return {
-        **{f"RULE_{name.upper()}": policy["rule"][name] for name in policy["rule"].dtype.names},
-        "RULE_IS_SEQUENTIAL": int(policy["rule"]["rise"] > 0),
+        **{name: getattr(stage, name) for stage, names in EYES_CONSTANTS.items() for name in names.split()},
+        **{f"BLINK_{name}": getattr(blinks, name) for name in BLINK_CONSTANTS},
+        "EYES_INPUT_COUNT": closings.INPUT_COUNT,
+        "FOLLOWED_ODDS": operating_points.log_odds(eyes.FOLLOWED_P),
+    }
+
+
+def _rule_constants(detection: DetectionTask, watches_eyes: bool) -> dict[str, Any]:
+    policies = np.zeros(len(Sensitivity), alarm_policy.POLICY)
+    for policy, level in zip(policies, Sensitivity, strict=True):
+        alarm_policy.set_rule(
+            policy, detection.rules[level], detection.eyes.thresholds[level] if detection.eyes else 1.0
+        )
+    rules = policies["rule"]
+    are_sequential = bool((rules["rise"] > 0).all())
+    members: tuple[str, ...] = RULE_FIELDS
+    if watches_eyes:
+        members += ("shut_odds",)
+    if not are_sequential:
+        members += HELD_FIELDS
+    return {
+        "ALL_RULES_ARE_SEQUENTIAL": int(are_sequential),
+        "RULES": [[rule[name] for name in members] for rule in rules],
+        "ANSWER_RULES": [[rule[name] for name in ANSWER_FIELDS] for rule in rules],
+    }
+
+
+def _sound_constants() -> dict[str, Any]:
+    beeps = [beep for pattern in PATTERNS for beep in pattern]
+    return {
+        "BEEPS": [[round(beep.hz), round(1000 * beep.sound_s), round(1000 * beep.rest_s)] for beep in beeps],
+        "FIRST_BEEPS": np.cumsum([0, *map(len, PATTERNS)]),
+    }
+
+
+def constants(model: Model, rate_hz: int, sensitivity: str, wiring: Wiring | None = None) -> dict[str, Any]:
+    detection = require_c_version(model)
+    detection.rule(sensitivity)
+    wiring = wiring or Wiring()
+    detector = wiring.detector(model, rate_hz)
+    first_power, end_power = detection.features.power
+    return {
+        **wiring.constants(detector.selection),
+        **(_eyes_constants() if detector.watches_eyes else {}),
+        **_rule_constants(detection, detector.watches_eyes),
+        **_sound_constants(),
+        "FIRST_SENSITIVITY": list(Sensitivity).index(Sensitivity(sensitivity)),
+        "FIRST_POWER": first_power,
+        "POWER_COUNT": end_power - first_power,
         "FITTING_S": context.FITTING_S,
         "INPUT_COUNT": len(model.mean),
         "INPUT_MEAN": model.mean,

@@ -14,8 +14,14 @@ def comment_text(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9 ._+-]", "_", text[:80])
 
 
+class CString(str):
+    """Text that is to be written as a string."""
+
+
 def literal(value: Any) -> str:
-    """An integer, a single-precision number, or nested braces of them."""
+    """An integer, a single-precision number, a string, or nested braces of them."""
+    if isinstance(value, CString):
+        return '"' + ",".join(map(comment_text, value.split(","))) + '"'
     if isinstance(value, tuple | list | np.ndarray):
         return "{" + ", ".join(map(literal, value)) + "}"
     if isinstance(value, int | np.integer):
@@ -31,7 +37,7 @@ def _lines(value: Any) -> list[str]:
 
 
 def macro(name: str, value: Any) -> str:
-    lines = _lines(value)
+    lines = [literal(value)] if isinstance(value, CString) else _lines(value)
     return f"#define {name} " + (lines[0] if len(lines[0]) < 70 else "\\\n    " + " \\\n    ".join(lines))
 
 

@@ -11,6 +11,7 @@ from firmware_export.c_classifier import members_of, weight_count
 CYCLES_PER_INSTRUCTION = 1.5
 MOST_BUSY = 0.8  # The rest is for the interrupt, and for following mains hum.
 SPLIT_PRODUCTS = 2
+EYES_PRODUCTS = 6000
 EXPONENTIAL_PRODUCTS = 15  # What each costs, in products.
 
 
@@ -67,6 +68,9 @@ class Load:
 
 def estimate_load(processor: Processor, constants: Mapping[str, Any], stage: str, classifier: Classifier) -> Load:
     taps = FEATURE_RATE_HZ * constants["TAP_COUNT"] * (1 if constants["PHASES"] == constants["UP"] else 2)
-    burst = processor.second[stage] + processor.product * sum(_products(classifier))
-    steady = processor.sample * constants["RATE_HZ"] + processor.product * taps
+    burst = constants["SITE_COUNT"] * processor.second[stage]
+    burst += constants["CLASSIFIED"] * processor.product * sum(_products(classifier))
+    if constants["SIDE_COUNT"]:
+        burst += EYES_PRODUCTS * processor.product
+    steady = constants["SITE_COUNT"] * (processor.sample * constants["RATE_HZ"] + processor.product * taps)
     return Load(processor, steady + burst, burst, (constants["QUEUE_SLOTS"] - 1) / constants["RATE_HZ"])

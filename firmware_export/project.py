@@ -10,6 +10,7 @@ from firmware_export.c_classifier import ClassifierSource
 Files: TypeAlias = dict[str, str]
 
 HERE = Path(__file__).parent
+EYES_FILES = {"nodoff_eyes.h", "nodoff_eyes.c", "nodoff_lids.c", "nodoff_blinks.c", "nodoff_closings.c"}
 
 
 def _read_folder(folder: Path) -> Files:
@@ -21,12 +22,20 @@ def _inside(folder: str, files: Files) -> Files:
     return {str(PurePosixPath(folder, name)): text for name, text in files.items()}
 
 
-def library_files(feature_set: str, config: str, classifier: ClassifierSource) -> Files:
+def library_files(
+    feature_set: str, config: str, classifier: ClassifierSource, eyes: ClassifierSource | None = None
+) -> Files:
     unused = {f"nodoff_{name}.c" for name in STAGES if name != STAGES[LIVE_SETS[feature_set].number]}
     unused |= {"nodoff_lines.c"} if "nodoff_bands.c" in unused else set()
-    unused |= set() if classifier.tabled else {"nodoff_tables.h"}
+    generated = {"nodoff_config.h": config, "nodoff_classifier.c": classifier.text}
+    if eyes:
+        generated["nodoff_eyes_classifier.c"] = eyes.text
+    else:
+        unused |= EYES_FILES
+    if not (classifier.tabled or (eyes and eyes.tabled)):
+        unused.add("nodoff_tables.h")
     runtime = {name: text for name, text in _read_folder(HERE / "runtime").items() if name not in unused}
-    return runtime | {"nodoff_config.h": config, "nodoff_classifier.c": classifier.text}
+    return runtime | generated
 
 
 def project_files(target: str, library: Files, vectors: str) -> Files:

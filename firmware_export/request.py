@@ -1,11 +1,12 @@
 """What to export, checked."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from edge.base.errors import require
 from edge.base.options import Option
+from firmware_export.electrodes import Wiring
 
 MIN_RATE_HZ = 100
 MAX_RATE_HZ = 1000
@@ -39,6 +40,7 @@ class Request:
     max_ram: int | None = None
     tables: bool = False
     language: str | None = None
+    wiring: Wiring = field(default_factory=Wiring)
 
     def __post_init__(self) -> None:
         valid = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,30}", self.prefix) and self.prefix.casefold() not in TAKEN_NAMES
@@ -47,11 +49,11 @@ class Request:
         )
         require(self.target in ("c", "arduino"), f"unknown target {self.target!r}; choose c or arduino")
         if self.language:
-            for_firmware = self.target != "c" or self.tables or self.max_flash or self.max_ram
+            for_firmware = self.target != "c" or self.tables or self.max_flash or self.max_ram or self.wiring.sites
             require(
                 not for_firmware,
                 f"{Option.LANGUAGE} writes the classifier alone, "
-                f"so it takes no {Option.TARGET}, {Option.TABLES} or size limit",
+                f"so it takes no {Option.SITES}, {Option.TARGET}, {Option.TABLES} or size limit",
             )
             return
         rates = f"a whole number from {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"

@@ -22,8 +22,13 @@ ARM_GCC = "arm-none-eabi-gcc"
 CORTEX_M4F = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16")
 TIMEOUT_S = 600
 LIBRARY_STACK_BYTES = 64  # Allowed for each call into the maths library, which has no stack report.
+# For estimates, rounded up from measured builds.
 RUNTIME_CODE_BYTES = 12500
-SMALL_STATE_BYTES = 1400  # For estimates, rounded up from measured builds.
+FUSION_CODE_BYTES = 900
+EYES_CODE_BYTES = 3000
+STACK_BYTES = 600
+ELECTRODE_STATE_BYTES = 1100
+EYES_STATE_BYTES = 2700
 # The least program that keeps the whole detector.
 PROBE = """#include "nodoff.h"
 static nodoff_detector detector;
@@ -113,7 +118,13 @@ def measure(library: Files) -> Footprint | None:
 
 
 def estimate(constants: dict[str, Any], classifier_bytes: int) -> Footprint:
-    floats = constants["SIGNAL_SAMPLES"] + constants["SCRATCH_SAMPLES"] - constants["SHARED_SAMPLES"]
-    floats += 2 * constants["TAP_COUNT"] + constants["QUEUE_SLOTS"]
-    tables = 4 * sum(np.size(value) for value in constants.values())
-    return Footprint(RUNTIME_CODE_BYTES + int(tables) + classifier_bytes, SMALL_STATE_BYTES + 4 * floats)
+    floats_each = sum(constants[name] for name in ("SIGNAL_SAMPLES", "TAP_COUNT", "SPARE_HISTORY", "QUEUE_SLOTS"))
+    ram = STACK_BYTES + 4 * (constants["SCRATCH_SAMPLES"] - constants["SHARED_SAMPLES"])
+    ram += constants["SITE_COUNT"] * (ELECTRODE_STATE_BYTES + 4 * floats_each)
+    flash = RUNTIME_CODE_BYTES + classifier_bytes + 4 * sum(np.size(value) for value in constants.values())
+    if constants["CLASSIFIED"] > 1:
+        flash += FUSION_CODE_BYTES
+    if constants["SIDE_COUNT"]:
+        flash += EYES_CODE_BYTES
+        ram += EYES_STATE_BYTES
+    return Footprint(int(flash), ram)

@@ -26,7 +26,7 @@ COMMANDS = {
     "evaluate": ("--model", "--report", "--features", "--classifier"),
     "compare": ("--classifiers", "--features", "--report"),
     "tune": (),
-    "export": ("--rate", "--output", "--target", "--tables"),
+    "export": ("--rate", "--output", "--sites", "--target", "--tables"),
     "doctor": (),
 }
 

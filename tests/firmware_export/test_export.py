@@ -105,7 +105,7 @@ def test_on_a_board_with_no_known_timer_the_sketch_samples_steadily_and_sounds_b
     ).astype(int)
     tones = np.loadtxt(shell("./a.out", cwd=tmp_path, stdin=" ".join(map(str, counts)).encode()).splitlines())
     expected = windows(counts, 256)
-    for hz, state, wait_s in ((880, "asleep", 0), (2400, "asleep", 8), (350, "no_signal", 10)):
+    for hz, state, wait_s in ((880, "asleep", 0), (2350, "asleep", 8), (350, "no_signal", 10)):
         due_s = wait_s + next(event.t for event in expected if event.state == state)
         assert tones[tones[:, 1] == hz][0, 0] == pytest.approx(due_s, abs=2)
 

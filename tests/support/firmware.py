@@ -4,10 +4,10 @@ import subprocess
 
 import numpy as np
 
-from firmware_export.c_classifier import classifier_source
-from firmware_export.c_config import config_header, constants
+from firmware_export.build import build_library
+from firmware_export.electrodes import Wiring
 from firmware_export.folder import write_plainly
-from firmware_export.project import library_files, project_files
+from firmware_export.project import project_files
 from firmware_export.vectors import vectors_header
 from nodoff import State
 from tests.support.signals import windows
@@ -42,12 +42,11 @@ def shell(*command, cwd, stdin=b""):
     return ended.stdout.decode()
 
 
-def generate(folder, model, rate_hz, tables=False):
+def generate(folder, model, rate_hz, tables=False, sites=()):
     """The `c` target's files, without the export's own compiling."""
-    classifier = classifier_source(model.classifier, 0 if tables else 10**6)
-    config = config_header(model, constants(model, rate_hz, "normal"), "normal")
-    library = library_files(model.task.features.name, config, classifier)
-    write_plainly(folder, project_files("c", library, vectors_header(model, rate_hz, "normal")))
+    wiring = Wiring(tuple(sites))
+    library = build_library(model, rate_hz, "normal", wiring, 0 if tables else 10**6).library
+    write_plainly(folder, project_files("c", library, vectors_header(model, rate_hz, "normal", wiring)))
     return folder
 
 

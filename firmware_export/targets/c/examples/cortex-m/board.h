@@ -4,8 +4,8 @@
 
 #include "nodoff.h"
 
-/* Wait for the next sample. Returns 0 when there are no more. On a board, call nodoff_queue from the
- * ADC's interrupt instead. */
+/* Wait for the next sample; the sites take turns. Returns 0 when there are no more. On a board, call nodoff_queue_frame
+ * from the ADC's interrupt instead. */
 int board_read_sample(float *microvolts);
 
 /* Sound the buzzer while window->alarm is set, and differently while fault_sounds is. */

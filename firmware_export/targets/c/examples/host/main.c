@@ -1,4 +1,4 @@
-/* Reads samples in microvolts from standard input, one a line, and prints one JSON line for each window. */
+/* Reads samples in microvolts from standard input, a line for each frame, and prints one JSON line for each window. */
 #include <stdio.h>
 
 #include "nodoff.h"
@@ -6,12 +6,15 @@
 int main(void) {
     static nodoff_detector detector;
     nodoff_window window;
-    float microvolts;
+    float frame[NODOFF_SITE_COUNT];
+    int filled = 0;
     int matched;
     nodoff_init(&detector);
-    while ((matched = scanf("%f", &microvolts)) == 1) {
-        if (!nodoff_push(&detector, microvolts, &window)) continue;
+    while ((matched = scanf("%f%*[, ]", &frame[filled])) == 1) {
+        filled = (filled + 1) % NODOFF_SITE_COUNT;
+        if (filled || !nodoff_push_frame(&detector, frame, &window)) continue;
         printf("{\"kind\": \"window\", \"t\": %lu, \"state\": \"%s\", ", window.t, nodoff_state_name(window.state));
+        if (window.alarm) printf("\"cause\": \"%s\", ", window.cause == NODOFF_CAUSE_EYES ? "eyes" : "eeg");
         if (window.state == NODOFF_WARMING_UP || window.state == NODOFF_NO_SIGNAL) {
             printf("\"p\": null}\n");
         } else {
