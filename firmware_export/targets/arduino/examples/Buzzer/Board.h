@@ -1,4 +1,4 @@
-// What differs between boards: the pins, the tone, and the timer that calls take_sample() NODOFF_RATE_HZ times a second.
+// What differs between boards: the pins, the ADC, the tone, and the timer that calls take_sample() NODOFF_RATE_HZ times a second.
 #pragma once
 
 #include <Arduino.h>
@@ -11,13 +11,39 @@ const unsigned long PERIOD_US = (1000000UL + NODOFF_RATE_HZ / 2) / NODOFF_RATE_H
 
 // The classic ESP32 and the ESP8266 reach their flash through pins 6 to 11.
 #if defined(CONFIG_IDF_TARGET_ESP32)
-const int EEG_PIN = 34, BUZZER_PIN = 25, BUTTON_PIN = 26;
+#define EEG_PINS {34, 35, 36, 39}
+const int BUZZER_PIN = 25, BUTTON_PIN = 26;
 #elif defined(ARDUINO_ARCH_ESP32) || defined(ARDUINO_ARCH_ESP8266)
-const int EEG_PIN = A0, BUZZER_PIN = 5, BUTTON_PIN = 4;
+const int BUZZER_PIN = 5, BUTTON_PIN = 4;
 #elif defined(ARDUINO_ARCH_NRF5) || defined(NRF52832_XXAA)  // Their pin 9 may be the NFC antenna's.
-const int EEG_PIN = A0, BUZZER_PIN = 11, BUTTON_PIN = 7;
+const int BUZZER_PIN = 11, BUTTON_PIN = 7;
 #else
-const int EEG_PIN = A0, BUZZER_PIN = 9, BUTTON_PIN = 6;
+const int BUZZER_PIN = 9, BUTTON_PIN = 6;
+#endif
+
+// One for each site, in the order of NODOFF_SITES.
+#if defined(EEG_PINS)
+#elif NODOFF_SITE_COUNT == 1
+#define EEG_PINS {A0}
+#else
+#define EEG_PINS {A0, A1, A2, A3}
+#endif
+
+// What analogRead gives. A core that can give more is asked to.
+#if defined(ARDUINO) && (defined(ARDUINO_ARCH_SAMD) || defined(ARDUINO_ARCH_SAM) || defined(ARDUINO_ARCH_NRF52) || \
+                         defined(ARDUINO_ARCH_ESP32) || defined(ARDUINO_ARCH_RP2040))
+#define ADC_BITS 12
+void start_adc() { analogReadResolution(ADC_BITS); }
+#else
+#ifndef ADC_BITS
+#define ADC_BITS 10
+#endif
+void start_adc() {}
+#endif
+
+// Whether samples can be sent to a computer. Set it to 0 for a board with no serial port.
+#if !defined(STREAMS) && defined(ARDUINO)
+#define STREAMS 1
 #endif
 
 // Call it at every turn of loop(), with 0 for silence.
