@@ -25,6 +25,7 @@ PARTS = {
     "imbef": staging.imbef,
     "psg": staging.psg,
     "firmware": firmware.footprint,
+    "parity": firmware.parity,
     "train": trainer.every_classifier,
     "cohort": trainer.cohort,
 }

@@ -10,7 +10,7 @@
 #define ROW_LENGTH NODOFF_INPUT_COUNT
 float CLASSIFIER(const float *input);
 #else
-#define ROW_LENGTH 1
+#define ROW_LENGTH NODOFF_SITE_COUNT
 static nodoff_detector detector;
 #endif
 
@@ -37,10 +37,10 @@ int main(void) {
 #ifdef CLASSIFIER
         CLASSIFIER(row);
 #elif defined(QUEUED)
-        nodoff_queue(&detector, row[0]);
+        nodoff_queue_frame(&detector, row);
         nodoff_poll(&detector, &window);
 #else
-        nodoff_push(&detector, row[0], &window);
+        nodoff_push_frame(&detector, row, &window);
 #endif
         const unsigned long ticks = (start - SYSTICK[2]) & 0xFFFFFF;
         total += ticks;

@@ -3,7 +3,6 @@
 import itertools
 import shutil
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import emlearn
@@ -12,12 +11,13 @@ from sklearn.ensemble import RandomForestClassifier
 
 from benchmarks.instructions import Count, count_instructions
 from benchmarks.measuring import Bench, Row
-from edge.base.arrays import Floats, single
+from edge.base.arrays import Floats
 from edge.features.extraction import extract
 from edge.models.fixed_point import round_trees
 from firmware_export import toolchain
 from firmware_export.c_classifier import classifier_source
 from nodoff import export, load_model
+from tests.support.wearable import MUSE, Wearable, eventful, muse_recordings
 from training.classifiers.catalogue import METHODS
 from training.classifiers.tree_arrays import mean_of_trees
 
@@ -52,16 +52,10 @@ def _forests(bench: Bench, folder: Path) -> Iterator[Row]:
     asleep = np.random.default_rng(0).random(len(rows)) < model.program.predict(rows * model.scale + model.mean)[:, 0]
     forest = RandomForestClassifier(**METHODS["forest"].settings, random_state=0).fit(rows, asleep)
     trees = round_trees(mean_of_trees(forest.estimators_, np.ones(len(forest.estimators_))))  # As `train` does.
-    # emlearn keeps only each leaf's class, so its compiler can merge branches that ours must keep apart.
-    votes = replace(trees, leaves=single((trees.leaves > 0.5 / len(trees.roots)) / len(trees.roots)))
     peer = emlearn.convert(forest, method="inline", dtype="float").save(name="forest")
     theirs = "emlearn: " + _classifier_cost(folder, f'#include "nodoff.h"\n{peer}{EMLEARN_CALL}', rows[::20])
-    for form, shape, room in (
-        ("unrolled", trees, 10**6),
-        ("as tables", trees, 0),
-        ("with leaves as votes", votes, 10**6),
-    ):
-        ours = classifier_source(shape, room).text.replace("nodoff_classify", "peer_classify")
+    for form, room in (("unrolled", 10**6), ("as tables", 0)):
+        ours = classifier_source(trees, room, "peer_classify").text
         work = f"A forest of {len(trees.roots)} trees and {len(trees.leaves):,} leaves alone, {form}"
         yield Row(work, _classifier_cost(folder, ours, rows[::20]), theirs)
 
@@ -85,4 +79,23 @@ def footprint(bench: Bench) -> Iterator[Row]:
             yield _load("The same, following hum", "", count_instructions(folder, samples + hum))
     yield _load("`frontal` as tables, through the queue", "", count_instructions(folder, samples, flags="-DQUEUED"))
     yield _load("`frontal` as tables, on a Cortex-M0", "", count_instructions(folder, samples, "-mcpu=cortex-m0"))
+    sizes = export(None, folder, RATE_HZ, sites="TP9,AF7,AF8,TP10", tables=True).lines[2].partition(", stack")[0]
+    frames = np.column_stack([np.roll(samples, 7 * RATE_HZ * site) for site in range(4)])
+    yield _load("`frontal` as tables, on four electrodes with the eyes", sizes, count_instructions(folder, frames))
     yield from _forests(bench, folder)
+
+
+def parity(bench: Bench) -> Iterator[Row]:
+    """Every Muse recording, with lids, a dead electrode, answers and breaks."""
+    for emulated, where in ((False, "the host"), (True, "a Cortex-M4F in QEMU")):
+        rng = np.random.default_rng(0)
+        runs = []
+        for rate_hz in (256, 220):
+            wearable = Wearable(bench.folder / f"parity-{rate_hz}-{emulated}", "frontal", rate_hz, MUSE, "-O2")
+            runs += [
+                wearable.compare(*eventful(rows, rate_hz, rng), rng, emulated) for rows in muse_recordings(rate_hz)
+            ]
+        python, c = map(np.concatenate, zip(*runs, strict=True))
+        differing = (python != c)[:, :2].any(axis=1).sum()
+        alarms = f"{(python[:, 1] == 2).sum():,} with the eyes' alarm, and {(python[:, 1] == 1).sum():,} with the EEG's"
+        yield Row(f"C on {where}, {len(runs)} recordings", f"{differing} of {len(c):,} seconds differ", result=alarms)
