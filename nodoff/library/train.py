@@ -1,9 +1,9 @@
 """`nodoff.train` and `nodoff.from_sklearn`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from edge.base.errors import require
 from edge.features.sets import live_set
@@ -19,6 +19,7 @@ from nodoff.library.choices import (
     SiteName,
     StandardName,
 )
+from nodoff.library.export import wiring_of
 from nodoff.library.options import Sources, TrainKeywords, choices_of, data_of
 from nodoff.library.progress import PathLike, Progress, progress_callback
 from nodoff.packages import require_extra
@@ -27,12 +28,23 @@ from training.reports.result_tables import training_text
 from training.runs import train_model
 from training.validation.workers import on_cluster
 
+if TYPE_CHECKING:
+    from firmware_export.flash_limit import BoardFlash
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrainedModel(Model):
     """`summary` says how the model was fitted and how it validated. Its file does not keep that text."""
 
     summary: str = ""
+
+
+def _board_flash(max_bytes: int, rate_hz: int, sites: str | Sequence[str] | None, eyes: bool) -> "BoardFlash":
+    with require_extra("firmware_export"):
+        from firmware_export.flash_limit import BoardFlash
+        from firmware_export.request import Request
+    request = Request(Path(), rate_hz, wiring=wiring_of(sites, eyes))
+    return BoardFlash(max_bytes, request.rate_hz, request.wiring, load_model("frontal") if eyes else None)
 
 
 def train(
@@ -46,6 +58,9 @@ def train(
     false_alerts_in_bed: float | None = None,
     alarm_percent: float | None = None,
     max_kb: float | None = None,
+    max_flash: int | None = None,
+    flash_rate: int = 250,
+    flash_sites: str | Sequence[str] | None = None,
     options: Mapping[str, Any] | None = None,
     feature_options: Mapping[str, Any] | None = None,
     scheme: SchemeName | None = None,
@@ -89,6 +104,10 @@ def train(
         A second budget, for the clear wake of nights.
     alarm_percent : float, optional
         The most of wake that an unanswered alarm may take. By default, 4.
+    max_flash : int, optional
+        Hold the whole firmware to this many bytes, as `export` measures it with tables.
+    flash_rate, flash_sites : int, and str or sequence of str, optional
+        The rate and the sites that it will be exported for.
     max_kb : float, optional
         Shrink the classifier until the model file is no larger.
     options, feature_options : mapping, optional
@@ -144,17 +163,21 @@ def train(
     given = cast(TrainKeywords, {key: value for key, value in locals().items() if key in TrainKeywords.__annotations__})
     path = None if output is None else Path(output)
     entries = data_of(data, given).entries(path)
-    choices = choices_of(given)
+    flash = None if max_flash is None else _board_flash(max_flash, flash_rate, flash_sites, eyes)
+    choices = replace(choices_of(given), flash=flash)
     with require_extra(), on_cluster(cluster):
         model, trained = train_model(
             entries, choices, name or (path.stem if path else "model"), credit, progress_callback(progress)
         )
     if eyes:
         model = model.with_eyes_of(load_model("frontal"))
+    summary = training_text(trained)
+    if flash:
+        summary += f"\n{flash.verdict(model)}"
     if path:
         model.save(path)
     parts = {field.name: getattr(model, field.name) for field in fields(Model)}
-    return TrainedModel(**parts, summary=training_text(trained))
+    return TrainedModel(**parts, summary=summary)
 
 
 def from_sklearn(

@@ -120,7 +120,7 @@ def test_compare_runs_the_papers_seven_and_reports_them(manifest, tmp_path):
     result = succeed("compare", manifest, "--folds", 2, "--report", tmp_path / "r.html", *QUICK)
     report = (tmp_path / "r.html").read_text()
     assert all(f"  {name} " in result.out and f"<td>{name}</td>" in report for name in PAPER_DETECTORS)
-    assert report.count("<img") == 1 + 7 + 6
+    assert report.count("<img") == 3 + 7 + 6
 
 
 def test_reports_are_self_contained_and_text_stays_text(manifest, tmp_path):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,11 @@ from training.classifiers.training_set import TrainingSet
 from training.data.labelled_recording import LabelledRecording
 from training.validation.job import FittedClassifier
 from training.validation.loading import check_classes
-from training.validation.recipe import Recipe
+from training.validation.recipe import Recipe, TrainOptions
 
 PROVENANCE_BYTES = 800  # Kept free for the description that the finished model gets.
 BYTES_PER_NUMBER = 10
+FLASH_BYTES_PER_NUMBER = 1
 MAX_SHRINK_STEPS = 12
 
 
@@ -95,21 +97,45 @@ def size_bytes(fitted: FittedClassifier) -> int:
     return len(model_text(fitted.to_model(""))) + PROVENANCE_BYTES
 
 
+class _Fill(NamedTuple):
+    """How large a model is against one of its limits, and how many of its numbers that limit should hold."""
+
+    size_bytes: int
+    limit_bytes: float
+    numbers: float
+
+    @property
+    def share(self) -> float:
+        return self.size_bytes / self.limit_bytes
+
+
+def _tightest(fitted: FittedClassifier, choices: TrainOptions) -> _Fill:
+    fills = []
+    if choices.max_kb is not None:
+        limit = min(choices.max_kb, MAX_MODEL_MB * 1000) * 1000
+        fills.append(_Fill(size_bytes(fitted), limit, limit / BYTES_PER_NUMBER))
+    if choices.flash:
+        model = fitted.to_model("")
+        room = choices.flash.room_bytes(model)
+        fills.append(_Fill(choices.flash.classifier_bytes(model), room, room / FLASH_BYTES_PER_NUMBER))
+    return max(fills, key=lambda fill: fill.share)
+
+
 def fit_within(prepared: StandardisedRows, recipe: Recipe, method: ClassifierSpec) -> FittedClassifier:
-    """Fit, and fit again with fewer numbers until the model file is within the recipe's size."""
+    """Fit, and fit again with fewer numbers until the model is within the recipe's sizes."""
     fitted = fit(prepared, recipe, method)
-    if recipe.choices.max_kb is None:
+    if not recipe.choices.limits_size:
         return fitted
-    limit = min(recipe.choices.max_kb, MAX_MODEL_MB * 1000) * 1000
-    numbers = limit / BYTES_PER_NUMBER
+    fill = _tightest(fitted, recipe.choices)
+    numbers = fill.numbers
     for step in range(MAX_SHRINK_STEPS):
-        size = size_bytes(fitted)
-        if size <= limit:
+        if fill.share <= 1:
             return fitted
         if step:
-            numbers *= 0.95**step * limit / size
+            numbers *= 0.95**step / fill.share
         fitted = fit(prepared, recipe, method, 1 if step >= MAX_SHRINK_STEPS - 2 else max(1, int(numbers)))
+        fill = _tightest(fitted, recipe.choices)
     raise InputError(
-        f"{recipe.classifier} cannot be held to {recipe.choices.max_kb:g} kB: its smallest model takes "
-        f"{size_bytes(fitted) / 1000:.1f} kB"
+        f"{recipe.classifier} cannot be held to {fill.limit_bytes / 1000:g} kB: its smallest model takes "
+        f"{fill.size_bytes / 1000:.1f} kB"
     )

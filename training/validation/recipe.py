@@ -2,13 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 from edge.base.errors import InputError, require
 from edge.base.options import Option
+from edge.models.model import Model
 from training.classifiers.catalogue import ClassifierSpec, find_method
 from training.classifiers.projection import Selector
 from training.classifiers.settings import with_options
 from training.validation.job import Job
+
+
+class FlashLimit(Protocol):
+    """What a classifier takes of a board's flash, and what the rest of the firmware leaves it."""
+
+    def classifier_bytes(self, model: Model) -> int: ...
+
+    def room_bytes(self, model: Model) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,11 @@ class TrainOptions:
     alarm_percent: float | None = None
     selector: Selector | None = None
     keep: int | None = None
+    flash: FlashLimit | None = None
+
+    @property
+    def limits_size(self) -> bool:
+        return self.max_kb is not None or self.flash is not None
 
 
 @dataclass(frozen=True)

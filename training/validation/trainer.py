@@ -123,7 +123,7 @@ def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Pro
     """Everything, thresholds included, comes from these recordings alone."""
     check_classes(recordings, recipe.job.scheme)
     choices = recipe.choices
-    validates = recipe.job.needs_validation or choices.max_kb
+    validates = recipe.job.needs_validation or choices.limits_size
     protocol, folds = _inner_folds(recordings, recipe) if validates else (None, [])
     parts = [recordings, *(fold.training for fold in folds)]
     final, *inner = in_parallel(lambda part: _attempt(part, recipe), parts, progress, f"fitting {recipe.classifier}")
@@ -135,16 +135,17 @@ def train(recordings: Sequence[LabelledRecording], recipe: Recipe, progress: Pro
         return TrainingResult(recipe.job.finish(fitted, recordings, None)[0], final.method, tuple(notes))
 
     probabilities = _validate(recordings, folds, [attempt.compact for attempt in inner], progress)
-    if choices.max_kb and size_bytes(final.full) > size_bytes(fitted):
+    limit = "the board's flash" if choices.flash else f"{choices.max_kb or 0:g} kB"
+    if choices.limits_size and size_bytes(final.full) > size_bytes(fitted):
         full = _validate(recordings, folds, [attempt.full for attempt in inner], progress)
         before, after = (100 * _balanced_accuracy(recordings, p, recipe) for p in (full, probabilities))
         notes.append(
-            f"holding the model from {size_bytes(final.full) / 1000:.0f} kB to {choices.max_kb:g} kB cost "
+            f"holding the model from {size_bytes(final.full) / 1000:.0f} kB to {limit} cost "
             f"{before - after:.1f} points of balanced accuracy "
             f"({before:.1f} % to {after:.1f} %; {protocol.description})"
         )
-    elif choices.max_kb:
-        notes.append(f"the model is within {choices.max_kb:g} kB as it is, at no cost in accuracy")
+    elif choices.limits_size:
+        notes.append(f"the model is within {limit} as it is, at no cost in accuracy")
     fitted, outcomes = recipe.job.finish(fitted, recordings, probabilities)
     return TrainingResult(fitted, final.method, tuple(notes), protocol if outcomes else None, tuple(outcomes))
 
