@@ -190,7 +190,7 @@ def episode_tables(results: Results) -> list[ResultTable]:
 def eyes_sentence(score: Metrics) -> str:
     alerts = counted(int(score.counts["eyes_alerts"]), "alert")
     wake = f"{score.counts['eyes_wake_s'] / 3600:.1f} h of scored wake"
-    return f"These figures are the EEG's. The eyes, of which a hypnogram says nothing, raised {alerts} in {wake}."
+    return f"These figures are the EEG's. The eyes, counted apart, raised {alerts} in {wake}."
 
 
 def comparison_tables(everything: Sequence[Results]) -> list[ResultTable]:

@@ -169,6 +169,8 @@ def test_a_double_tap_does_no_more_than_one(pause_ms, tmp_path):
         wearer.doing = "off"
         assert tap_twice(page, "I am awake", pause_ms) == {"answer"}
         assert tap_twice(page, "Tap anywhere to quiet the lost signal", pause_ms) == {"answer"}
+        wearer.doing = "awake"  # While the lost signal sounds, any tap quiets it.
+        expect(page.locator("#quiet")).to_be_hidden()
         assert tap_twice(page, "Options", pause_ms) == set()
         assert tap_twice(page, "High", pause_ms) == {"sensitivity"}
         assert tap_twice(page, "End the drive", pause_ms) == set()
