@@ -44,6 +44,6 @@ nav:
       - staging.md
       - detectors.md
       - papers.md
-  - Makers: [raspberry-pi.md, firmware.md, model-file.md]
+  - Makers: [wearable.md, raspberry-pi.md, firmware.md, model-file.md]
   - Contributors: [architecture.md, benchmarks.md, changelog.md]
   - Reference: [commands.md, library.md]
