@@ -65,7 +65,7 @@ def jaw(rows: Floats, rng: np.random.Generator) -> Floats:
 
 
 # How often each is drawn, and how often it is its end that is shown.
-KINDS = ((resized, 0.21, 0.85), (rough_road, 0.25, 0.25), (vibration, 0.12, 0.4), (jaw, 0.42, 0.9))
+KINDS = ((resized, 0.2, 0.85), (rough_road, 0.24, 0.25), (vibration, 0.18, 0.4), (jaw, 0.38, 0.9))
 
 
 def draw_disturbance(rows: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:

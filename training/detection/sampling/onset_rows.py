@@ -35,12 +35,12 @@ SAMPLING_WEIGHTS = {
     RowKind.OTHER_WAKE: 0.2,
     RowKind.ONSET: 1.0,
     RowKind.OTHER_SLEEP: 0.3,
-    RowKind.CHANGED_WAKE: 0.3,
-    RowKind.DISTURBED_WAKE: 0.42,
-    RowKind.DROWSY_DRIVER: 2.5,
+    RowKind.CHANGED_WAKE: 0.8,
+    RowKind.DISTURBED_WAKE: 0.4,
+    RowKind.DROWSY_DRIVER: 2.0,
 }
-TABLE_WEIGHT = 2.0  # They hold nearly all the real onsets.
-OTHER_SITE_WEIGHT = 0.05  # A small model cannot serve two sites well.
+TABLE_WEIGHT = 2.5  # They hold nearly all the real onsets.
+OTHER_SITE_WEIGHT = 0.1  # A small model cannot serve two sites well.
 WAKE_KINDS = (RowKind.CLEAR_WAKE, RowKind.OTHER_WAKE, RowKind.DISTURBED_WAKE)
 MADE_UP_KINDS = (RowKind.CHANGED_WAKE, RowKind.DISTURBED_WAKE, RowKind.DROWSY_DRIVER)
 
