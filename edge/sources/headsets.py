@@ -1,14 +1,16 @@
 """What is known about each maker's signals. Streams and files share this table."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from edge.base.options import Option
 from edge.sources.channels import Channel, LidView
-from edge.sources.montage import Montage, plain_label, site_of
+from edge.sources.montage import Montage, is_not_eeg, plain_label, site_of
 
 NOT_EEG = "aux"
+COUNT = "counter"  # Of samples, packets or time.
 UNKNOWN_SITE = "EEG"
 
 
@@ -61,7 +63,7 @@ HEADSETS = (
         rates_hz=(250, 125, 200),
         montage=("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4"),
         counts=(4, 8, 16),
-        numbered=r"(exg )?channel ?\d+",
+        numbered=r"((exg )?channel ?)?\d+",
         sends_derived=True,
         lids=LidView.NEGATIVE,
     ),
@@ -102,9 +104,10 @@ def _is(headset: Headset, name: str, channels: Sequence[Channel]) -> bool:
 
 
 def _with_default_montage(headset: Headset, channels: Sequence[Channel]) -> list[Channel] | None:
-    electrodes = channels[: len(headset.montage)]
+    signals = list(itertools.takewhile(lambda channel: not is_not_eeg(channel.label), channels))
+    electrodes = signals[: len(headset.montage)]
     unnamed = all(not channel.label or _matches(headset.numbered, channel) for channel in electrodes)
-    if not unnamed or len(channels) not in headset.counts:
+    if not unnamed or len(signals) not in headset.counts:
         return None
     named = [replace(channel, label=label) for channel, label in zip(electrodes, headset.montage, strict=False)]
     return named + [replace(channel, site=NOT_EEG) for channel in channels[len(named) :]]
@@ -119,6 +122,19 @@ def identify(name: str, channels: Sequence[Channel]) -> Headset | None:
     return next((headset for headset in HEADSETS if _is(headset, name, channels)), None)
 
 
+def with_derivations(name: str, channels: Sequence[Channel]) -> list[Channel]:
+    """For channels that the user has labelled: a Muse's TP9 is a frontal derivation, whoever names it."""
+    headset = identify(name, channels)
+    if headset is None:
+        return list(channels)
+    placed = []
+    for channel in channels:
+        corrected = _corrected(headset, channel)
+        is_derivation = channel.site and isinstance(corrected.site, Montage)
+        placed.append(corrected if is_derivation else replace(corrected, site=channel.site))
+    return placed
+
+
 def recognise(name: str, channels: Sequence[Channel]) -> tuple[tuple[Channel, ...], str | None]:
     """The channels with what their maker's conventions add, and what the user should be told was assumed."""
     headset = identify(name, channels)
@@ -127,7 +143,7 @@ def recognise(name: str, channels: Sequence[Channel]) -> tuple[tuple[Channel, ..
     named = _with_default_montage(headset, channels)
     assumed = None
     if named:
-        sites = " ".join(headset.montage[: len(channels)])
+        sites = " ".join(channel.label for channel in named if channel.label in headset.montage)
         assumed = (
             f"no sites are given, so the {headset.maker} default montage is assumed: {sites}. {Option.SITES} changes it"
         )

@@ -9,10 +9,10 @@ import numpy as np
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
 from edge.base.options import Option
-from edge.base.text import counted
 from edge.base.timing import MAX_RATE_HZ, MIN_RATE_HZ, check_rate
 from edge.sources.channels import Channel, LidView, Role, check_unit, describe_channels
 from edge.sources.eye_sites import eye_channels
+from edge.sources.given_sites import deal_sites, describe_deal, parse_sites, with_sites
 from edge.sources.headsets import recognise
 from edge.sources.montage import Montage, is_not_eeg, montage_of, plain_label, preference
 
@@ -184,24 +184,6 @@ def _suitable(channels: Sequence[Channel], choice: ChannelOptions) -> list[Elect
     ]
 
 
-def _sites(text: str, most: int) -> list[str]:
-    sites = [site.strip() for site in text.split(",")]
-    if len(sites) > most:
-        raise InputError(f"{Option.SITES} gives {len(sites)} sites for {counted(most, 'channel')}")
-    if unknown := [site for site in sites if site and montage_of(site) is None]:
-        raise InputError(f"unknown site {unknown[0]!r}; give 10-20 names such as Cz or Fp1, or central or frontal")
-    return sites
-
-
-def _with_sites(channels: Sequence[Channel], indices: Sequence[int], text: str) -> list[Channel]:
-    """The channels with only these sites, which also become their labels."""
-    sites = dict(zip(indices, _sites(text, len(indices)), strict=False))
-    return [
-        replace(channel, label=sites.get(i) or channel.label, site=sites.get(i, ""), role=None, lids=None)
-        for i, channel in enumerate(channels)
-    ]
-
-
 def _with_eyes(selection: Selection, channels: Sequence[Channel], sender: str) -> Selection:
     """Mark the electrodes that show the lids, and add those that are not there yet."""
     electrodes = list(selection.electrodes)
@@ -224,17 +206,23 @@ def select(offered: Sequence[Channel], choice: ChannelOptions, sender: str = "")
     known, assumed = recognise(sender, offered)
     channels = [replace(channel, unit=choice.unit or channel.unit) for channel in known]
     if choice.channel is None:
-        channels = _with_sites(channels, range(len(channels)), choice.sites) if choice.sites else channels
+        if choice.sites:
+            sites = deal_sites(channels, choice.sites)
+            assumed = describe_deal(offered, sites)
+            channels = with_sites(sender, channels, sites)
         electrodes = _suitable(channels, choice)[: choice.most]
     else:
         electrodes = _named(channels, choice.channel, choice.most)
         if choice.sites:
-            channels = _with_sites(channels, [electrode.terms[0][0] for electrode in electrodes], choice.sites)
+            active = [electrode.terms[0][0] for electrode in electrodes]
+            sites = dict(zip(active, parse_sites(choice.sites, len(active)), strict=False))
+            assumed = None
+            channels = with_sites(sender, channels, sites)
             electrodes = [_electrode(channels, [index for index, _ in electrode.terms]) for electrode in electrodes]
     read = [channels[index] for electrode in electrodes for index, _ in electrode.terms]
     if len({channel.rate_hz for channel in read}) > 1:
         raise InputError(f"cannot subtract or join channels of different rates: {describe_channels(channels)}")
     in_microvolts = all(channel.microvolts for channel in read)
     rate_hz = choice.rate_hz or read[0].rate_hz
-    selection = Selection(tuple(electrodes), rate_hz, in_microvolts, None if choice.sites else assumed)
+    selection = Selection(tuple(electrodes), rate_hz, in_microvolts, assumed)
     return _with_eyes(selection, channels, sender) if choice.eyes else selection

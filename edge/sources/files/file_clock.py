@@ -69,13 +69,16 @@ class LostTime:
 
 
 class StampedClock:
-    """What the first timestamps and counter values of a file show. Either may be empty, and may hold NaN."""
+    """What the first timestamps and counter values of a file show. Either may be empty, and may hold NaN.
 
-    def __init__(self, name: str, stamps: Floats = EMPTY, counts: Floats = EMPTY) -> None:
+    The timestamps start again after `cycle`, if their form says so.
+    """
+
+    def __init__(self, name: str, stamps: Floats = EMPTY, counts: Floats = EMPTY, cycle: float | None = None) -> None:
         known = np.isfinite(stamps)
         self.name = name
         self._counts = counts
-        self.cycle = learned_cycle(stamps[known])
+        self.cycle = cycle or learned_cycle(stamps[known])
         steps = unwrapped_steps(stamps[known][1:], stamps[known][0], self.cycle) if known.any() else EMPTY
         self.stamps = np.cumsum(np.append(stamps[known][:1], steps))
         counter = self.counter()
@@ -166,6 +169,13 @@ class GapFiller:
             pieces += [rows[start:index], *missing_rows(int(lost[index]), rows.shape[1])]
             start = index
         return [*pieces, rows[start:]]
+
+    def fill_joined(self, rows: Floats, stamps: Floats, counts: Floats) -> list[Floats]:
+        """As one piece, unless the gaps would make that much longer than the rows. None is empty."""
+        pieces = self.fill(rows, stamps, counts)
+        if len(pieces) > 1 and sum(map(len, pieces)) < 4 * len(rows):
+            return [np.concatenate(pieces)]
+        return [piece for piece in pieces if len(piece)]
 
     def finish(self) -> None:
         """Warn of time that the timestamps show, and that could not be placed."""

@@ -14,6 +14,7 @@ _TIME = re.compile(
     r"\s?(?P<half>[AP]M)?\s?(?:Z|UTC|[+-]\d\d:?\d\d)?",
     re.IGNORECASE | re.ASCII,
 )
+MINUTES_AND_SECONDS = re.compile(r"([0-5]\d):([0-5]\d[.,]\d+)", re.ASCII)  # As a spreadsheet cuts a time.
 DATE_FORMS = (
     "%Y/%m/%d",
     "%d.%m.%Y",
@@ -48,6 +49,8 @@ def number(cell: str) -> float:
     """
     if ":" not in cell:
         return float(cell.replace(",", ".").replace("\u2212", "-"))
+    if within_hour := MINUTES_AND_SECONDS.fullmatch(cell):
+        return 60 * int(within_hour[1]) + number(within_hour[2])
     time = _TIME.fullmatch(cell.replace("\u202f", " "))
     if time is None:
         raise ValueError(cell)

@@ -4,29 +4,25 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError, require
-from edge.base.text import printable
+from edge.base.errors import require
 from edge.sources.channels import MAX_CHANNELS, Channel, microvolts_in
-from edge.sources.files.table_cells import number, number_or_nan, split
+from edge.sources.files import opensignals
+from edge.sources.files.table_cells import MINUTES_AND_SECONDS, number, number_or_nan, split
+from edge.sources.files.table_columns import counts_up, is_clock, is_count, is_flag, is_unix_time, other_sensors
+from edge.sources.files.table_headings import STATED_RATE, find_delimiter, find_headings, first_sample_line, is_data
 from edge.sources.files.timestamps import regularity
-from edge.sources.headsets import NOT_EEG
-from edge.sources.montage import site_of
+from edge.sources.headsets import COUNT, NOT_EEG
+from edge.sources.montage import preference
 from edge.sources.sample_counter import COUNTER_LABEL, SampleCounter
 
-DELIMITERS = ("\t", ";", ",", "|", " ")
-MAX_PREAMBLE_LINES = 200
-TIME_HEADING = re.compile(r"(?i)^(t|secs?|seconds|ms|milliseconds)\b|time|clock|unix|stamp|^date|_ts$")
 INDEX_HEADING = re.compile(r"(?i)(unnamed: 0|index|sample[ _]?(index|number|no\.?)?|n|#)?")
-STATED_RATE = re.compile(
-    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs(?:rate|freq)|\bfs|\bsampling(?=:))"
-    r"[^\w\n]*(?:hz\W*)?(?:eeg_)?(\d+(?:[.,]\d+)?)"
-)
-UNIX_TIMES = (1e9, 1e19)  # From 2001 in seconds, to nanoseconds.
 # By the number of columns: the maker, the column of the counter, and those of the electrodes.
 BRAINFLOW_BOARDS = {
     24: ("OpenBCI", 0, range(1, 9)),
@@ -35,7 +31,9 @@ BRAINFLOW_BOARDS = {
     19: ("Unicorn", 15, range(8)),
     **dict.fromkeys((7, 8), ("Muse", 0, range(1, 5))),
 }
-LISTED_LABELS = re.compile(r"\blabels:([^,\n]+)")  # EmotivPRO's first line, until 2018.
+HEAD_ROWS = 2000
+HOUR_S = 3600.0
+OPENBCI_GUI = "%OpenBCI"
 RAIL_UV = 187500
 
 
@@ -43,8 +41,8 @@ RAIL_UV = 187500
 class TableLayout:
     """`channels` are in the `columns` of the lines from `first_line` on.
 
-    `time` is the column of timestamps, `milliseconds` one that holds their fractions apart, and `counter` one that
-    numbers the samples.
+    `time` is the best of the `clocks`, and starts again after `cycle_s`. `milliseconds` is a column that holds its
+    fractions apart, and `counter` one that numbers the samples.
     """
 
     format: str
@@ -52,80 +50,14 @@ class TableLayout:
     first_line: int
     columns: tuple[int, ...]
     channels: tuple[Channel, ...]
+    clocks: tuple[int, ...]
     time: int | None
     time_heading: str
     stated_hz: float | None
-    milliseconds: int | None = None
-    counter: int | None = None
-
-
-def _is_data(cells: Sequence[str]) -> bool:
-    """pandas numbers the columns of a plain array, which looks like a row."""
-    filled = [cell for cell in cells if cell]
-    numbered = len(filled) > 1 and filled == list(map(str, range(len(filled))))
-    return not numbered and 2 * sum(
-        cell.casefold() == "nan" or not math.isnan(number_or_nan(cell)) for cell in filled
-    ) > len(filled)
-
-
-def _delimiter(lines: Sequence[str]) -> str:
-    late = [line for line in lines[-40:] if line.strip()]
-    fitting = (
-        d for d in DELIMITERS if 2 * sum(d in line.strip() and _is_data(split(line, d)) for line in late) > len(late)
-    )
-    return next(fitting, "\t")
-
-
-def _first_line(lines: Sequence[str], delimiter: str) -> int:
-    for index, line in enumerate(lines[:MAX_PREAMBLE_LINES]):
-        following = [split(later, delimiter) for later in lines[index : index + 9] if later.strip()]
-        if (
-            not line.startswith(("%", "#"))
-            and _is_data(split(line, delimiter))
-            and 2 * sum(map(_is_data, following)) > len(following)
-        ):
-            return index
-    raise InputError(
-        "it is not a recording in any format that nodoff reads: EDF, BDF, XDF, BrainVision, EEGLAB, FIF, "
-        "or a table with one sample on each line"
-    )
-
-
-def _names_columns(line: str, cells: Sequence[str], width: int) -> bool:
-    """Events, units and settings can stand between the headings and the samples."""
-    units = all(microvolts_in(c.strip("()[]")) or c.strip("()[]-") in ("", "s", "ms") for c in cells)
-    numbered = cells[:2] == ["0", "1"]  # As pandas names an array's columns.
-    is_event = len(cells) > 1 and not math.isnan(number_or_nan(cells[0])) and not numbered
-    sparse = 2 * sum(map(bool, cells)) < min(width, len(cells))
-    return not (units or is_event or sparse or STATED_RATE.search(line) or (len(cells) > 2 and _is_data(cells)))
-
-
-def _padded(cells: list[str], values: Floats, width: int) -> list[str] | None:
-    """Headings that are too few, if the columns without one are row numbers, as R saves them, or markers."""
-    if not (np.nan_to_num(values) % 1).any():  # These may be numbers that were split at a decimal comma.
-        return None
-    if len(cells) == width - 1 and (np.diff(values[:, 0]) == 1).all() and not TIME_HEADING.search(cells[0]):
-        return ["", *cells] if not COUNTER_LABEL.search(cells[0]) else [*cells, ""]
-    return None if (np.nan_to_num(values[:, len(cells) :]) % 1).any() else cells + [""] * (width - len(cells))
-
-
-def _headings(preamble: Sequence[str], delimiter: str, values: Floats, width: int) -> list[str] | None:
-    """The last line before the samples that has a name for each column."""
-    listed = LISTED_LABELS.search("\n".join(preamble))
-    lines = [line for line in reversed(preamble) if line.strip(delimiter + " ")]
-    rows = [(line, split(line.lstrip("#% " if delimiter != " " else "#%"), delimiter)) for line in lines]
-    named = [(line, cells) for line, cells in rows if _names_columns(line, cells, width)]
-    whole = [*(cells for _, cells in named), listed[1].split() if listed else []]
-    if found := next((cells for cells in whole if len(cells) >= width), None):
-        return [printable(cell) for cell in found]
-    short = max((cells for line, cells in named if not line.startswith(("#", "%"))), key=len, default=[])
-    if len(short) < 2:
-        return None
-    if padded := _padded(short, values, width):
-        return [printable(cell) for cell in padded]
-    raise InputError(
-        f"it has {width} cells under {len(short)} headings; save it with decimal points, or with semicolons"
-    )
+    milliseconds: int | None
+    counter: int | None
+    cycle_s: float | None
+    start: datetime | None
 
 
 def _channel(heading: str, index: int) -> Channel:
@@ -133,61 +65,52 @@ def _channel(heading: str, index: int) -> Channel:
     named = re.fullmatch(r"(.*?)[ _]*[(\[](.+)[)\]]", heading)
     unit = named[2].replace("\ufffd", "u") if named else ""
     label, unit = (named[1], unit) if named and microvolts_in(unit) else (heading, "")
-    return Channel(label or f"column {index}", unit, 0.0, NOT_EEG if INDEX_HEADING.fullmatch(heading) else None)
+    return Channel(
+        label or f"column {index}", unit, 0.0, COUNT if heading and INDEX_HEADING.fullmatch(heading) else None
+    )
 
 
-def _counts_up(values: Floats) -> bool:
-    return len(values) > 2 and bool(np.mean(np.diff(values) > 0) > 0.95)
-
-
-def _is_unix_time(values: Floats) -> bool:
-    known = values[np.isfinite(values)]
-    return bool(len(known) and UNIX_TIMES[0] < np.median(known) < UNIX_TIMES[1])
-
-
-def _is_clock(heading: str | None, values: Floats) -> bool:
-    """By its heading, or else because it only ever rises, and by more than whole steps."""
-    if heading and (TIME_HEADING.search(heading) or site_of(heading)):
-        return bool(TIME_HEADING.search(heading))
-    steps = np.diff(values[np.isfinite(values)])
-    rises = len(steps) >= 100 and (steps >= 0).all() and np.mean(steps > 0) > 0.02 and np.median(steps) != 1
-    return _is_unix_time(values) or bool(heading and rises and not COUNTER_LABEL.search(heading))
-
-
-def _board(values: Floats, electrodes: range, name: str) -> tuple[str, dict[int, Channel]]:
+def _board(values: Floats, electrodes: range) -> dict[int, Channel]:
     """An electrode that is switched off sits at zero or at the rail."""
     signals = values[:, electrodes.start : electrodes.stop]
     off = ((signals == 0) | (np.abs(np.abs(signals) - RAIL_UV) < 1)).mean(axis=0) > 0.99
     sites = [NOT_EEG if is_off and not off.all() else None for is_off in off]
-    return name, {column: Channel("", "uV", 0.0, site) for column, site in zip(electrodes, sites, strict=False)}
+    return {column: Channel("", "uV", 0.0, site) for column, site in zip(electrodes, sites, strict=False)}
 
 
 def _brainflow_board(values: Floats, delimiter: str) -> tuple[str, int, range] | None:
     """Its files have no heading, and end with a timestamp and a marker."""
     board = BRAINFLOW_BOARDS.get(values.shape[1])
-    if board is None or not any(map(_is_unix_time, values.T[-2:])) or (board[0] == "Muse" and delimiter != "\t"):
+    if board is None or not any(map(is_unix_time, values.T[-2:])) or (board[0] == "Muse" and delimiter != "\t"):
         return None
-    return board if _counts_up(values[:, board[1]]) or SampleCounter.learned(values[:, board[1]]) else None
+    return board if counts_up(values[:, board[1]]) or SampleCounter.learned(values[:, board[1]]) else None
 
 
-def _contents(
-    preamble: str, headings: list[str] | None, values: Floats, numeric: list[int]
-) -> tuple[str, dict[int, Channel]]:
-    """The program's name, and the channels by their column."""
-    if preamble.startswith("%OpenBCI"):
-        stated = re.search(r"channels = (\d+)", preamble)
-        count = int(stated[1]) if stated else max(n for n in (1, 4, 8, 16) if n == 1 or n + 4 <= values.shape[1])
-        return _board(values, range(1, count + 1), "OpenBCI GUI")
-    if headings is None:
-        counters = {column: NOT_EEG for column in numeric if len(numeric) > 1 and _counts_up(values[:, column])}
-        return "table", {column: Channel(f"column {column}", "", 0.0, counters.get(column)) for column in numeric}
+def _program(headings: Sequence[str], filled: Sequence[int]) -> str:
     names = [heading.casefold() for heading in headings]
-    name = "table"
     if "raw_tp9" in names or "delta_tp9" in names:
-        name = "Muse through Mind Monitor"
-    elif names[:5] == ["timestamps", "eeg_1", "eeg_2", "eeg_3", "eeg_4"] and "eeg_5" not in names:
-        name = "Muse"
-    return name, {column: _channel(headings[column], column) for column in numeric}
+        return "Muse through Mind Monitor"
+    numbered = [names[column] for column in filled if names[column].startswith("eeg_")]
+    if names[0] == "timestamps" and numbered == ["eeg_1", "eeg_2", "eeg_3", "eeg_4"]:
+        return "Muse"
+    return "table"
+
+
+def _plain_channels(headings: Sequence[str] | None, values: Floats, columns: Sequence[int]) -> dict[int, Channel]:
+    """A column that counts is no electrode, nor is a nameless flag that lies outside the signals."""
+    channels = {column: _channel(headings[column] if headings else "", column) for column in columns}
+    if len(columns) == 1:
+        return channels
+    unplaced = [column for column in columns if preference(channels[column].label) is None]
+    counts = [column for column in unplaced if is_count(values[:, column])]
+    signals = [column for column in columns if column not in counts and not is_flag(values[:, column])]
+    for column in unplaced:
+        is_numbered = headings and re.search(r"\d", headings[column])
+        if column in counts or (headings and not headings[column] and column == 0):
+            channels[column] = replace(channels[column], site=COUNT)
+        elif signals and not signals[0] <= column <= signals[-1] and not is_numbered:
+            channels[column] = replace(channels[column], site=NOT_EEG)
+    return channels
 
 
 def head_values(lines: Sequence[str], delimiter: str) -> Floats:
@@ -196,38 +119,115 @@ def head_values(lines: Sequence[str], delimiter: str) -> Floats:
     return np.array(list(itertools.zip_longest(*rows, fillvalue=math.nan))).T
 
 
-def find_layout(lines: Sequence[str]) -> TableLayout:
-    delimiter = _delimiter(lines)
-    first = _first_line(lines, delimiter)
-    preamble = "\n".join(lines[:first])
-    if preamble.startswith("%OpenBCI") and not head_values(lines[first : first + 1], delimiter).any():
-        first += 1
-    samples = [line for line in lines[first : first + 2000] if _is_data(split(line, delimiter))]
+@dataclass(frozen=True)
+class _Head:
+    """The first rows of a table, and the text above them. `filled` are the columns that hold any number."""
+
+    preamble: str
+    delimiter: str
+    headings: list[str] | None
+    values: Floats
+    filled: list[int]
+    first_cells: list[str]
+
+    @property
+    def names(self) -> list[str]:
+        return [heading.casefold() for heading in self.headings or ()]
+
+    def clocks(self) -> list[int]:
+        written = [column for column, cell in enumerate(self.first_cells) if ":" in cell]
+        headings = self.headings or [""] * self.values.shape[1]
+        return [c for c in self.filled if c in written or is_clock(headings[c], self.values[:, c])]
+
+    def best_clock(self) -> int | None:
+        """The most regular of those that run."""
+        ranks = {}
+        for column in self.clocks():
+            stamps = self.values[np.isfinite(self.values[:, column]), column]
+            if np.ptp(stamps) > 0:
+                ranks[column] = (round(regularity(stamps), 1), is_unix_time(stamps))
+        return max(ranks, key=ranks.__getitem__, default=None)
+
+
+class _Contents(NamedTuple):
+    """The program's name, the channels by their column, the column of the counter, and the start if it is stated."""
+
+    format: str
+    channels: dict[int, Channel]
+    counter: int | None = None
+    start: datetime | None = None
+
+
+def _gui_contents(head: _Head) -> _Contents:
+    stated = re.search(r"channels = (\d+)", head.preamble)
+    fitting = [count for count in (4, 8, 16) if count + 4 <= head.values.shape[1]]
+    count = int(stated[1]) if stated else max(fitting, default=1)
+    return _Contents("OpenBCI GUI", _board(head.values, range(1, count + 1)), counter=0)
+
+
+def _contents(head: _Head, is_muse: bool) -> _Contents:
+    if head.preamble.startswith(OPENBCI_GUI):
+        return _gui_contents(head)
+    if head.preamble.startswith(opensignals.FIRST_LINE):
+        header = opensignals.read_opensignals_header(head.preamble)
+        require(set(header.channels) <= set(head.filled), "its OpenSignals header names columns that it lacks")
+        return _Contents("OpenSignals", header.channels, counter=0, start=header.start)
+    if not head.headings and (board := _brainflow_board(head.values, head.delimiter)):
+        maker, counter, electrodes = board
+        return _Contents(f"{maker} through BrainFlow", _board(head.values, electrodes), counter)
+    clocks = head.clocks()
+    columns = [column for column in head.filled if column not in clocks]
+    foreign = other_sensors(head.values, columns)
+    columns = [column for column in columns if column not in foreign]
+    if is_muse:
+        return _Contents("Muse", dict.fromkeys(columns, Channel("", "uV", 0.0)))
+    channels = _plain_channels(head.headings, head.values, columns)
+    if not head.headings:
+        return _Contents("table", channels)
+    counters = [column for column in head.filled if COUNTER_LABEL.search(head.headings[column])]
+    return _Contents(_program(head.headings, columns), channels, next(iter(counters), None))
+
+
+def _read_head(lines: Sequence[str], first_line: int, delimiter: str) -> _Head:
+    preamble = "\n".join(lines[:first_line])
+    samples = [line for line in lines[first_line : first_line + HEAD_ROWS] if is_data(split(line, delimiter))]
     require(samples, "it holds no samples")
     values = head_values(samples, delimiter)
-    written = [i for i, c in enumerate(split(samples[0], delimiter)) if ":" in c]
     require(values.shape[1] <= MAX_CHANNELS, f"it has over {MAX_CHANNELS} columns; put one sample on each line")
-    numeric = np.flatnonzero(np.isfinite(values).any(axis=0)).tolist()
-    require(numeric, "it holds no samples")
-    is_gui = preamble.startswith("%OpenBCI")
-    headings = None if is_gui else _headings(lines[:first], delimiter, values, numeric[-1] + 1)
-    names = [heading.casefold() for heading in headings or ()]
-    clocks = [c for c in numeric if c in written or _is_clock(headings[c] if headings else None, values[:, c])]
-    counter = 0 if is_gui else next((c for c in numeric if names and COUNTER_LABEL.search(names[c])), None)
-    if not (is_gui or headings) and (board := _brainflow_board(values, delimiter)):
-        maker, counter, layout = board
-        name, channels = _board(values, layout, f"{maker} through BrainFlow")
-    else:
-        name, channels = _contents(preamble, headings, values, [column for column in numeric if column not in clocks])
-    require(channels, "it holds timestamps, but no samples")
-    running = {c: known for c in clocks if np.ptp(known := values[np.isfinite(values[:, c]), c]) > 0}
-    time = max(running, key=lambda c: (round(regularity(running[c]), 1), _is_unix_time(running[c])), default=None)
+    filled = np.flatnonzero(np.isfinite(values).any(axis=0)).tolist()
+    require(filled, "it holds no samples")
+    headings = None
+    if not preamble.startswith((OPENBCI_GUI, opensignals.FIRST_LINE)):
+        headings = find_headings(lines[:first_line], delimiter, values, filled[-1] + 1)
+    return _Head(preamble, delimiter, headings, values, filled, split(samples[0], delimiter))
+
+
+def find_layout(lines: Sequence[str], *, is_muse: bool = False) -> TableLayout:
+    delimiter = find_delimiter(lines)
+    first_line = first_sample_line(lines, delimiter)
+    if lines[0].startswith(OPENBCI_GUI) and not head_values([lines[first_line]], delimiter).any():
+        first_line += 1  # It begins with a row of zeros.
+    head = _read_head(lines, first_line, delimiter)
+    contents = _contents(head, is_muse)
+    require(contents.channels, "it holds timestamps, but no samples")
+    time = head.best_clock()
     milliseconds = None
-    if {"time_stamp_s", "time_stamp_ms"} <= set(names):
-        time = names.index("time_stamp_s")
-        milliseconds = names.index("time_stamp_ms")
-    stated = STATED_RATE.search(preamble)
-    timing = time, names[time] if names and time is not None else "", number(stated[1]) if stated else None
+    if {"time_stamp_s", "time_stamp_ms"} <= set(head.names):
+        time = head.names.index("time_stamp_s")
+        milliseconds = head.names.index("time_stamp_ms")
+    stated = STATED_RATE.search(head.preamble)
     return TableLayout(
-        name, delimiter, first, tuple(channels), tuple(channels.values()), *timing, milliseconds, counter
+        format=contents.format,
+        delimiter=delimiter,
+        first_line=first_line,
+        columns=tuple(contents.channels),
+        channels=tuple(contents.channels.values()),
+        clocks=tuple(head.clocks()),
+        time=time,
+        time_heading=head.names[time] if head.names and time is not None else "",
+        stated_hz=number(stated[1]) if stated else None,
+        milliseconds=milliseconds,
+        counter=contents.counter,
+        cycle_s=HOUR_S if any(map(MINUTES_AND_SECONDS.fullmatch, head.first_cells)) else None,
+        start=contents.start,
     )
