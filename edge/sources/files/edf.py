@@ -15,6 +15,7 @@ from edge.base.errors import FileError, InputError
 from edge.base.files import open_input
 from edge.base.options import Option
 from edge.sources.channels import Channel, Role, with_role
+from edge.sources.files import openbci_bdf
 from edge.sources.files.edf_header import Signal, decoded, read_header
 from edge.sources.files.file_clock import LEAST_JUMP_S, LostTime
 from edge.sources.headsets import NOT_EEG
@@ -48,7 +49,19 @@ class EdfFile(Recording):
         self._flags = next((s for s in self.header.signals if s.transducer.startswith("nodoff recording")), None)
         if self._flags and self._flags.transducer not in PADDING_FLAGS:
             raise FileError(f"{path} was recorded by a newer release, in a format that this one cannot read")
+        if openbci_bdf.is_from_openbci(path, self.header):
+            self._correct_openbci()
         self.channels = [self._channel(signal) for signal in self.header.signals]
+
+    def _correct_openbci(self) -> None:
+        self.format = "OpenBCI BDF"
+        self.start = openbci_bdf.true_start(self.path, self.start)
+        records = next(self._records(), None)
+        if records is None:
+            return
+        electrodes = filter(openbci_bdf.is_electrode, self.header.signals)
+        if openbci_bdf.holds_microvolts([self._digital(records, signal).astype(np.float64) for signal in electrodes]):
+            self.header = openbci_bdf.in_microvolts(self.header)
 
     def _channel(self, signal: Signal) -> Channel:
         return (
