@@ -11,7 +11,7 @@ EXTRAS = {
     **dict.fromkeys(("sklearn", "scipy", "joblib", "threadpoolctl", "xgboost", "matplotlib"), "train"),
     **dict.fromkeys(("PIL", "pandas", "pywt", "edfio", "defusedxml"), "train"),
     "distributed": "cluster",
-    **dict.fromkeys(("mne", "pyxdf", "openpyxl", "pymatreader"), "formats"),
+    **dict.fromkeys(("mne", "openpyxl", "pymatreader"), "formats"),
     **dict.fromkeys(("pooch", "requests"), "train"),
     **dict.fromkeys(("aiohttp", "filelock", "platformdirs", "psutil", "segno"), "web"),
     "brainflow": "board",

@@ -16,7 +16,7 @@ from edge.sources.files.edf import EdfFile
 from edge.sources.files.edf_header import is_edf
 from edge.sources.files.mne_formats import read_with_mne
 from edge.sources.files.table import TableFile
-from edge.sources.files.xdf import read_xdf
+from edge.sources.files.xdf import XdfFile
 from edge.sources.in_memory import from_array
 from edge.sources.mne_raw import RawRecording, is_raw
 from edge.sources.recording import Recording
@@ -41,7 +41,7 @@ def _open_plain(path: Path, head: bytes, rate_hz: float | None, stream: str | No
     ):
         return read_with_mne(path, format)
     if head.startswith(b"XDF:"):
-        return read_xdf(path, rate_hz, stream)
+        return XdfFile(path, rate_hz, stream)
     return EdfFile(path) if is_edf(head) else TableFile(path, rate_hz)
 
 
