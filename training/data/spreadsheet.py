@@ -16,6 +16,8 @@ from edge.base.files import read_limited, text_encoding
 
 MAX_TABLE_MB = 64
 MAX_TITLE_ROWS = 60
+TIME_UNIT = re.compile(r"m?s(ecs?)?|(milli)?seconds|min(ute)?s?|h(ou)?rs?|h|samples|(h+:)?mm:ss(\.\w+)?|h+:mm")
+NO_UNITS = ("", "-", "1", "n/a")
 MAX_LINES = 400_000  # A label for each second of four days.
 
 
@@ -123,6 +125,25 @@ def _split(path: Path, text: str, delimiter: str) -> Iterable[tuple[int, list[st
         raise FileError(f"{path}, line {reader.line_num}: {error}") from None
 
 
+def _bare(unit: str) -> str:
+    return unit.casefold().strip("()[] ").removeprefix("in ")
+
+
+def _are_units(cells: list[str]) -> bool:
+    """Whether this row gives the units of the headings above it."""
+    units = [_bare(cell) for cell in cells if _bare(cell) not in NO_UNITS]
+    return any(map(TIME_UNIT.fullmatch, units)) and not any(re.search(r"\d", unit) for unit in units)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    """The heading as if it held its unit itself. One in seconds needs none."""
+    unit = _bare(unit)
+    is_plain = unit in ("s", "sec", "secs", "seconds") or unit in re.split(r"[\W_]+", name)
+    if is_plain or not (TIME_UNIT.fullmatch(unit) or unit == "%"):
+        return name
+    return f"{name}_({unit})"
+
+
 def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) -> Sheet | None:
     """The rows under the first line that `is_header` accepts, or None if no early line is one."""
     candidates = []
@@ -139,9 +160,14 @@ def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) ->
         raise FileError(f"{path}, line {header_line}: the column {repeated[0]!r} appears twice")
     rows = Sheet()
     rows.header_line = header_line
+    headings = names
     for line, cells in _split(path, text, delimiter):
-        if line > header_line and list(map(column_name, cells[:2])) != names[:2]:
-            rows.append(Row(path, line, dict(reversed(list(zip(names, cells, strict=False)))), delimiter))
-            if any(cells[len(names) :]):
-                raise rows[-1].error(f"there are {len(cells)} cells under {len(names)} headings")
+        if line <= header_line or list(map(column_name, cells[:2])) == headings[:2]:
+            continue
+        if not rows and _are_units(cells):
+            names = [_with_unit(name, unit) for name, unit in zip(headings, [*cells, *[""] * len(names)], strict=False)]
+            continue
+        rows.append(Row(path, line, dict(reversed(list(zip(names, cells, strict=False)))), delimiter))
+        if any(cells[len(names) :]):
+            raise rows[-1].error(f"there are {len(cells)} cells under {len(names)} headings")
     return rows
