@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from edge.base.errors import InputError, InputWarning
 from edge.base.files import check_output
@@ -12,9 +13,11 @@ from edge.features.extraction import compile_extraction
 from edge.models.model import Model
 from edge.personal.trial_files import TRIAL_DATASET
 from training.classifiers.catalogue import METHODS
+from training.classifiers.own_estimator import OwnEstimator
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
 from training.data.manifest import ReadOptions, list_entries
+from training.detection.job import DetectionJob
 from training.job_factory import choose_recipe, fit_of
 from training.validation.cross_validation import Predictions, cross_validate, evaluate_model, external_fold
 from training.validation.folds import SplitProtocol, split
@@ -27,16 +30,18 @@ from training.validation.workers import Progress
 
 @dataclass(frozen=True)
 class DataSources:
-    """Manifests, folders or tables, and how to read them."""
+    """Manifests, folders or tables, and how to read them. A manifest may be a pandas frame."""
 
-    paths: tuple[Path, ...]
+    paths: tuple[Path | Any, ...]
     reading: ReadOptions
 
     def entries(self, *outputs: Path | None) -> list[ManifestEntry]:
         """The entries, after checking that none of their files is about to be overwritten."""
         entries = [entry for path in self.paths for entry in list_entries(path, self.reading)]
+        inputs = [path for path in self.paths if isinstance(path, Path)]
+        inputs += [path for entry in entries for path in entry.files]
         for output in filter(None, outputs):
-            check_output(output, *self.paths, *(path for e in entries for path in (e.recording, e.hypnogram) if path))
+            check_output(output, *inputs)
         return [entry.absolute() for entry in entries]  # A cluster's workers have working folders of their own.
 
 
@@ -50,12 +55,8 @@ class ValidationPlan:
 
 
 def _load(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> list[LabelledRecording]:
-    for entry in entries:
-        if entry.episodes and not entry.hypnogram:
-            raise InputError(
-                f"{entry.recording.name} has episodes and no hypnogram. Episodes can only be scored: "
-                "give `evaluate` a manifest in which every row has them, and no option of fitting"
-            )
+    if not isinstance(job, DetectionJob) and (study := next((e for e in entries if e.is_study), None)):
+        raise InputError(f"{study.recording.name} has no hypnogram, so it can serve a detector but not a stager")
     if not all(entry.is_table for entry in entries):
         compile_extraction(progress)
     return load_recordings(entries, job, progress)
@@ -65,6 +66,8 @@ def train_model(
     entries: Sequence[ManifestEntry], choices: TrainOptions, name: str, credit: str | None, progress: Progress
 ) -> tuple[Model, TrainingResult]:
     recipe = choose_recipe(choices, entries)
+    if isinstance(choices.classifier, OwnEstimator):
+        choices.classifier.require_storable(len(recipe.job.scheme.classes))
     if not recipe.method.storable:
         others = ", ".join(name for name, method in METHODS.items() if method.storable)
         raise InputError(

@@ -55,6 +55,8 @@ class Option(Enum):
     MAX_ROWS = ("--max-rows", "max_rows=")
     MODEL = ("--model", "model=")
     RATE = ("--rate", "sample_rate=", "rate")
+    RATING_THRESHOLDS = ("--rating-thresholds", "rating_thresholds=")
+    REACTION_THRESHOLDS = ("--reaction-thresholds", "reaction_thresholds=")
     SCHEME = ("--scheme", "scheme=")
     SEED = ("--seed", "seed=")
     SELECT = ("--select", "select=")

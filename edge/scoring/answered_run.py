@@ -2,26 +2,42 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from edge.base.arrays import Flags, Floats
 from edge.decision.detector import Detector
 from edge.decision.events import Cause, Event, EventKind
-from edge.scoring.simulated_driver import ANSWER_S
+from edge.scoring.simulated_driver import ANSWER_S, PolicyTrace
 from edge.sources.recording import Recording
+
+
+class Alert(NamedTuple):
+    t: float
+    cause: Cause
 
 
 @dataclass(frozen=True, eq=False)
 class AnsweredRun:
     """Entry i of `alarms` and `by_eyes` is the decision made at i + 1 s."""
 
-    alerts: Sequence[Event]
+    alerts: Sequence[Alert]
     alarms: Flags
     by_eyes: Flags
 
+    @classmethod
+    def of_policy(cls, trace: PolicyTrace) -> "AnsweredRun":
+        """From the EEG's policy alone."""
+        alerts = [Alert(row + 1.0, Cause.EEG) for row in np.flatnonzero(trace.alerts).tolist()]
+        return cls(alerts, trace.alarms, np.zeros_like(trace.alarms))
+
     def alerts_s(self, cause: Cause) -> list[float]:
         return [alert.t for alert in self.alerts if alert.cause is cause]
+
+
+def alerts_among(events: Sequence[Event]) -> list[Alert]:
+    return [Alert(event.t, event.cause or Cause.EEG) for event in events if event.kind is EventKind.ALERT]
 
 
 def _pieces(recording: Recording, detector: Detector) -> Iterator[Floats]:
@@ -42,7 +58,7 @@ def run_answered(recording: Recording, detector: Detector, awake: Flags) -> Answ
         events = detector.push(rows)
         if not events:
             continue
-        alerts += [event for event in events if event.kind is EventKind.ALERT]
+        alerts += alerts_among(events)
         causes.append(detector.status.cause if detector.alarm else None)
         sounded_s = sounded_s + 1 if detector.alarm else 0
         if sounded_s >= ANSWER_S and awake[len(causes) - 1 : len(causes)].any():

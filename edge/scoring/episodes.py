@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.base.arrays import Flags
-from edge.decision.events import Cause, Event
-from edge.scoring.answered_run import AnsweredRun
+from edge.decision.events import Cause
+from edge.scoring.answered_run import Alert, AnsweredRun
 from edge.scoring.labels import AFTER_DOZE_S
 
 SHORTEST_SCORED_S = 3.0
@@ -44,7 +44,7 @@ class EpisodeCounts:
     """`false_alerts` are those outside every episode, the unscored short ones included."""
 
     outcomes: Sequence[EpisodeOutcome]
-    false_alerts: Sequence[Event]
+    false_alerts: Sequence[Alert]
     wake_s: int
 
 
@@ -53,9 +53,8 @@ def awake_seconds(episodes: Sequence[Episode], duration_s: float) -> Flags:
     times_s = np.arange(1, math.ceil(duration_s) + 1)
     awake = np.ones(len(times_s), bool)
     for episode in episodes:
-        awake[np.searchsorted(times_s, episode.onset_s, "right") : np.searchsorted(times_s, episode.end_s, "right")] = (
-            False
-        )
+        first, end = np.searchsorted(times_s, [episode.onset_s, episode.end_s], "right")
+        awake[first:end] = False
     return awake
 
 
@@ -70,11 +69,13 @@ def _outcome(episode: Episode, run: AnsweredRun) -> EpisodeOutcome:
     return EpisodeOutcome(episode, delay_s, Cause.EYES if run.by_eyes[row] else Cause.EEG)
 
 
-def count_episodes(episodes: Sequence[Episode], run: AnsweredRun) -> EpisodeCounts:
+def count_episodes(episodes: Sequence[Episode], run: AnsweredRun, unscored: Sequence[Episode] = ()) -> EpisodeCounts:
+    """An alert in an `unscored` stretch is neither right nor false."""
+    not_wake = [*episodes, *unscored]
     outcomes = [_outcome(episode, run) for episode in episodes if episode.duration_s >= SHORTEST_SCORED_S]
     false_alerts = [
         alert
         for alert in run.alerts
-        if not any(episode.onset_s < alert.t <= episode.deadline_s for episode in episodes)
+        if not any(episode.onset_s < alert.t <= episode.deadline_s for episode in not_wake)
     ]
-    return EpisodeCounts(outcomes, false_alerts, int(awake_seconds(episodes, len(run.alarms)).sum()))
+    return EpisodeCounts(outcomes, false_alerts, int(awake_seconds(not_wake, len(run.alarms)).sum()))

@@ -43,6 +43,7 @@ class Labels:
     stages: Integers
     duration_s: int
     behavioural: bool = False
+    clear_of_sleep_s: int = CLEAR_OF_SLEEP_S
 
     @classmethod
     def from_runs(cls, runs: Iterable[tuple[float, float, int]]) -> "Labels":
@@ -99,9 +100,9 @@ class Labels:
 
     @cached_property
     def clear_wake(self) -> Flags:
-        """Wake at least ten minutes from any other second. Behavioural lapses do not count against it."""
+        """Wake that is far from any other second. Behavioural lapses do not count against it."""
         other = self.asleep if self.behavioural else self._not_wake()
-        return self.wake & ~within(other, CLEAR_OF_SLEEP_S, CLEAR_OF_SLEEP_S)
+        return self.wake & ~within(other, self.clear_of_sleep_s, self.clear_of_sleep_s)
 
     @cached_property
     def settled_wake(self) -> Flags:

@@ -6,14 +6,15 @@ from pathlib import Path
 from edge.base.arrays import Integers
 from edge.base.options import naming_columns
 from edge.personal.trial_files import TRIAL_DATASET
-from edge.scoring.labels import Labels
+from edge.scoring.labels import GRACE_S, Labels
 from edge.sources.readers import open_file
 from edge.sources.recording import Recording
+from training.data.studies.labels import StudyLabels
 
 
 @dataclass(frozen=True)
 class ManifestEntry:
-    """A recording with its hypnogram or its table of episodes; or a feature table, which holds its own stages.
+    """A recording with its hypnogram or a `study`'s labels; or a feature table, which holds its own stages.
 
     One that was `found` in a folder, and not listed by the user, is left out if it cannot be used.
     """
@@ -28,11 +29,21 @@ class ManifestEntry:
     rate_hz: float | None = None
     found: bool = False
     stream: str | None = None
-    episodes: Path | None = None
+    study: StudyLabels | None = None
+    label_file: Path | None = None
 
     @property
     def is_table(self) -> bool:
-        return self.hypnogram is None and self.episodes is None
+        return self.hypnogram is None and self.study is None
+
+    @property
+    def is_study(self) -> bool:
+        """Whether it is the study's labels that a model is fitted to. A hypnogram goes before them."""
+        return self.hypnogram is None and self.study is not None
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for path in (self.recording, self.hypnogram, self.label_file) if path]
 
     @property
     def is_trial(self) -> bool:
@@ -40,6 +51,8 @@ class ManifestEntry:
 
     def scored(self, stages: Integers) -> Labels:
         """Its stage in each second, with the rule by which its onsets count."""
+        if self.is_study:
+            return replace(Labels.from_seconds(stages, behavioural=True), clear_of_sleep_s=GRACE_S)
         return Labels.from_seconds(stages, behavioural=self.is_trial)
 
     def open(self) -> Recording:
@@ -49,5 +62,4 @@ class ManifestEntry:
 
     def absolute(self) -> "ManifestEntry":
         hypnogram = self.hypnogram and self.hypnogram.absolute()
-        episodes = self.episodes and self.episodes.absolute()
-        return replace(self, recording=self.recording.absolute(), hypnogram=hypnogram, episodes=episodes)
+        return replace(self, recording=self.recording.absolute(), hypnogram=hypnogram)

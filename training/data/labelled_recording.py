@@ -1,5 +1,6 @@
 """A recording as rows over time, each with the stage that a scorer gave it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -8,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Flags, Integers
-from edge.base.errors import InputError
+from edge.base.errors import InputError, naming_file
+from edge.scoring.labels import Labels
 from edge.sources.recording import Recording
 from training.data.entry import ManifestEntry
 from training.data.hypnograms.formats import read_hypnogram
 from training.data.hypnograms.times import Span
 from training.data.stages import Stage
+from training.data.studies.labels import StudyLabels
 
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
@@ -57,10 +60,21 @@ def clock_of(file: Recording) -> Arrays:
     }
 
 
+def _study_stages(
+    entry: ManifestEntry, study: StudyLabels, count: int, step_s: float, window_s: float
+) -> tuple[Integers, Integers]:
+    with naming_file(str(entry.label_file or entry.recording)):
+        labels = Labels.from_seconds(study.seconds(math.ceil(count * step_s)))
+    ends_s = (np.arange(count) + 1.0) * step_s
+    return labels.at(np.maximum(ends_s - window_s / 2, ends_s / 2)), labels.at(ends_s - step_s / 2)
+
+
 def stages_of_rows(
     entry: ManifestEntry, arrays: Arrays, count: int, step_s: float, window_s: float
 ) -> tuple[Integers, Integers]:
-    """A recording's `stages` and `timeline`, from its hypnogram."""
+    """A recording's `stages` and `timeline`, from its hypnogram or its study's labels."""
+    if entry.study and entry.is_study:
+        return _study_stages(entry, entry.study, count, step_s, window_s)
     assert entry.hypnogram
     span = Span(arrays["start"].item(), count * step_s, arrays["rate"].item() or None, arrays["cropped"].item())
     hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, span)

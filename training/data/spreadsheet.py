@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from edge.base.errors import FileError, InputError, InputWarning, require
 from edge.base.files import read_limited, text_encoding
@@ -54,6 +55,15 @@ def read_text(path: Path) -> str:
     if text.count("\n") > MAX_LINES:
         raise FileError(f"{path} has over {MAX_LINES:,} lines, which is the limit")
     return text
+
+
+def is_frame(source: object) -> bool:
+    return hasattr(source, "columns") and hasattr(source, "to_csv")
+
+
+def frame_text(frame: Any) -> str:
+    """A pandas frame as a table's text. An index with a name is a column too."""
+    return str(frame.to_csv(index=frame.index.name is not None, sep="\t", lineterminator="\n"))
 
 
 def _decoded(path: Path, content: bytes) -> str:
@@ -112,6 +122,7 @@ class Sheet(list[Row]):
     """The rows under the headings on `header_line`."""
 
     header_line: int
+    names: list[str]
 
 
 def _split(path: Path, text: str, delimiter: str) -> Iterable[tuple[int, list[str]]]:
@@ -131,6 +142,8 @@ def _bare(unit: str) -> str:
 
 def _are_units(cells: list[str]) -> bool:
     """Whether this row gives the units of the headings above it."""
+    if len(cells) > 1 and set(map(_bare, cells)) == {"-"}:
+        return True
     units = [_bare(cell) for cell in cells if _bare(cell) not in NO_UNITS]
     return any(map(TIME_UNIT.fullmatch, units)) and not any(re.search(r"\d", unit) for unit in units)
 
@@ -170,4 +183,5 @@ def read_rows(path: Path, text: str, is_header: Callable[[set[str]], object]) ->
         rows.append(Row(path, line, dict(reversed(list(zip(names, cells, strict=False)))), delimiter))
         if any(cells[len(names) :]):
             raise rows[-1].error(f"there are {len(cells)} cells under {len(names)} headings")
+    rows.names = names
     return rows

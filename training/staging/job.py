@@ -48,7 +48,8 @@ class StagingJob(Job):
         features = staging_set(name, choices.feature_options)
         for flag in ("target_tpr", "site", "false_alerts", "alarm_percent"):
             require(getattr(choices, flag) is None, f"--{flag.replace('_', '-')} is for the live sets, such as rolling")
-        scheme = find_scheme(choices.scheme or f"{choices.labels or 'aasm'}{features.default_classes}")
+        standard = "rk" if choices.labels == "rk" else "aasm"
+        scheme = find_scheme(choices.scheme or f"{standard}{features.default_classes}")
         require(scheme.name != "rk6" or choices.labels != "aasm", "rk6 needs R&K labels: AASM has no stage 4")
         return cls(features if first.is_table else features.settled(first.open), scheme)
 

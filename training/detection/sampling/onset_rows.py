@@ -58,7 +58,9 @@ def _kinds(recording: LabelledRecording) -> dict[RowKind, Flags]:
         flags[step_s - 1 :: step_s] for flags in (scored.clear_wake, first_minute, changing)
     )
     wake = stages == Stage.W
-    sleep = (stages > Stage.W) & ~changing
+    sleep = stages > Stage.W
+    if not recording.entry.is_study:  # A microsleep or a trial is over in a few seconds.
+        sleep &= ~changing
     early = first_minute | ((stages == Stage.S1) & (not recording.entry.is_table))  # Raw onsets alone are too few.
     return {
         RowKind.CLEAR_WAKE: wake & clear,

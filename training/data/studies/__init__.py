@@ -1,0 +1,1 @@
+"""Driving studies: their kinds of label, and the layouts in which they are published."""
