@@ -9,6 +9,9 @@ from edge.base.errors import InputError, InputWarning
 from edge.base.text import folded
 from training.data.entry import ManifestEntry
 from training.data.feature_tables import is_table
+from training.data.studies import bids
+from training.data.studies.published import study_entries
+from training.data.studies.rules import LabelRules
 
 
 def _partner(recording: Path, pattern: str) -> Path | None:
@@ -49,14 +52,16 @@ def _entries(root: Path, path: Path, labels: str | None, scorer: int) -> Iterato
         yield table_entry(path)
 
 
-def find_entries(folder: Path, labels: str | None, scorer: int) -> list[ManifestEntry]:
+def find_entries(folder: Path, labels: str | None, scorer: int, rules: LabelRules) -> list[ManifestEntry]:
     """Every recording below a folder. `labels` picks DREAMS's standard, and `scorer` ISRUC's expert."""
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     entries = [entry for path in files for entry in _entries(folder, path, labels, scorer)]
+    entries += study_entries(files, rules)
+    bids.require_labels(entries)
     if not entries:
         raise InputError(
-            f"{folder} holds no scored recordings laid out as Sleep-EDF (SC4001E0-PSG.edf), DREAMS (subject1.edf) "
-            "or ISRUC (1/1.rec), and no feature tables; give a manifest instead"
+            f"{folder} holds no scored recordings laid out as Sleep-EDF (SC4001E0-PSG.edf), DREAMS (subject1.edf), "
+            "ISRUC (1/1.rec), BIDS with events or a known driving study, and no feature tables; give a manifest instead"
         )
     if len({entry.is_table for entry in entries}) > 1:
         raise InputError(f"{folder} holds both recordings and feature tables; give one of its folders, or a manifest")

@@ -9,6 +9,7 @@ from typing import Any
 from edge.base.errors import InputError
 from edge.base.files import open_input, read_limited
 from edge.sources.files.library_errors import reading_as
+from edge.sources.files.matlab import read_matlab
 from edge.sources.mne_raw import RawRecording, Segment
 from edge.sources.recording import Recording
 
@@ -54,7 +55,7 @@ def _read_brainvision(mne: Any, path: Path) -> RawRecording:
     return RawRecording(raw, str(path), "BrainVision", _segments(companions["MarkerFile"]))
 
 
-def _read_eeglab(mne: Any, path: Path) -> RawRecording:
+def _read_eeglab(mne: Any, path: Path) -> Recording:
     with open_input(path) as file:
         if file.read(10) == b"MATLAB 7.3":
             import pymatreader  # noqa: F401 - MNE needs it for these, and does not say how to get it.
@@ -63,13 +64,13 @@ def _read_eeglab(mne: Any, path: Path) -> RawRecording:
     except (AttributeError, KeyError, ValueError, TypeError):
         if path.suffix.casefold() == ".set":
             raise
-    cure = "load it with scipy.io.loadmat, and pass its array and sample_rate to nodoff.read"
-    raise InputError(f"{path} is a MATLAB file, but not one of EEGLAB's; {cure}")
+    return read_matlab(path)
 
 
 def read_with_mne(path: Path, format: str) -> Recording:
     import mne
 
+    recording: Recording
     with reading_as(path, format):
         if format == "FIF":
             recording = RawRecording(mne.io.read_raw_fif(path, verbose="error"), str(path), format)
