@@ -18,6 +18,7 @@ from edge.models.operating_points import Sensitivity
 from edge.models.shapes import Classifier, Dense, Trees
 from edge.models.stored_windows import classify_windows
 from edge.models.tasks import DetectionTask
+from edge.scoring.answered_run import AnsweredRun
 from edge.scoring.budgets import Cost
 from edge.scoring.simulated_driver import fuse_all
 from edge.sources.montage import Montage
@@ -26,12 +27,14 @@ from training.classifiers.training_set import Predictor
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import Arrays, LabelledRecording
 from training.data.stages import STAGE_NAMES, WAKE_OR_SLEEP, Stage
+from training.data.studies.labels import CLASS_NAMES
 from training.detection import rows
 from training.detection.calibration import shift_for_tpr, shifted, shifted_probabilities
 from training.detection.detection_metrics import score_detection, trade_off, wake_against_stage_one
 from training.detection.sampling.crown_rows import CrownRows
 from training.detection.sampling.onset_rows import OnsetRows
 from training.detection.sampling.sampler import Sampler
+from training.detection.study_scores import StudyRun, study_metrics
 from training.detection.thresholds import RANGES, RuleFitter, default_rules, rule_kind
 from training.detection.trace import DetectionTrace, is_out_of_bed
 from training.validation.confidence_intervals import Metrics
@@ -39,6 +42,21 @@ from training.validation.job import FittedClassifier, Job, Outcome, PlotSeries, 
 from training.validation.recipe import TrainOptions
 
 CHANCE_AREA = 0.65
+
+
+def _study_run(trace: DetectionTrace, sensitivity: Sensitivity) -> StudyRun:
+    entry = trace.recording.entry
+    assert entry.study
+    run = AnsweredRun.of_policy(trace.run(sensitivity, answered=True)) if trace.parts else None
+    return StudyRun(entry.subject, entry.study, trace.by_second(trace.probabilities), run)
+
+
+def chance_caveat(score: Metrics, *, of_study: bool) -> str | None:
+    area = score.figures["roc_area"].value
+    if area is None or area >= CHANCE_AREA:
+        return None
+    task = "drowsy against alert" if of_study else "stage 1"
+    return f"the model is little or no better than chance: its ROC area for {task} is {area:.2f}"
 
 
 @dataclass
@@ -180,7 +198,9 @@ class DetectionJob(Job):
         return DetectionTrace(recording, tested, sleep, rules, sleepiest, sole_fit)
 
     def score(self, outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity, *, intervals: bool = True) -> Metrics:
-        return score_detection(outcomes, sensitivity, intervals=intervals)
+        studied = [_study_run(outcome, sensitivity) for outcome in outcomes if outcome.recording.entry.is_study]
+        score = score_detection(outcomes, sensitivity, intervals=intervals)
+        return score.beside(study_metrics(studied, intervals=intervals))
 
     def more_scores(
         self, outcomes: Sequence[DetectionTrace], sensitivity: Sensitivity, detailed: bool
@@ -212,28 +232,31 @@ class DetectionJob(Job):
     def caveats(self, fit: FittedClassifier, outcomes: Sequence[DetectionTrace]) -> list[str]:
         rule = fit.rules[Sensitivity.NORMAL]
         score = self.score(outcomes, Sensitivity.NORMAL, intervals=False)
-        area, caught, timer = (
-            score.figures[name].value for name in ("roc_area", "answered_caught_share", "timer_caught_share")
-        )
+        caught = score.figures["answered_caught_share"].value
+        timer = score.figures["timer_caught_share"].value
+        of_study = any(outcome.recording.entry.is_study for outcome in outcomes)
         found = [f"the model misses its budget: it gives {miss}" for miss in self._fitter(outcomes).misses(rule)]
         if not found and rule.on >= RANGES[Sensitivity.NORMAL][1]:
             found.append(f"the model's threshold is at its ceiling, {rule.on:g}, so it will catch little")
-        if area is not None and area < CHANCE_AREA:
-            found.append(f"the model is little or no better than chance: its ROC area for stage 1 is {area:.2f}")
+        if chance := chance_caveat(score, of_study=of_study):
+            found.append(chance)
         elif caught is not None and caught <= (timer or 0):
             found.append(
                 f"the model is no better than chance: it catches {100 * caught:.0f} % of onsets, as a timer would"
             )
-        return [f"{text}. It needs more people, or more stage 1" for text in found]
+        wanted = "drowsiness" if of_study else "stage 1"
+        return [f"{text}. It needs more people, or more {wanted}" for text in found]
 
     def class_curves(self, outcomes: Sequence[DetectionTrace]) -> dict[str, tuple[Flags, Floats]]:
-        return {"stage 1 against wake": wake_against_stage_one(outcomes)}
+        of_study = all(outcome.recording.entry.is_study for outcome in outcomes)
+        return {"drowsy against alert" if of_study else "stage 1 against wake": wake_against_stage_one(outcomes)}
 
     def trade_off(self, outcomes: Sequence[DetectionTrace]) -> dict[str, Floats]:
         return trade_off(outcomes) if outcomes[0].parts else {}
 
     def track(self, outcome: DetectionTrace, sensitivity: Sensitivity) -> PlotSeries:
-        scored = {"scored": (STAGE_NAMES[:-1], outcome.recording.timeline)}
+        names = CLASS_NAMES if outcome.recording.entry.is_study else STAGE_NAMES[:-1]
+        scored = {"scored": (names, outcome.recording.timeline)}
         states = outcome.run(sensitivity, answered=False).states if outcome.parts else None
         states = (
             None if states is None else states[round(outcome.recording.step_s) - 1 :: round(outcome.recording.step_s)]

@@ -9,8 +9,10 @@ from edge.decision.alarm_policy import DROWSY, NO_SIGNAL
 from edge.decision.events import EventKind
 from edge.decision.run import Run
 from edge.scoring.labels import Labels
+from training.reports.result_tables import thin_wake_sentence
 from training.staging.staged_night import StagedNight
 from training.staging.statistics import sleep_statistics
+from training.validation.confidence_intervals import Metrics
 from training.validation.cross_validation import Results
 
 
@@ -63,9 +65,36 @@ def of_agreement(night: StagedNight, expert: Labels) -> str:
     return f"It agrees with the expert on {share:.0f} % of the {both.sum():,} epochs that both scored."
 
 
+def study_sentences(score: Metrics) -> list[str]:
+    """One for each kind of a study's labels that was scored."""
+
+    def figure(name: str) -> str:
+        value = score.figures[name].value
+        return "unknown" if value is None else f"{value:.2f}"
+
+    counts = score.counts
+    sentences = []
+    if "episodes" in counts:
+        false_alerts = counted(int(counts["false_alerts_by_eyes"] + counts["false_alerts_by_eeg"]), "false alert")
+        caught = f"{counts['episodes_caught']} of {counts['episodes']} episodes were caught"
+        sentences.append(f"{caught}, with {false_alerts} in {clock(counts['episodes_wake_s'])} of wake.")
+    if "reactions" in counts:
+        trials = f"{counts['reactions_drowsy']} drowsy trials against {counts['reactions_alert']} alert ones"
+        correlation = f"the rank correlation with reaction time {figure('reactions_rank_correlation')}"
+        sentences.append(f"The ROC area for {trials} is {figure('reactions_roc_area')}, and {correlation}.")
+    if "ratings" in counts:
+        ratings = counted(int(counts["ratings"]), "rating")
+        area = f"the ROC area for drowsy against alert {figure('ratings_roc_area')}"
+        sentences.append(f"Over {ratings}, the correlation with p is {figure('ratings_correlation')}, and {area}.")
+    return sentences
+
+
 def merit(results: Results) -> float:
     """By which the best of several is chosen: onsets caught beyond a timer's, or else kappa."""
     value = {name: figure.value or 0 for name, figure in results.overall.figures.items()}
+    for name in ("reactions_roc_area", "ratings_roc_area"):
+        if name in value:
+            return value[name]
     if results.overall.counts.get("onsets"):
         return value["answered_caught_share"] - value["timer_caught_share"]
     return value["kappa"]
@@ -79,22 +108,26 @@ def of_results(everything: Sequence[Results], best: Results) -> str:
     counts = best.overall.counts
     subjects = counted(len(best.subjects), "subject")
     why = "beat a blind timer by most" if counts.get("onsets") else "had the best kappa"
+    if "reactions" in counts or "ratings" in counts:
+        why = "had the largest ROC area"
     chosen = f"Of {len(everything)} classifiers, {best.title} {why}"
     sentences = [f"{chosen if len(everything) > 1 else f'{best.title} was scored'} on {subjects}."]
     if "accuracy" in best.overall.figures:
         right = f"It gave the scorer's stage {figure('accuracy', 100, 1)} % of the time"
         return f"{sentences[0]} {right}, with a kappa of {figure('kappa', 1, 2)}."
+    if of_study := study_sentences(best.overall):
+        return " ".join([*sentences, *of_study, *(f"Labels: {rule}." for rule in best.label_rules)])
     if counts["onsets"]:
         caught = f"{counts['answered_onsets_caught']} of {counted(int(counts['onsets']), 'sleep onset')}"
         sentences.append(f"With a driver who answers each alert while awake, it caught {caught}.")
-    if counts["clear_wake_s"]:
+    if thin_wake := thin_wake_sentence(best.overall):
+        sentences.append(thin_wake)
+    elif counts["clear_wake_s"]:
         sentences.append(
             f"In {_span(counts['clear_wake_s'] / 60)} of clear wake it raised "
             f"{figure('answered_false_alerts_per_hour', 1, 1)} false alerts an hour. At that rate, a timer that knows "
             f"no EEG would catch {figure('timer_caught_share', 100)} % of onsets."
         )
-    elif counts["wake_s"]:
-        sentences.append("No wake here is ten minutes from sleep, so its rate of false alerts is not known.")
     else:
         sentences.append(f"Its ROC area for stage 1 against wake was {figure('roc_area', 1, 2)}.")
     return " ".join(sentences)

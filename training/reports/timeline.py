@@ -50,7 +50,7 @@ class Timeline:
         """A hypnogram's rows, from the top down as is usual, and its stretches by those rows."""
         names, classes = self.hypnograms[label]
         shown = [index for index in range(len(names)) if index < 6 or (classes == index).any()]
-        order = sorted(shown, key=lambda index: (names[index] != "W", names[index] != "REM"))
+        order = sorted(shown, key=lambda index: (names[index] not in ("W", "alert"), names[index] != "REM"))
         return [names[index] for index in order], [(a, b, order.index(c)) for a, b, c in self.runs(classes) if c >= 0]
 
 

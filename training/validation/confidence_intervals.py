@@ -42,6 +42,12 @@ class Metrics:
     counts: Mapping[str, float]
     confusion: Sequence[Sequence[int]]
 
+    def beside(self, other: "Metrics") -> "Metrics":
+        """With the other's figures and counts too, where these have none of that name."""
+        figures = {name: figure for name, figure in other.figures.items() if name not in self.figures}
+        counts = {name: count for name, count in other.counts.items() if name not in self.counts}
+        return Metrics({**self.figures, **figures}, {**self.counts, **counts}, self.confusion)
+
 
 def block_length_s(recordings: Iterable[LabelledRecording]) -> float:
     """Blocks grow with a large cohort, so that their number does not."""

@@ -39,7 +39,10 @@ class Predictions:
 
 @dataclass(frozen=True)
 class Results:
-    """An evaluation's figures. `samples` is for the psg set, and the other optional ones are a detector's."""
+    """An evaluation's figures. `samples` is for the psg set, and the other optional ones are a detector's.
+
+    `label_rules` say how a study's labels were classed.
+    """
 
     title: str
     protocol: str
@@ -52,15 +55,22 @@ class Results:
     sensitivities: Mapping[str, Mapping[str, Metrics | None]] = field(default_factory=dict)
     samples: Metrics | None = None
     joined_clips: Metrics | None = None
+    label_rules: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def rules_of(outcomes: Sequence[Outcome]) -> tuple[str, ...]:
+    entries = [outcome.recording.entry for outcome in outcomes]
+    return tuple(dict.fromkeys(entry.study.rule for entry in entries if entry.study and entry.is_study))
 
 
 def gather(evaluation: Predictions, *, by_subject: bool = True, sensitivities: bool = True) -> Results:
     """Work out the figures. Those of each subject and of the other sensitivities take the most time."""
     job = evaluation.job
     outcomes = evaluation.outcomes
+    by_subject = by_subject or bool(rules_of(outcomes))
     return Results(
         evaluation.title,
         evaluation.protocol,
@@ -69,6 +79,7 @@ def gather(evaluation: Predictions, *, by_subject: bool = True, sensitivities: b
         evaluation.score(outcomes),
         evaluation.grouped(lambda recording: recording.entry.dataset),
         evaluation.grouped(lambda recording: recording.entry.subject) if by_subject else {},
+        label_rules=rules_of(outcomes),
         **job.more_scores(outcomes, evaluation.sensitivity, sensitivities),
     )
 
