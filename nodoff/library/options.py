@@ -7,14 +7,25 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
 from edge.base.errors import InputError, require
-from nodoff.library.choices import ClassifierName, FeatureSetName, SchemeName, SelectorName, SiteName, StandardName
+from nodoff.library.choices import (
+    ClassifierName,
+    Estimator,
+    FeatureSetName,
+    Frame,
+    SchemeName,
+    SelectorName,
+    SiteName,
+    StandardName,
+)
 from nodoff.library.progress import PathLike
+from training.classifiers.own_estimator import OwnEstimator
 from training.classifiers.projection import Selector
 from training.data.manifest import ReadOptions
+from training.data.spreadsheet import is_frame
 from training.runs import DataSources
 from training.validation.recipe import TrainOptions
 
-Sources: TypeAlias = PathLike | Sequence[PathLike]
+Sources: TypeAlias = PathLike | Frame | Sequence[PathLike | Frame]
 
 
 class TrainKeywords(TypedDict, total=False):
@@ -24,8 +35,10 @@ class TrainKeywords(TypedDict, total=False):
     labels: StandardName | None
     codes: str | None
     scorer: int
+    rating_thresholds: Sequence[float] | None
+    reaction_thresholds: Sequence[float] | None
     features: FeatureSetName | None
-    classifier: ClassifierName | None
+    classifier: ClassifierName | Estimator | None
     options: Mapping[str, Any] | None
     feature_options: Mapping[str, Any] | None
     scheme: SchemeName | None
@@ -50,13 +63,21 @@ def _taken(kind: Any, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def data_of(sources: Sources, options: TrainKeywords) -> DataSources:
-    paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
-    require(paths, "no manifest, folder or table is given")
-    return DataSources(tuple(map(Path, paths)), ReadOptions(**_taken(ReadOptions, options)))
+    given: list[Any] = [sources] if isinstance(sources, str | os.PathLike | Frame) else list(sources)
+    require(given, "no manifest, folder or table is given")
+    paths = tuple(source if is_frame(source) else Path(source) for source in given)
+    return DataSources(paths, ReadOptions(**_taken(ReadOptions, options)))
+
+
+def classifier_of(given: str | Estimator) -> str | OwnEstimator:
+    return given if isinstance(given, str) else OwnEstimator(given)
 
 
 def choices_of(options: TrainKeywords) -> TrainOptions:
     select = options.get("select")
     if select and select not in tuple(Selector):
         raise InputError(f"unknown select {select!r}; choose from {', '.join(Selector)}")
-    return TrainOptions(**_taken(TrainOptions, options), selector=Selector(select) if select else None)
+    taken = _taken(TrainOptions, options)
+    if "classifier" in taken:
+        taken["classifier"] = classifier_of(taken["classifier"])
+    return TrainOptions(**taken, selector=Selector(select) if select else None)

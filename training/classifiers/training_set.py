@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy.special import softmax
 
 from edge.base.arrays import Flags, Floats, Integers
 from edge.models.evaluator import assemble
@@ -73,6 +74,14 @@ class Unstorable:
 
     estimator: Any
 
+    def probabilities(self, inputs: Floats) -> Floats:
+        if hasattr(self.estimator, "predict_proba"):
+            return np.asarray(self.estimator.predict_proba(inputs))
+        margins = self.estimator.decision_function(inputs)
+        if margins.ndim == 1:
+            margins = np.column_stack([np.zeros(len(margins)), margins])
+        return np.asarray(softmax(margins, axis=1))
+
 
 Predictor: TypeAlias = Classifier | Unstorable
 
@@ -80,6 +89,6 @@ Predictor: TypeAlias = Classifier | Unstorable
 def predict(predictor: Predictor, inputs: Floats) -> Floats:
     """One column of probabilities for each class, from standardised rows."""
     if isinstance(predictor, Unstorable):
-        return np.asarray(predictor.estimator.predict_proba(inputs))
+        return predictor.probabilities(inputs)
     outputs = assemble(predictor).predict(inputs)
     return np.hstack([1 - outputs, outputs]) if outputs.shape[1] == 1 else outputs

@@ -14,11 +14,9 @@ from edge.models.tasks import DetectionTask
 from edge.sources.montage import Montage
 from edge.sources.simulation import simulate
 from training.classifiers.estimators import complement, convert, second_class_probability, split_pipeline
+from training.classifiers.own_estimator import AGREEING_SHARE, TOLERANCE
 from training.data.stages import Stage, parse_stage
 from training.detection.thresholds import default_rules
-
-TOLERANCE = 0.01  # libsvm's own probabilities stray from its sigmoid by half of this.
-AGREEING_SHARE = 0.99  # Rounding the scaling to single precision can send a row the other way in a tree.
 
 
 def _sleep_is_second(classes: list[Any], sleep: object) -> bool:

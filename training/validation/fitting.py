@@ -1,6 +1,7 @@
 """Fits a recipe's scaling and classifier to some recordings, and to nothing else."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,8 +12,9 @@ from edge.base.errors import InputError
 from edge.base.options import Option
 from edge.models.schema import MAX_MODEL_MB, model_text
 from training.classifiers.catalogue import ClassifierSpec
+from training.classifiers.own_estimator import as_shape
 from training.classifiers.projection import find_projection
-from training.classifiers.training_set import TrainingSet
+from training.classifiers.training_set import TrainingSet, Unstorable
 from training.data.labelled_recording import LabelledRecording
 from training.validation.job import FittedClassifier
 from training.validation.loading import check_classes
@@ -82,11 +84,18 @@ def fit(
         predictor = method.fit(replace(prepared.problem, max_numbers=max_numbers))
     except (ValueError, ZeroDivisionError) as error:  # A setting out of range, or too few rows of a class.
         raise InputError(f"{recipe.classifier} cannot be fitted: {str(error).splitlines()[0]}") from None
-    scaling = prepared.mean, prepared.scale
+    mean = prepared.mean
+    scale = prepared.scale
+    if isinstance(predictor, Unstorable) and method.storable:  # The user's own, which may have a shape.
+        with suppress(InputError):
+            its_mean, its_scale, predictor = as_shape(predictor.estimator, prepared.problem.inputs)
+            mean = single(mean + scale * its_mean)
+            scale = single(scale * its_scale)
     return FittedClassifier(
         recipe.job,
         prepared.classes,
-        *scaling,
+        mean,
+        scale,
         recipe.job.stored_form(predictor),
         prepared.projection,
         prepared.transitions,

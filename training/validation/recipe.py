@@ -8,6 +8,7 @@ from edge.base.errors import InputError, require
 from edge.base.options import Option
 from edge.models.model import Model
 from training.classifiers.catalogue import ClassifierSpec, find_method
+from training.classifiers.own_estimator import OwnEstimator
 from training.classifiers.projection import Selector
 from training.classifiers.settings import with_options
 from training.validation.job import Job
@@ -26,7 +27,7 @@ class TrainOptions:
     """What the user asked for. None means the default that suits the data and the other choices."""
 
     features: str | None = None
-    classifier: str | None = None
+    classifier: str | OwnEstimator | None = None
     options: Mapping[str, str] = field(default_factory=dict)
     feature_options: Mapping[str, str] = field(default_factory=dict)
     scheme: str | None = None
@@ -66,9 +67,13 @@ class Recipe:
 
 def make_recipe(choices: TrainOptions, job: Job) -> Recipe:
     """Check the choices against each other, and fill in the defaults."""
-    name = choices.classifier or job.default_classifier
     scheme = job.scheme
-    method = find_method(name, job.name)
+    if isinstance(choices.classifier, OwnEstimator):
+        name = choices.classifier.name
+        method = choices.classifier.method()
+    else:
+        name = choices.classifier or job.default_classifier
+        method = find_method(name, job.name)
     if method.two_classes_only and len(scheme.classes) > 2:
         raise InputError(f"{name} tells two classes apart, and the scheme {scheme.name} has {len(scheme.classes)}")
     require(0 <= choices.seed < 2**31, f"{Option.SEED} must be 0 to 2147483647")
