@@ -7,11 +7,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from edge.base.arrays import Floats
 from edge.base.errors import InputError, require
 from edge.base.files import write_text
 from edge.base.options import Option
 from edge.models.evaluator import Program, assemble
+from edge.models.importance import importance_shares, typical_inputs
 from edge.models.operating_points import AWAKE_BACKOFF_S
 from edge.models.schema import MAX_MODEL_MB, model_text
 from edge.models.shapes import Classifier, check_array
@@ -131,6 +135,37 @@ class Model:
     def with_eyes_of(self, other: "Model") -> "Model":
         """Return this detector with another's classifier of the eyelids, such as `load_model("frontal")`'s."""
         return replace(self, task=replace(self.require_detection(), eyes=other.require_detection().eyes))
+
+    def importance(self, inputs: ArrayLike | None = None) -> dict[str, float]:
+        """Say which of a detector's inputs matter.
+
+        Parameters
+        ----------
+        inputs : array or frame, optional
+            Rows of its inputs to measure on, as `nodoff.features` gives them. By default, rows with the spread of
+            those that it was fitted to.
+
+        Returns
+        -------
+        dict
+            Each input's share of how far the probability moves when that input is shuffled, the largest first.
+
+        Raises
+        ------
+        InputError
+            If the model is a stager, or the rows are not its inputs.
+
+        Examples
+        --------
+        >>> round(sum(nodoff.load_model("frontal").importance().values()), 6)
+        1.0
+        """
+        features = self.require_detection().features
+        names = features.input_names
+        rows = typical_inputs(features, self.mean, self.scale) if inputs is None else np.asarray(inputs, np.float64)
+        fits = rows.ndim == 2 and rows.shape[1] == len(names) and np.isfinite(rows).all(axis=1).sum() > 1
+        require(fits, f"inputs must be two or more whole rows of the {len(names)} inputs of the set {features.name}")
+        return importance_shares(lambda some: self.program.predict(some)[:, 0], rows, names)
 
     def require_staging(self) -> StagingTask:
         """Return the task of a stager, or raise InputError."""

@@ -24,9 +24,19 @@ def _classify_rows(
     dozing: Flags,
 ) -> None:
     for row in range(len(features)):
-        if make_inputs(feature_set, context[0], features[row], verdicts[row, 0], verdicts[row, 1], inputs):
-            classify(evaluation[0], code, data, inputs, p[row : row + 1])
+        made = inputs[row % len(inputs)]
+        if make_inputs(feature_set, context[0], features[row], verdicts[row, 0], verdicts[row, 1], made):
+            classify(evaluation[0], code, data, made, p[row : row + 1])
             dozing[row] = guard_baselines(context[0], p[row], False)
+
+
+def _classify(windows: Windows, features: FeatureSet, program: Program, inputs: Floats) -> tuple[Floats, Flags]:
+    """`inputs` has a row for each window, or one that serves them all."""
+    p = np.full(len(windows.faults), np.nan)
+    dozing = np.zeros(len(p), bool)
+    evaluation = np.zeros(1, EVALUATION)
+    _classify_rows(*windows.kernel_arguments(features), evaluation, program.code, program.data, inputs, p, dozing)
+    return p, dozing
 
 
 def classify_windows(windows: Windows, features: FeatureSet, program: Program) -> tuple[Floats, Flags]:
@@ -34,9 +44,11 @@ def classify_windows(windows: Windows, features: FeatureSet, program: Program) -
 
     Guarded baselines depend on the probabilities before them, so the inputs cannot all be made first.
     """
-    p = np.full(len(windows.faults), np.nan)
-    dozing = np.zeros(len(p), bool)
-    evaluation = np.zeros(1, EVALUATION)
-    inputs = np.zeros(len(features.input_names))
-    _classify_rows(*windows.kernel_arguments(features), evaluation, program.code, program.data, inputs, p, dozing)
-    return p, dozing
+    return _classify(windows, features, program, np.zeros((1, len(features.input_names))))
+
+
+def classified_inputs(windows: Windows, features: FeatureSet, program: Program) -> tuple[Floats, Floats]:
+    """Each window's inputs as the classifier gets them live, and its probability of sleep or NaN."""
+    inputs = np.zeros((len(windows.faults), len(features.input_names)))
+    p, _ = _classify(windows, features, program, inputs)
+    return inputs, p

@@ -9,9 +9,11 @@ from edge.base.errors import require
 from edge.features.sets import live_set
 from edge.models.model import Model
 from edge.models.storage import load_model
+from edge.models.tasks import DetectionTask
 from edge.sources.montage import montage_of
 from nodoff.library.choices import (
     ClassifierName,
+    Estimator,
     FeatureSetName,
     LiveSetName,
     SchemeName,
@@ -24,6 +26,7 @@ from nodoff.library.options import Sources, TrainKeywords, choices_of, data_of
 from nodoff.library.progress import PathLike, Progress, progress_callback
 from nodoff.packages import require_extra
 from training.detection.sklearn_import import model_of
+from training.reports.input_tables import importance_sentence
 from training.reports.result_tables import training_text
 from training.runs import train_model
 from training.validation.workers import on_cluster
@@ -52,7 +55,7 @@ def train(
     output: PathLike | None = None,
     *,
     features: FeatureSetName | None = None,
-    classifier: ClassifierName | None = None,
+    classifier: ClassifierName | Estimator | None = None,
     site: SiteName | None = None,
     false_alerts: float | None = None,
     false_alerts_in_bed: float | None = None,
@@ -68,6 +71,8 @@ def train(
     labels: StandardName | None = None,
     codes: str | None = None,
     scorer: int = 2,
+    rating_thresholds: Sequence[float] | None = None,
+    reaction_thresholds: Sequence[float] | None = None,
     seed: int = 0,
     tune: bool = False,
     augment: bool = True,
@@ -88,14 +93,16 @@ def train(
 
     Parameters
     ----------
-    data : path or sequence of paths
-        Manifests, folders of a known data set, or feature tables.
+    data : path, pandas.DataFrame or a sequence of them
+        Manifests, folders of a known data set, or feature tables. In a manifest that is a frame, a cell of
+        `episodes`, `reactions` or `ratings` may hold a frame too.
     output : path, optional
         The model file to write.
     features : str, optional
         A live set, such as "rolling" or "trend", for a detector; a staging set, such as "night", for a stager.
-    classifier : str, optional
-        Such as "xgboost", "forest" or "rbf-svm". The default depends on the feature set.
+    classifier : str or scikit-learn estimator, optional
+        Such as "xgboost" or "rbf-svm", or an estimator of a kind that `from_sklearn` takes. The default depends on
+        the feature set.
     site : {"central", "frontal"}, optional
         The electrodes that a detector is meant for.
     false_alerts : float, optional
@@ -116,12 +123,17 @@ def train(
         The classes of a stager: "rk6" to "rk2", or "aasm5" to "aasm2".
     channel : str, optional
         The channel of every recording, instead of the manifest's.
-    labels : {"rk", "aasm"}, optional
-        Which standard's hypnograms to take, where a data set has both.
+    labels : {"rk", "aasm", "reactions"}, optional
+        Which labels to take, where a data set has several.
     codes : str, optional
         What bare stage numbers mean, such as "yasa" or "nsrr".
     scorer : {1, 2}
         Which of ISRUC's scorers to take.
+    rating_thresholds : pair of floats, optional
+        A rating is alert below the first, and drowsy from the second. By default (0.35, 0.7) for PERCLOS, and (6, 7)
+        for KSS.
+    reaction_thresholds : pair of floats, optional
+        The same for reaction times, as multiples of the recording's baseline. By default (1.5, 2.5).
     seed : int
         The seed of every random choice.
     tune : bool
@@ -172,6 +184,8 @@ def train(
     if eyes:
         model = model.with_eyes_of(load_model("frontal"))
     summary = training_text(trained)
+    if isinstance(model.task, DetectionTask):
+        summary += f"\n{importance_sentence(model.importance())}"
     if flash:
         summary += f"\n{flash.verdict(model)}"
     if path:

@@ -51,6 +51,11 @@ class DetectionTrace(Outcome):
     def scored(self) -> Labels:
         return self.recording.entry.scored(self.by_second(self.recording.timeline))
 
+    def predict_sleep(self, inputs: Floats) -> Floats:
+        """By the one fit that judged this recording."""
+        assert self.fit
+        return self.fit.probabilities(inputs)[:, 1]
+
     def threshold(self, sensitivity: Sensitivity) -> float:
         return float(np.mean([rules[sensitivity].on for rules, _ in self.parts] or [0.5]))
 

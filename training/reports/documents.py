@@ -1,10 +1,11 @@
 """The HTML reports of `evaluate`, `compare`, `detect` and `stage`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from edge.base.text import clock, counted
+from edge.base.text import clock
 from edge.decision.events import CAUSE_WORDS, Cause, EventKind
 from edge.decision.run import Run
 from edge.drives.summary import MARK_WORDS
@@ -12,10 +13,15 @@ from edge.scoring.labels import Labels
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions
 from training.data.feature_tables import COLUMNS, read_table
+from training.data.studies.labels import CLASS_NAMES
+from training.detection.explanations import explain_alerts, importance_in
+from training.detection.job import DetectionJob
+from training.detection.trace import DetectionTrace
 from training.detection.verdict import Verdict, judge_run
 from training.reports import curves, page, summaries
 from training.reports.drawing import COLUMNS as PICTURE_COLUMNS
 from training.reports.drawing import draw_timeline
+from training.reports.input_tables import alerts_table, importance_table
 from training.reports.result_tables import (
     ResultTable,
     comparison_tables,
@@ -26,6 +32,7 @@ from training.reports.result_tables import (
     statistics_table,
 )
 from training.reports.spectrogram import Spectrogram
+from training.reports.study_verdict import StudyVerdict
 from training.reports.timeline import Timeline, file_spectrogram, night_timeline, run_timeline
 from training.reports.viewer import TimelineEvent, viewer
 from training.staging.staged_night import StagedNight
@@ -72,6 +79,15 @@ def _recording_sections(evaluation: Predictions, results: Results, progress: Pro
     return sections
 
 
+def _importance(evaluation: Predictions) -> list[str]:
+    job = evaluation.job
+    if not isinstance(job, DetectionJob):
+        return []
+    traces = [outcome for outcome in evaluation.outcomes if isinstance(outcome, DetectionTrace)]
+    shares = importance_in(traces, job.features)
+    return [page.table(importance_table(shares, job.features))] if shares else []
+
+
 def evaluation_report(
     evaluations: Sequence[Predictions], everything: Sequence[Results], warnings: Sequence[str], progress: Progress
 ) -> str:
@@ -84,6 +100,7 @@ def evaluation_report(
     parts += map(page.table, comparison_tables(everything) if len(everything) > 1 else evaluation_tables(first)[:-1])
     if "eyes_alerts" in first.overall.counts:
         parts.append(page.paragraph(eyes_sentence(first.overall)))
+    parts += _importance(evaluations[best])
     parts.append(page.heading("Confusion"))
     for results in everything:
         parts.append(page.picture(curves.confusion_matrix(results), f"Confusion matrix of {results.title}"))
@@ -94,10 +111,7 @@ def evaluation_report(
 
 
 def episode_report(results: Results, warnings: Sequence[str]) -> str:
-    counts = results.overall.counts
-    false_alerts = counted(int(counts["false_alerts"]), "false alert")
-    story = f"{counts['episodes_caught']} of {counts['episodes']} episodes were caught"
-    story += f", with {false_alerts} in {clock(counts['wake_s'])} of wake."
+    (story,) = summaries.study_sentences(results.overall)
     parts = [page.opening(story, f"{results.title}: {results.protocol}.", warnings)]
     parts.append(page.picture(curves.episode_bars(results), "Each subject's episodes, caught and missed"))
     parts += map(page.table, episode_tables(results))
@@ -128,19 +142,42 @@ def _happenings(run: Run, verdict: Verdict | None, marks: Mapping[float, bool]) 
     return sorted(happenings, key=lambda happening: (happening.time_s, not happening.notable))
 
 
+def _explanations(run: Run) -> list[str]:
+    features = run.model.require_detection().features
+    tables = [importance_table(run.model.importance(), features)]
+    if explanations := explain_alerts(run):
+        tables.insert(0, alerts_table(explanations, features))
+    return list(map(page.table, tables))
+
+
 def detection_report(
-    run: Run, setup: str, warnings: Sequence[str], hypnogram: Labels | None, marks: Mapping[float, bool]
+    run: Run,
+    setup: str,
+    warnings: Sequence[str],
+    hypnogram: Labels | None,
+    marks: Mapping[float, bool],
+    study: StudyVerdict | None = None,
 ) -> str:
-    """The timeline of one run of the detector, with what it caught and missed by a scorer's stages if there are any."""
+    """The timeline of one run of the detector, with what it caught and missed by any labels that there are."""
     timeline = run_timeline(run, hypnogram)
     verdict = judge_run(run, hypnogram) if hypnogram else None
-    parts = [
-        page.opening(summaries.of_run(run, marks) + (f" {verdict.sentence()}" if verdict else ""), setup, warnings)
-    ]
-    parts.append(viewer(timeline, _happenings(run, verdict, marks), (run.recording, run.selection)))
+    sentences = [summaries.of_run(run, marks)]
+    tables = []
+    if verdict:
+        sentences.append(verdict.sentence())
     if verdict and (outcomes := verdict.outcomes()):
         rows = [[clock(time_s), what] for time_s, what in outcomes]
-        parts.append(page.table(ResultTable("Against the hypnogram", ["from the start", "outcome"], rows)))
+        tables.append(ResultTable("Against the hypnogram", ["from the start", "outcome"], rows))
+    if study:
+        timeline = replace(timeline, hypnograms={**timeline.hypnograms, "labels": (CLASS_NAMES, study.labels.seconds)})
+        sentences.append(study.sentence())
+        tables.append(study.table())
+    parts = [
+        page.opening(" ".join(sentences), setup, warnings),
+        viewer(timeline, _happenings(run, verdict, marks), (run.recording, run.selection)),
+        *map(page.table, tables),
+        *_explanations(run),
+    ]
     return page.page(f"nodoff detection: {timeline.title}", parts)
 
 
