@@ -99,7 +99,7 @@ def add_network(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_feature_options(parser: argparse.ArgumentParser) -> None:
+def add_feature_options(parser: "argparse._ActionsContainer") -> None:
     parser.add_argument(
         "--feature-option",
         action="append",
@@ -139,6 +139,37 @@ def add_hypnogram(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="the time of one of its labels, where it does not say (default: 30)",
     )
+
+
+def add_thresholds(group: "argparse._ActionsContainer") -> None:
+    group.add_argument(
+        "--rating-thresholds",
+        metavar="A,D",
+        help="a rating is alert below A, and drowsy from D (default: 0.35,0.7 for PERCLOS; 6,7 for KSS)",
+    )
+    group.add_argument(
+        "--reaction-thresholds",
+        metavar="A,D",
+        help="the same for reaction times, in multiples of the baseline (default: 1.5,2.5)",
+    )
+
+
+def add_study_labels(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("a study's labels, to compare with")
+    kinds = group.add_mutually_exclusive_group()
+    kinds.add_argument("--episodes", type=Path, metavar="FILE", help="a table of onset and duration")
+    kinds.add_argument("--reactions", type=Path, metavar="FILE", help="a table of onset and reaction_time")
+    kinds.add_argument("--ratings", type=Path, metavar="FILE", help="a table of onset and perclos, kss or rating")
+    add_thresholds(group)
+
+
+def study_labels(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `Detection.score`. Empty if no labels are given."""
+    tables = {kind: path for kind, path in picked(arguments, "episodes", "reactions", "ratings").items() if path}
+    if not tables:
+        return {}
+    thresholds = arguments.reaction_thresholds if arguments.reactions else arguments.rating_thresholds
+    return {**tables, "thresholds": thresholds}
 
 
 def add_file(parser: argparse.ArgumentParser, several: bool = False) -> None:

@@ -23,7 +23,7 @@ COMMANDS = {
     "simulate": (),
     "fetch": (),
     "train": ("--output", "--features", "--classifier", "--site", "--false-alerts"),
-    "evaluate": ("--model", "--report", "--features", "--classifier"),
+    "evaluate": ("--model", "--report", "--details", "--features", "--classifier"),
     "compare": ("--classifiers", "--features", "--report"),
     "tune": (),
     "export": ("--rate", "--output", "--sites", "--target", "--tables"),

@@ -8,7 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from edge.base.files import check_output
-from nodoff.arguments import add_feature_options, add_sensitivity, count, parse_options, picked, positive, say
+from nodoff.arguments import (
+    add_feature_options,
+    add_sensitivity,
+    add_thresholds,
+    count,
+    parse_options,
+    picked,
+    positive,
+    say,
+)
 from nodoff.library.choices import ClassifierName, CompareOnlyName
 
 if TYPE_CHECKING:
@@ -16,6 +25,9 @@ if TYPE_CHECKING:
 
 CLASSIFIERS = ", ".join(get_args(ClassifierName))
 COMPARE_ONLY = ", ".join(get_args(CompareOnlyName))
+READING_OPTIONS = ("channel", "labels", "codes", "scorer", "rating_thresholds", "reaction_thresholds")
+FITTING_OPTIONS = ("features", "classifier", "scheme", "seed", "tune", "max_rows", "max_kb", "select", "keep", "site")
+BUDGET_OPTIONS = ("false_alerts", "false_alerts_in_bed", "alarm_percent", "target_tpr")
 
 
 def add_data(parser: argparse.ArgumentParser) -> None:
@@ -24,20 +36,29 @@ def add_data(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="MANIFEST",
-        help="a CSV manifest, or a folder of Sleep-EDF, DREAMS, ISRUC or feature tables; or several",
+        help="a CSV manifest, or a folder of a known data set, of BIDS or of feature tables; or several",
     )
     group = parser.add_argument_group("data")
     group.add_argument("--channel", metavar="C", help="the channel of every recording, instead of the manifest's")
-    group.add_argument("--labels", choices=("rk", "aasm"), help="which standard's hypnograms, where there are both")
+    group.add_argument("--labels", choices=("rk", "aasm", "reactions"), help="which labels, where there are several")
+    add_thresholds(group)
     group.add_argument(
         "--codes", help="what bare stage numbers mean: dreams, isruc, nsrr, profusion, yasa, boas or ucddb"
     )
     group.add_argument("--scorer", type=int, choices=(1, 2), default=2, help="which of ISRUC's scorers (default: 2)")
-    group.add_argument("--scheme", help="the classes of a staging model: rk6 to rk2, or aasm5 to aasm2")
     group.add_argument("--seed", type=int, default=0, help="the seed of every random choice (default: 0)")
     group.add_argument("--max-rows", type=count, metavar="N", help="fit to at most N rows (default: by classifier)")
     group.add_argument("--cluster", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
-    add_feature_options(parser)
+
+
+def add_staging(parser: argparse.ArgumentParser, *, selects: bool = True) -> None:
+    group = parser.add_argument_group("only for staging whole nights")
+    group.add_argument("--scheme", help="the classes: rk6 to rk2, or aasm5 to aasm2")
+    add_feature_options(group)
+    if selects:
+        ways = ("importance", "univariate", "pca")
+        group.add_argument("--select", choices=ways, help="keep only the best channels or inputs")
+        group.add_argument("--keep", type=count, metavar="N", help="how many --select keeps (default: half)")
 
 
 def add_recipe(parser: argparse.ArgumentParser) -> None:
@@ -52,10 +73,6 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--max-kb", type=positive, metavar="N", help="hold the model file to N kB")
     group.add_argument("--no-augment", action="store_true", help="fit a live set to the scored rows alone")
-    group.add_argument(
-        "--select", choices=("importance", "univariate", "pca"), help="keep only the best channels or inputs"
-    )
-    group.add_argument("--keep", type=count, metavar="N", help="how many --select keeps (default: half)")
 
 
 def add_classifier(parser: argparse.ArgumentParser) -> None:
@@ -94,6 +111,7 @@ def add_results(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--external", type=Path, metavar="MANIFEST", help="also score this data, with a fit to all the rest"
     )
+    parser.add_argument("--details", action="store_true", help="print every table, and not only the first")
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="write a self-contained report")
     add_sensitivity(parser)
@@ -101,20 +119,9 @@ def add_results(parser: argparse.ArgumentParser) -> None:
 
 def recipe_options(arguments: argparse.Namespace) -> Any:
     """The library's `TrainKeywords`, from the flags that this command has."""
-    names = ("channel", "labels", "codes", "scorer", "features", "classifier", "scheme", "seed", "tune", "max_rows")
     given = vars(arguments)
-    return picked(
-        arguments,
-        *names,
-        "max_kb",
-        "target_tpr",
-        "select",
-        "keep",
-        "site",
-        "false_alerts",
-        "false_alerts_in_bed",
-        "alarm_percent",
-    ) | {
+    return {
+        **picked(arguments, *READING_OPTIONS, *FITTING_OPTIONS, *BUDGET_OPTIONS),
         "options": parse_options(given.get("option", ())),
         "feature_options": parse_options(arguments.feature_option),
         "augment": not given.get("no_augment"),
@@ -135,4 +142,4 @@ def show(arguments: argparse.Namespace, evaluation: Evaluation) -> None:
     if arguments.report:
         evaluation.report(arguments.report, progress=say)
         say(f"wrote {arguments.report}")
-    print(json.dumps(evaluation.to_json(), indent=1) if arguments.json else evaluation)
+    print(json.dumps(evaluation.to_json(), indent=1) if arguments.json else evaluation.text(details=arguments.details))

@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_results(parser)
     shared.add_recipe(parser)
     shared.add_protocol(parser)
+    shared.add_staging(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

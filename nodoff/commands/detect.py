@@ -17,7 +17,17 @@ import nodoff
 from edge.base.errors import InputError, require
 from edge.base.files import check_output
 from edge.base.text import printable
-from nodoff.arguments import add_detector, add_file, add_hypnogram, hypnogram_of, picked, say, show_summary
+from nodoff.arguments import (
+    add_detector,
+    add_file,
+    add_hypnogram,
+    add_study_labels,
+    hypnogram_of,
+    picked,
+    say,
+    show_summary,
+    study_labels,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(sensitivity=None)
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="draw the timeline")
     add_hypnogram(parser)
+    add_study_labels(parser)
 
 
 def _detect(arguments: argparse.Namespace, path: Path) -> None:
@@ -45,8 +56,10 @@ def _detect(arguments: argparse.Namespace, path: Path) -> None:
     show_summary(result.summary(), arguments.jsonl)
     if scoring:
         show_summary(str(result.score(scoring)), arguments.jsonl)
+    if study := study_labels(arguments):
+        show_summary(str(result.score(**study)), arguments.jsonl)
     if arguments.report:
-        result.report(arguments.report, scoring)
+        result.report(arguments.report, scoring, **study)
         say(f"wrote {arguments.report}")
 
 
@@ -59,6 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
             check_output(arguments.report, *files, *map(Path, filter(None, (arguments.hypnogram, arguments.model))))
         return _detect(arguments, files[0])
     require(not (arguments.report or arguments.hypnogram), f"--report and --hypnogram take one file, not {len(files)}")
+    require(not study_labels(arguments), f"a table of labels belongs to one file, not {len(files)}")
     for path in files:
         show_summary(printable(f"== {path}"), arguments.jsonl)
         sys.stdout.flush()

@@ -26,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     board.add_argument("--flash-rate", type=count, default=250, metavar="HZ", help="the board's rate (default: 250)")
     board.add_argument("--flash-sites", metavar="A,B", help="the board's electrodes (default: one, with no eyes)")
+    shared.add_staging(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--orders", nargs="+", type=count, metavar="N", help="default: 5 to 10")
     parser.add_argument("--levels", nargs="+", type=count, metavar="N", help="default: 3 to 7")
     shared.add_protocol(parser)
+    shared.add_staging(parser, selects=False)
 
 
 def run(arguments: argparse.Namespace) -> None:

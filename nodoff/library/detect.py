@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError
-from edge.base.files import write_text
+from edge.base.errors import InputError, require
+from edge.base.files import check_output, write_text
 from edge.decision.detector import suited_to
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector, unit_warning
 from edge.decision.events import Event, EventKind, State
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from training.detection.verdict import Verdict
+    from training.reports.study_verdict import StudyVerdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,18 +127,44 @@ class Detection(ReprMixin):
         rows = alert_annotations(Summary.of_run(self._run, self.marks))
         return mne.Annotations(*([row[column] for row in rows] for column in range(3)))
 
-    def score(self, hypnogram: Any) -> "Verdict":
-        """Say which sleep onsets were caught or missed, and which alerts were false.
+    def _judge_study(self, thresholds: Sequence[float] | None, **tables: Any) -> "StudyVerdict | None":
+        given = {kind: table for kind, table in tables.items() if table is not None}
+        require(len(given) <= 1, f"give one kind of label, and not {' and '.join(given)}")
+        if not given:
+            return None
+        with require_extra("training"):
+            from training.data.studies.labels import LabelKind
+            from training.data.studies.rules import LabelRules
+            from training.data.studies.tables import read_labels
+            from training.reports.study_verdict import StudyVerdict
+        ((kind, table),) = given.items()
+        return StudyVerdict.of(self._run, read_labels(LabelKind(kind), table, LabelRules(thresholds, thresholds)))
+
+    def score(
+        self,
+        hypnogram: Any = None,
+        *,
+        episodes: Any = None,
+        reactions: Any = None,
+        ratings: Any = None,
+        thresholds: Sequence[float] | None = None,
+    ) -> "Verdict | StudyVerdict":
+        """Say which sleep onsets were caught or missed and which alerts were false, or score a study's labels.
 
         Parameters
         ----------
-        hypnogram : path, Hypnogram, mne.Annotations, yasa.Hypnogram or list of labels
+        hypnogram : path, Hypnogram, mne.Annotations, yasa.Hypnogram or list of labels, optional
             A scorer's stages.
+        episodes, reactions, ratings : path or pandas.DataFrame, optional
+            A study's labels, of one of these kinds.
+        thresholds : pair of floats, optional
+            A rating or a reaction time is alert below the first, and drowsy from the second.
 
         Returns
         -------
         Verdict
-            `delays_s` has each onset's delay or None, and `false_alerts_s` the false alerts' times.
+            `delays_s` has each onset's delay or None, and `false_alerts_s` the false alerts' times. That of a
+            study's labels has `figures` and `counts`, named as in `evaluate`.
 
         Raises
         ------
@@ -152,9 +179,13 @@ class Detection(ReprMixin):
         with require_extra("training"):
             from nodoff.library.read_hypnogram import as_hypnogram
             from training.detection.verdict import judge_run
+        study = self._judge_study(thresholds, episodes=episodes, reactions=reactions, ratings=ratings)
+        if study:
+            require(hypnogram is None, "score takes a hypnogram or a study's labels, and not both")
+            return study
         scoring = as_hypnogram(hypnogram, self._run.recording)
         if scoring is None:
-            raise InputError("score needs a hypnogram")
+            raise InputError("score needs a hypnogram, or episodes, reactions or ratings")
         return judge_run(self._run, scoring)
 
     def plot(self, hypnogram: Any = None) -> "Figure":
@@ -185,7 +216,16 @@ class Detection(ReprMixin):
             from training.reports.timeline import run_timeline
         return draw_timeline(run_timeline(self._run, as_hypnogram(hypnogram, self._run.recording)))
 
-    def report(self, path: PathLike, hypnogram: Any = None) -> None:
+    def report(
+        self,
+        path: PathLike,
+        hypnogram: Any = None,
+        *,
+        episodes: Any = None,
+        reactions: Any = None,
+        ratings: Any = None,
+        thresholds: Sequence[float] | None = None,
+    ) -> None:
         """Write the timeline and the summary as one HTML file that works offline.
 
         Parameters
@@ -194,6 +234,10 @@ class Detection(ReprMixin):
             The file to write.
         hypnogram : path, Hypnogram, mne.Annotations, yasa.Hypnogram or list of labels, optional
             A scorer's stages, to compare with.
+        episodes, reactions, ratings : path or pandas.DataFrame, optional
+            A study's labels, of one of these kinds.
+        thresholds : pair of floats, optional
+            A rating or a reaction time is alert below the first, and drowsy from the second.
 
         Raises
         ------
@@ -208,7 +252,11 @@ class Detection(ReprMixin):
             from nodoff.library.read_hypnogram import for_report
             from training.reports.documents import detection_report
         scoring, caveats = for_report(path, hypnogram, self._run.recording)
-        write_text(Path(path), detection_report(self._run, self.setup, [*self.warnings, *caveats], scoring, self.marks))
+        tables = {"episodes": episodes, "reactions": reactions, "ratings": ratings}
+        check_output(Path(path), *(Path(table) for table in tables.values() if isinstance(table, str | Path)))
+        study = self._judge_study(thresholds, **tables)
+        warnings = [*self.warnings, *caveats]
+        write_text(Path(path), detection_report(self._run, self.setup, warnings, scoring, self.marks, study))
 
 
 def detect(

@@ -14,17 +14,22 @@ from edge.decision.detector_setup import load_detection_model
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.models.storage import load_model
-from nodoff.library.choices import ClassifierName, CompareOnlyName, ProtocolName
-from nodoff.library.options import Sources, TrainKeywords, choices_of, data_of
-from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback
+from nodoff.library.choices import ClassifierName, CompareOnlyName, Estimator, ProtocolName
+from nodoff.library.options import Sources, TrainKeywords, choices_of, classifier_of, data_of
+from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback, warn
 from nodoff.library.results import ReprMixin, data_frame
 from nodoff.packages import require_extra
+from training.classifiers.own_estimator import OwnEstimator
+from training.data.entry import ManifestEntry
+from training.data.spreadsheet import is_frame
+from training.data.studies.labels import Episodes
+from training.detection.job import chance_caveat
 from training.eyes.episode_scores import eyes_in_wake, score_episodes
 from training.job_factory import choose_recipe, recipes_to_compare
 from training.reports.result_tables import episode_tables, eyes_sentence, results_text
 from training.runs import ValidationPlan, model_of_trials, score_model, validate_recipes
 from training.validation.confidence_intervals import Estimate, Metrics
-from training.validation.cross_validation import Predictions, Results, gather
+from training.validation.cross_validation import Predictions, Results, gather, rules_of
 from training.validation.folds import SplitProtocol
 from training.validation.workers import on_cluster
 
@@ -32,7 +37,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
-_OF_READING = {"channel", "labels", "codes", "scorer", "seed"}
+_OF_READING = {"channel", "labels", "codes", "scorer", "seed", "rating_thresholds", "reaction_thresholds"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,9 +70,7 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
     def _with_eyes(self, results: Results) -> Results:
         if self._eyes is None:
             return results
-        figures = {**results.overall.figures, **self._eyes.figures}
-        counts = {**results.overall.counts, **self._eyes.counts}
-        return replace(results, overall=replace(results.overall, figures=figures, counts=counts))
+        return replace(results, overall=results.overall.beside(self._eyes))
 
     @cached_property
     def _brief(self) -> list[Results]:
@@ -95,7 +98,11 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
     __hash__ = object.__hash__
 
     def __str__(self) -> str:
-        text = results_text(self._brief, self._side_by_side)
+        return self.text()
+
+    def text(self, *, details: bool = False) -> str:
+        """Return the leading table, or with `details` all of them."""
+        text = results_text(self._brief, side_by_side=self._side_by_side, details=details)
         return f"{text}\n\n{eyes_sentence(self._eyes)}" if self._eyes else text
 
     def to_json(self) -> dict[str, Any]:
@@ -149,7 +156,7 @@ class Evaluation(ReprMixin, Mapping[str, float | None]):
         from training.reports.documents import evaluation_report
 
         entries = [outcome.recording.entry for outcome in self._predictions[0].outcomes]
-        check_output(Path(path), *(entry.hypnogram or entry.recording for entry in entries))
+        check_output(Path(path), *(file for entry in entries for file in entry.files))
         write_text(
             Path(path), evaluation_report(self._predictions, self.results, self.warnings, progress_callback(progress))
         )
@@ -170,10 +177,11 @@ class _EpisodeEvaluation(Evaluation):
     def _brief(self) -> list[Results]:
         return self.results
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool = False) -> str:
         (results,) = self.results
         heading = f"{printable(results.title)}: {results.protocol}. Brackets give 95 % intervals."
-        return "\n\n".join([heading, *(table.text() for table in episode_tables(results))])
+        tables = episode_tables(results)
+        return "\n\n".join([heading, *(table.text() for table in (tables if details else tables[:1]))])
 
     def plot(self) -> "Figure":
         from training.reports.curves import episode_bars
@@ -198,6 +206,25 @@ def _plan(protocol: str | None, folds: int | None, external: Sources | None, opt
     )
 
 
+def _is_given(value: object) -> bool:
+    """An estimator or a frame cannot be asked whether it is true."""
+    return hasattr(value, "fit") or is_frame(value) or bool(value)
+
+
+def _are_scored_whole(entries: Sequence[ManifestEntry], model: object) -> bool:
+    """Episodes are, with the eyes, unless a data set's folder is given with no model: that is cross-validated."""
+    wants_folds = model is None and any(entry.found for entry in entries)
+    return not wants_folds and all(isinstance(entry.study, Episodes) for entry in entries)
+
+
+def _warn_of_chance(everything: Sequence[Predictions]) -> None:
+    for predictions in everything:
+        if rules_of(predictions.outcomes):
+            score = predictions.job.score(predictions.outcomes, predictions.sensitivity, intervals=False)
+            if chance := chance_caveat(score, of_study=True):
+                warn(f"{predictions.title}: {chance}")
+
+
 def _at(sensitivity: str) -> Sensitivity:
     require(sensitivity in tuple(Sensitivity), f"unknown sensitivity {sensitivity!r}; choose low, normal or high")
     return Sensitivity(sensitivity)
@@ -219,7 +246,7 @@ def evaluate(
 
     Parameters
     ----------
-    data : path or sequence of paths
+    data : path, pandas.DataFrame or a sequence of them
         Manifests, folders of a known data set, or feature tables.
     model : Model, path or bundled name, optional
         A finished model to score. Without one, each fold fits a model and sets its thresholds.
@@ -260,10 +287,10 @@ def evaluate(
         entries = data_of(data, options).entries()
         given = {**options, "protocol": protocol, "folds": folds, "external": external}
         given["augment"] = given.get("augment") is False
-        extra = [name for name, value in given.items() if value and name not in _OF_READING]
-        if not extra and all(entry.episodes for entry in entries):
+        extra = [name for name, value in given.items() if name not in _OF_READING and _is_given(value)]
+        if not extra and _are_scored_whole(entries, model):
             results = score_episodes(entries, load_detection_model(model), level)
-            inputs = [entry.episodes for entry in entries if entry.episodes]
+            inputs = [file for entry in entries for file in entry.files]
             return _EpisodeEvaluation([], False, caveats, _scored=[results], _inputs=inputs)
         eyes = None
         if model is None and not extra and (model := model_of_trials(entries)):
@@ -272,6 +299,7 @@ def evaluate(
             recipes = [choose_recipe(choices_of(options), entries)]
             plan = _plan(protocol, folds, external, options)
             (predictions,) = validate_recipes(entries, recipes, plan, tell, calibrate=True)
+            _warn_of_chance([predictions])
         elif extra:
             raise InputError(
                 f"{Option.MODEL} scores a finished model, so it takes no option of fitting or folds ({extra[0]})"
@@ -285,7 +313,7 @@ def evaluate(
 
 def compare(
     data: Sources,
-    classifiers: Sequence[ClassifierName | CompareOnlyName] = (),
+    classifiers: Sequence[ClassifierName | CompareOnlyName | Estimator] = (),
     *,
     selections: bool = False,
     protocol: ProtocolName | None = None,
@@ -300,10 +328,10 @@ def compare(
 
     Parameters
     ----------
-    data : path or sequence of paths
+    data : path, pandas.DataFrame or a sequence of them
         Manifests, folders of a known data set, or feature tables.
-    classifiers : sequence of str
-        Their names. By default, those that suit the feature set.
+    classifiers : sequence of str or scikit-learn estimators
+        Their names, or your own. By default, those that suit the feature set.
     selections : bool
         Also try each with every way to select inputs.
     protocol : {"subjects", "datasets", "blocks", "shuffled"}, optional
@@ -339,8 +367,14 @@ def compare(
     """
     level = _at(sensitivity)
     plan = _plan(protocol, folds, external, options)
+    require(not hasattr(classifiers, "fit"), "classifiers takes a list; put the estimator in one")
     with collect_warnings() as caveats, require_extra(), on_cluster(cluster):
         entries = data_of(data, options).entries()
-        recipes = recipes_to_compare(entries, choices_of(options), classifiers, selections)
+        choices = choices_of(options)
+        listed = [classifier_of(classifier) for classifier in classifiers]
+        if isinstance(choices.classifier, OwnEstimator):
+            listed = [choices.classifier, *listed]
+        recipes = recipes_to_compare(entries, choices, listed, selections)
         everything = validate_recipes(entries, recipes, plan, progress_callback(progress), calibrate=False)
+        _warn_of_chance(everything)
     return Evaluation([replace(predictions, sensitivity=level) for predictions in everything], True, caveats)

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 
 from edge.base.text import counted, printable
 from edge.models.operating_points import Sensitivity
-from training.eyes.episode_scores import LENGTHS
+from training.data.studies.labels import LabelKind
 from training.staging.statistics import SleepStatistics
 from training.validation.confidence_intervals import Estimate, Metrics
-from training.validation.cross_validation import Results
+from training.validation.cross_validation import Results, rules_of
+from training.validation.episode_metrics import LENGTHS
 from training.validation.trainer import TrainingResult
 
 Column = Callable[[Metrics], str]
 
 WIDTH = 100
 LONGEST_NAME = 40
+LEAST_TELLING_WAKE_S = 3600
 OUT_OF_BED = "out-of-bed wake"
 JOINED = "the same, clips joined"
 
@@ -60,6 +62,23 @@ def _onsets(caught: str) -> Column:
     return lambda score: f"{score.counts[caught]} of {score.counts['onsets']}" if score.counts["onsets"] else "-"
 
 
+def _value(name: str, factor: float, digits: int) -> Column:
+    """Without its interval."""
+    return lambda score: _show(Estimate(score.figures[name].value), factor, digits)
+
+
+def _false_alerts(score: Metrics) -> str:
+    """A rate that rests on minutes says so."""
+    wake_s = score.counts["clear_wake_s"]
+    if 0 < wake_s < LEAST_TELLING_WAKE_S:
+        return f"{_value('answered_false_alerts_per_hour', 1, 1)(score)}, in only {minutes_text(wake_s)}"
+    return _plain("answered_false_alerts_per_hour", 1)(score)
+
+
+def minutes_text(seconds: float) -> str:
+    return f"{seconds / 60:.0f} min" if seconds >= 60 else f"{seconds:.0f} s"
+
+
 WINDOW_COLUMNS: dict[str, Column] = {
     "TPR %": _percent("tpr"),
     "TNR %": _percent("tnr"),
@@ -71,14 +90,19 @@ WINDOW_COLUMNS: dict[str, Column] = {
 ANSWERED_COLUMNS: dict[str, Column] = {
     "onsets": _onsets("answered_onsets_caught"),
     "caught %": _percent("answered_caught_share", 0),
-    "false alerts/h": _plain("answered_false_alerts_per_hour", 1),
+    "false alerts/h": _false_alerts,
     "delay s": _plain("answered_median_delay_s", 0),
     "clear wake h": lambda score: f"{score.counts['clear_wake_s'] / 3600:.1f}",
-    "a timer catches %": lambda score: _show(Estimate(score.figures["timer_caught_share"].value), 100, 0),
-    "no decision %": lambda score: _show(Estimate(score.figures["undecided_share"].value), 100, 1),
-    "alerts/h near sleep": lambda score: _show(
-        Estimate(score.figures["answered_alerts_near_sleep_per_hour"].value), 1, 1
-    ),
+    "a timer catches %": _value("timer_caught_share", 100, 0),
+    "no decision %": _value("undecided_share", 100, 1),
+    "alerts/h near sleep": _value("answered_alerts_near_sleep_per_hour", 1, 1),
+}
+LEAD_COLUMNS: dict[str, Column] = {
+    "onsets": ANSWERED_COLUMNS["onsets"],
+    "caught %": ANSWERED_COLUMNS["caught %"],
+    "false alerts/h": _false_alerts,
+    "delay s": ANSWERED_COLUMNS["delay s"],
+    "ROC area": _value("roc_area", 1, 3),
 }
 UNANSWERED_COLUMNS: dict[str, Column] = {
     "onsets": _onsets("onsets_caught"),
@@ -125,16 +149,65 @@ EPISODE_COLUMNS: dict[str, Column] = {
     "delay s": _plain("episodes_median_delay_s", 1),
     "by eyes": _count("episodes_caught_by_eyes"),
     "by EEG": _count("episodes_caught_by_eeg"),
-    "wake min": lambda score: f"{score.counts['wake_s'] / 60:.1f}",
+    "wake min": lambda score: f"{score.counts['episodes_wake_s'] / 60:.1f}",
     "false: eyes": _count("false_alerts_by_eyes"),
     "EEG": _count("false_alerts_by_eeg"),
 }
 LENGTH_COLUMNS = {name.replace("_", " "): _episodes(f"_{name}") for name in LENGTHS}
 
 
+def _pair_columns(kind: LabelKind, correlation: str) -> dict[str, Column]:
+    return {
+        "all": _count(kind),
+        "alert": _count(f"{kind}_alert"),
+        "drowsy": _count(f"{kind}_drowsy"),
+        correlation.replace("_", " "): _plain(f"{kind}_{correlation}"),
+        "ROC area": _plain(f"{kind}_roc_area"),
+        "accuracy %": _value(f"{kind}_accuracy", 100, 1),
+        "TPR %": _value(f"{kind}_sensitivity", 100, 0),
+        "TNR %": _value(f"{kind}_specificity", 100, 0),
+    }
+
+
+STUDY_TABLES = {
+    LabelKind.EPISODES: ("Episodes", EPISODE_COLUMNS),
+    LabelKind.REACTIONS: ("Trials of reaction time", _pair_columns(LabelKind.REACTIONS, "rank_correlation")),
+    LabelKind.RATINGS: ("Ratings", _pair_columns(LabelKind.RATINGS, "correlation")),
+}
+
+
 def _table(title: str, scores: Mapping[str, Metrics | None], columns: Mapping[str, Column]) -> ResultTable:
     rows = [[name, *(column(score) for column in columns.values())] for name, score in scores.items() if score]
     return ResultTable(title, ["", *columns], rows)
+
+
+def study_tables(scores: Mapping[str, Metrics | None], suffix: str = "") -> list[ResultTable]:
+    """One for each kind of a study's labels that any of these scores has."""
+    tables = []
+    for kind, (title, columns) in STUDY_TABLES.items():
+        if of_kind := {name: score for name, score in scores.items() if score and kind in score.counts}:
+            tables.append(_table(title + suffix, of_kind, columns))
+    return tables
+
+
+def lead_table(scores: Mapping[str, Metrics | None]) -> ResultTable:
+    """The few figures of a detector that matter most."""
+    if not any(score and score.counts.get("wake_s") for score in scores.values()):
+        return score_tables(scores)[0]
+    return _table("Alerts, with a driver who answers", scores, LEAD_COLUMNS)
+
+
+def thin_wake_sentence(score: Metrics) -> str | None:
+    """What to say when the rate of false alerts rests on minutes."""
+    wake_s = score.counts.get("wake_s")
+    if not wake_s or (clear_s := score.counts["clear_wake_s"]) >= LEAST_TELLING_WAKE_S:
+        return None
+    amount = f"Only {minutes_text(clear_s)} of the wake is" if clear_s else "None of the wake is"
+    in_alarm = _value("wake_in_alarm_share", 100, 0)(score)
+    return (
+        f"{amount} far from sleep, so these recordings say little about false alerts. With nobody answering, "
+        f"the alarm stood in {in_alarm} % of all {minutes_text(wake_s)} of wake."
+    )
 
 
 def score_tables(scores: Mapping[str, Metrics | None], suffix: str = "") -> list[ResultTable]:
@@ -165,12 +238,18 @@ def _sensitivity_table(results: Results) -> ResultTable:
     return _table("Answered alerts at each sensitivity", scores, dict(list(ANSWERED_COLUMNS.items())[:4]))
 
 
+def _groups(results: Results) -> dict[str, Metrics | None]:
+    datasets = results.datasets if len(results.datasets) > 1 else {}
+    return {**datasets, OUT_OF_BED: results.out_of_bed, JOINED: results.joined_clips, "all": results.overall}
+
+
+def _by_subject(results: Results) -> list[ResultTable]:
+    return study_tables({**results.subjects, "all": results.overall}, ", by subject")
+
+
 def evaluation_tables(results: Results) -> list[ResultTable]:
-    """All but the figures of single subjects."""
-    groups = {**(results.datasets if len(results.datasets) > 1 else {}), OUT_OF_BED: results.out_of_bed}
-    tables = score_tables(groups | {JOINED: results.joined_clips, "all": results.overall}) + score_tables(
-        {"all": results.samples}
-    )
+    """All but a hypnogram's figures of single subjects."""
+    tables = _by_subject(results) + score_tables(_groups(results)) + score_tables({"all": results.samples})
     if results.sensitivities:
         tables.append(_sensitivity_table(results))
     rows = [[name, *map(str, row)] for name, row in zip(results.classes, results.overall.confusion, strict=True)]
@@ -182,7 +261,7 @@ def evaluation_tables(results: Results) -> list[ResultTable]:
 
 def episode_tables(results: Results) -> list[ResultTable]:
     return [
-        _table("Episodes, by subject", {**results.subjects, "all": results.overall}, EPISODE_COLUMNS),
+        *_by_subject(results),
         _table("Caught, by length", {"all": results.overall}, LENGTH_COLUMNS),
     ]
 
@@ -195,7 +274,8 @@ def eyes_sentence(score: Metrics) -> str:
 
 def comparison_tables(everything: Sequence[Results]) -> list[ResultTable]:
     """A row for each classifier: over all the data, then in each data set that has stage 1."""
-    tables = score_tables({results.title: results.overall for results in everything})
+    overall = {results.title: results.overall for results in everything}
+    tables = study_tables(overall) + score_tables(overall)
     tables += score_tables({results.title: results.samples for results in everything})
     tables += score_tables({results.title: results.out_of_bed for results in everything}, f", {OUT_OF_BED}")[:1]
     for name, score in everything[0].datasets.items():
@@ -204,13 +284,28 @@ def comparison_tables(everything: Sequence[Results]) -> list[ResultTable]:
     return tables
 
 
-def results_text(everything: Sequence[Results], side_by_side: bool) -> str:
+def _notes(score: Metrics, rules: Sequence[str]) -> list[str]:
+    sentences = [f"Labels: {rule}." for rule in rules]
+    if thin_wake := thin_wake_sentence(score):
+        sentences.append(thin_wake)
+    return [textwrap.fill(sentence, WIDTH) for sentence in sentences]
+
+
+def results_text(everything: Sequence[Results], *, side_by_side: bool, details: bool) -> str:
+    """A detector's evaluation has one table, unless its `details` are wanted."""
     first = everything[0]
     title = "" if side_by_side else f"{printable(first.title)} on "
     head = textwrap.fill(f"{title}feature set {first.features}; {first.protocol}. Brackets give 95 % intervals.", WIDTH)
-    tables = comparison_tables(everything) if side_by_side else evaluation_tables(first)
-    tail = [] if side_by_side else ["--json and --report also give each subject's figures."]
-    return "\n\n".join([head, *(table.text() for table in tables), *tail])
+    notes = _notes(first.overall, first.label_rules)
+    if side_by_side:
+        tables = comparison_tables(everything)
+    elif details or "accuracy" in first.overall.figures:
+        tables = evaluation_tables(first)
+        notes.append("--json and --report also give each subject's figures.")
+    else:
+        tables = _by_subject(first) or [lead_table(_groups(first))]
+        notes.append("--details gives every table, and --json and --report also each subject's figures.")
+    return "\n\n".join([head, *(table.text() for table in tables), *notes])
 
 
 def training_text(trained: TrainingResult) -> str:
@@ -220,14 +315,16 @@ def training_text(trained: TrainingResult) -> str:
         job = trained.fitted.job
         outcomes = trained.validation
         more = job.more_scores(outcomes, Sensitivity.NORMAL, detailed=False)
-        scores = {OUT_OF_BED: more.get("out_of_bed"), "all": job.score(outcomes, Sensitivity.NORMAL)}
+        overall = job.score(outcomes, Sensitivity.NORMAL)
+        scores = {OUT_OF_BED: more.get("out_of_bed"), "all": overall}
         parts.append(
             "alert thresholds: " + ", ".join(f"{level} {rule.on:.2f}" for level, rule in trained.fitted.rules.items())
         )
         parts.append(
             f"\nValidation, {trained.protocol.description}. The thresholds were set on these same predictions."
         )
-        parts += (table.text() for table in score_tables(scores))
+        parts += (table.text() for table in study_tables({"all": overall}) or [lead_table(scores)])
+        parts += _notes(overall, rules_of(outcomes))
     return "\n".join(parts)
 
 
