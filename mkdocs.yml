@@ -41,6 +41,7 @@ nav:
       - data-formats.md
       - training.md
       - evaluation.md
+      - studies.md
       - staging.md
       - detectors.md
       - papers.md
