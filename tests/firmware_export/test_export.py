@@ -9,7 +9,8 @@ import pytest
 
 from edge.models.model import Model
 from edge.models.tasks import StagingTask
-from firmware_export import export, languages, toolchain
+from firmware_export import languages, toolchain
+from firmware_export.c_config import constants
 from nodoff import load_model
 from tests.support import needs
 from tests.support.commands import refusal, succeed
@@ -172,8 +173,7 @@ def test_export_replaces_only_its_own_unchanged_files(tree, tmp_path, unmeasured
 
 
 def test_an_export_that_disagrees_with_python_is_not_written(tmp_path, monkeypatch, unmeasured):
-    right = export.constants
-    monkeypatch.setattr(export, "constants", lambda *arguments: right(*arguments) | {"LOUDNESS_LIMIT": 1.0})
+    monkeypatch.setattr("firmware_export.build.constants", lambda *given: constants(*given) | {"LOUDNESS_LIMIT": 1.0})
     assert "disagrees with Python" in refusal("export", "--rate", 100, "-o", tmp_path / "out", "--tables")
     assert not (tmp_path / "out").exists()
 
