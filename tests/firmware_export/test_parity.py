@@ -40,7 +40,8 @@ def test_faults_and_offsets_agree_and_are_clean_under_the_sanitizers(name, rate_
     folder = build(generate(tmp_path, load_model(name), rate_hz, tables=rate_hz > 900), *SANITIZERS)
     samples = eventful(rate_hz)
     assert_agreement(run_on_host(folder, samples), samples, rate_hz, name)
-    assert_agreement(run_on_host(folder, 1e-6 * falling_asleep(rate_hz)), falling_asleep(rate_hz), rate_hz, name)
+    naps = np.concatenate([falling_asleep(rate_hz, seed) for seed in range(6)])
+    assert_agreement(run_on_host(folder, 1e-6 * naps), naps, rate_hz, name)
 
 
 @pytest.mark.parametrize(
