@@ -158,8 +158,10 @@ def test_laboratory_files_are_read_or_refused_in_our_words(tmp_path):
     np.testing.assert_allclose(samples(renamed), X, atol=1e-3)
     renamed.with_suffix(".eeg").unlink()
     assert "put renamed.eeg beside it" in refusal("info", renamed)
+    savemat(tmp_path / "own.mat", {"EEG": {"data": X, "rate": 200}})
+    assert "a MATLAB file, but not one of EEGLAB's" in refusal("info", tmp_path / "own.mat")
     savemat(tmp_path / "seed.mat", {"EEG": {"data": X, "sample_rate": 200}})
-    assert "a MATLAB file, but not one of EEGLAB's" in refusal("info", tmp_path / "seed.mat")
+    assert "its data is not a matrix of numbers" in refusal("info", tmp_path / "seed.mat")
     fields = {"nbchan": 1.0, "trials": 1.0, "pnts": 6000.0, "srate": 200.0, "xmin": 0.0, "xmax": 30.0}
     fields |= {"event": np.zeros(0), "data": X[None].astype("f4"), "chanlocs": {"labels": "Cz"}}
     path = tmp_path / "v73.set"
