@@ -49,8 +49,10 @@ def test_a_bad_table_of_episodes_is_refused(table, cause, episodes):
     assert cause in refusal("evaluate", episodes)
 
 
-def test_episodes_are_not_fitted_to(episodes):
-    assert "can only be scored" in refusal("train", episodes, "-o", episodes / "m.json")
+def test_a_fit_to_three_episodes_says_how_little_it_rests_on(episodes):
+    result = succeed("train", episodes, "-o", episodes / "m.json")
+    assert "these recordings say little about false alerts" in result.out
+    assert "the same people are on both sides" in result.out
 
 
 def test_against_a_hypnogram_the_eyes_alerts_are_counted_apart(episodes):
