@@ -21,6 +21,8 @@ from tests.support.wearable import MUSE, Wearable, eventful, muse_recordings
 from training.classifiers.catalogue import METHODS
 from training.classifiers.tree_arrays import mean_of_trees
 
+np.seterr(all="warn", under="ignore")  # NumPy's defaults. Importing emlearn makes each of them an exception.
+
 RATE_HZ = 250
 EMLEARN_CALL = """
 float peer_classify(const float *input) {
