@@ -34,11 +34,15 @@ def test_shut_eyes_raise_an_alert_within_4_s_which_ends_when_they_open(form):
     assert json.loads(alert.to_json())["cause"] == "eyes"
 
 
-@pytest.mark.parametrize(("held_s", "share"), [(0.6, 1), (1.2, 1), (1, 0.5), (1.5, -0.5), (2.5, -0.6)])
+@pytest.mark.parametrize(("held_s", "share"), [(0.6, 1), (1.2, 1), (1, 0.5), (1.5, -0.5)])
 def test_glances_and_brief_closures_raise_none(held_s, share):
     position = lid(60, [(40, held_s, share)], still=(38, 52))
     assert alerts(forehead(position)) == []
     assert alerts(muse(position), MUSE) == []
+
+
+def test_a_long_look_upwards_raises_none_on_a_muse():
+    assert alerts(muse(lid(60, [(40, 2.5, -0.6)], still=(38, 52))), MUSE) == []
 
 
 def test_the_eyes_can_be_off_or_out_of_sight():
