@@ -10,7 +10,7 @@ from numba.core import event
 
 from edge.compiling.cache import keep_on_disk
 from edge.compiling.internals import CAN_SKIP_REFERENCE_COUNTS
-from edge.compiling.linking import ENTRY, LINK_ONLY
+from edge.compiling.linking import ENTRY, LINK_ONLY, share_between_constants
 from edge.compiling.progress import Ticker
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,12 +26,13 @@ class _Kernel:
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self._linked = numba.njit(**options, **LINK_ONLY)(function)
+        share_between_constants(self._linked)
         self._numba_type_ = numba.types.Dispatcher(self._linked)
         self.__wrapped__ = function
 
     @functools.cached_property
     def _callable(self) -> Any:
-        return numba.njit(**_OPTIONS)(self.__wrapped__)
+        return numba.njit(**_OPTIONS, **ENTRY)(self.__wrapped__)
 
     def __call__(self, *arguments: Any) -> Any:
         return self._callable(*arguments)

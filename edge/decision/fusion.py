@@ -121,7 +121,6 @@ def fuse_electrodes(fusion: Struct, probabilities: Floats, dozing: Flags, monito
         evidence.sleepiest = max(evidence.sleepiest, fusion.last_p[electrode])
     if _most_are_dozing(probabilities, dozing):
         evidence.sleepiest = max(evidence.sleepiest, UNWOKEN_P)
-    first = monitored - monitored  # With a plain 0, Numba would compile the group's kernel twice.
-    evidence.p = _fuse_group(fusion, probabilities, first, monitored)
+    evidence.p = _fuse_group(fusion, probabilities, 0, monitored)
     if math.isnan(evidence.p):
         evidence.p = _fuse_group(fusion, probabilities, monitored, len(probabilities))

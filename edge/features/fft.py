@@ -114,7 +114,7 @@ def power_spectrum(fft: Struct, roots: Complexes) -> None:
     for i in range(half):
         source[i] = complex(frame[np.uint64(2 * i)], frame[np.uint64(2 * i + 1)])
     groups = half
-    stride = half // half  # A plain 1 would have Numba compile each pass again, for that constant.
+    stride = 1
     while groups > 1:
         if groups % 5 == 0:
             groups //= 5
