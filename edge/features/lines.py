@@ -41,14 +41,10 @@ def _most_prominent(power: Floats, first: int, end: int, least: float) -> int:
     """The bin of the peak that stands highest above its flanks, or 0 if none stands `least` times above them."""
     best = 0
     for peak in range(first, end):
-        # The nearest bins of the flanks rule out nearly every other bin at a glance.
-        glance = power[peak - LOBE_BINS - 1] + power[peak + LOBE_BINS + 1]
-        if 6 * power[peak] <= least * glance or power[peak] < max(power[peak - 1], power[peak + 1]):
-            continue
-        prominence = power[peak] / _flank(power, peak)
-        if prominence > least:
+        flank = _flank(power, peak)
+        if power[peak] > least * flank and power[peak] >= max(power[peak - 1], power[peak + 1]):
             best = peak
-            least = prominence
+            least = power[peak] / flank
     return best
 
 
