@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers
+from edge.base.threads import thread_count
 from edge.decision.alarm_policy import NO_SIGNAL, WARMING_UP, Action
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact, Detector
@@ -16,7 +17,7 @@ from edge.decision.event_decoder import EventDecoder, Intervention
 from edge.decision.events import Event, EventKind
 from edge.decision.eyes import BlinkSize
 from edge.decision.pipeline import ALARM_FLAG, BREAK_FLAG, EYES_FLAG, FAULT_UNIT
-from edge.decision.threaded_run import decide_in_threads, thread_count
+from edge.decision.threaded_run import decide_in_threads
 from edge.models.model import Model
 from edge.models.operating_points import AlertRule, SensitivityName
 from edge.sources.recording import Recording

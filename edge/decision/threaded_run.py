@@ -1,21 +1,29 @@
-"""Runs a whole recording with a thread for each electrode's first stage of the pipeline, and one for the second."""
+"""Runs a whole recording in threads: the caller's reads, one for each electrode conditions, and another decides."""
 
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
 from edge.base.arrays import Floats
+from edge.base.threads import map_in_threads
 from edge.decision.detector import Detector
 from edge.decision.pipeline import BOTH_STAGES, FIRST_STAGE, HANDOVER, SECOND_STAGE, advance
 
 
-def thread_count() -> int:
-    """The processor's cores, or fewer if NODOFF_THREADS says so."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    limit = os.environ.get("NODOFF_THREADS", "")
-    return int(limit) if limit.isascii() and limit.isdigit() else cores
+def _one_block_ahead(
+    pool: ThreadPoolExecutor, work: Callable[[int, Floats], Floats], electrode_count: int, blocks: Iterable[Floats]
+) -> Iterator[list[Floats]]:
+    """Each block's results for each electrode. The next block is read while the pool works on this one."""
+    running: list[Future[Floats]] = []
+    for block in blocks:
+        rows = np.require(block, np.float64, ["C", "W"])
+        results = [future.result() for future in running]
+        running = [pool.submit(work, index, rows) for index in range(electrode_count)]
+        if results:
+            yield results
+    if running:
+        yield [future.result() for future in running]
 
 
 def decide_in_threads(detector: Detector, blocks: Iterable[Floats], threads: int) -> Iterator[Floats]:
@@ -36,15 +44,8 @@ def decide_in_threads(detector: Detector, blocks: Iterable[Floats], threads: int
         results = np.empty(2 * len(rows))
         return results[: advance(pipeline, deciding, taps, code, data, rows, results)]
 
-    running: list[Future[Floats]] = []
     with ThreadPoolExecutor(min(len(electrodes), threads)) as pool:
-        for block in blocks:
-            rows = np.require(block, np.float64, ["C", "W"])
-            handovers = [future.result() for future in running]
-            running = [pool.submit(first_stage, index, rows) for index in range(len(electrodes))]
-            if handovers:
-                yield second_stage(handovers)
-        if running:
-            yield second_stage([future.result() for future in running])
+        handovers = _one_block_ahead(pool, first_stage, len(electrodes), blocks)
+        yield from map_in_threads(second_stage, handovers, threads=1)
     electrodes["good_s"] = deciding["good_s"]
     pipeline["stages"] = BOTH_STAGES
