@@ -1,8 +1,12 @@
 """How bad input is reported."""
 
 import errno
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_listener = ContextVar[Callable[[str], None] | None]("listener", default=None)
 
 
 class InputError(ValueError):
@@ -33,6 +37,25 @@ class InputWarning(UserWarning):
     >>> caught[0].category is nodoff.InputWarning
     True
     """
+
+
+def warn(text: str, stacklevel: int = 2) -> None:
+    """Issue an InputWarning, unless this thread's are being diverted."""
+    listener = _listener.get()
+    if listener:
+        listener(text)
+    else:
+        warnings.warn(text, InputWarning, stacklevel=stacklevel + 1)
+
+
+@contextmanager
+def diverting_warnings(listener: Callable[[str], None]) -> Iterator[None]:
+    """Send what this thread gives to `warn` to the listener. Python's own way of catching warnings mixes up threads."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def require(condition: object, problem: str) -> None:

@@ -5,7 +5,6 @@ The header names the model by its digest, and a copy of the model lies beside th
 
 import hashlib
 import re
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import cast
 
 import numpy as np
 
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError, warn
 from edge.decision.alarm_policy import Action
 from edge.decision.events import Cause, Event, EventKind
 from edge.decision.eyes import BlinkSize
@@ -120,5 +119,5 @@ def recorded_model(recording: Recording, log: DriveLog) -> Model | None:
             if model_digest(model := load_model(source)) == log.digest:
                 return model
     problem = f"the drive's model, {beside.name}, is missing or changed, so these alerts may differ from the drive's"
-    warnings.warn(problem, InputWarning, stacklevel=2)
+    warn(problem)
     return None

@@ -2,7 +2,6 @@
 
 import json
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError, warn
 from edge.base.files import open_text
 from edge.base.text import clock
 from edge.decision.detector import Detector, suited_to
@@ -66,7 +65,7 @@ class DriveReview:
             return stored
         if path.exists():
             problem = f"{path} ends at {clock(stored_s)}, so the later events are worked out again from the EEG"
-            warnings.warn(problem, InputWarning, stacklevel=2)
+            warn(problem)
         last_second = math.floor(stored_s)  # Some of its events may be missing too.
         kept = [event for event in stored if event.t < last_second]
         return kept + [event for event in self._repeated_events() if event.t >= last_second]

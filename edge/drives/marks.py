@@ -2,11 +2,10 @@
 
 import json
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from edge.base.errors import InputWarning
+from edge.base.errors import warn
 from edge.base.files import read_limited, write_bytes, write_text
 from edge.base.text import counted
 from edge.sources.recording import FALSE_ALERT, Recording
@@ -39,7 +38,7 @@ def stored_marks(recording: Path) -> dict[float, bool | None]:
     if marks is None:
         marks = {float(t): json.loads(verdict) for t, verdict in _WHOLE_MARK.findall(content)}
         problem = f"{path} is damaged; {counted(len(marks), 'mark')} could be read. Mark the other alerts again"
-        warnings.warn(problem, InputWarning, stacklevel=2)
+        warn(problem)
     return marks
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from edge.base.errors import InputError, require
+from edge.base.errors import InputError, require, warn
 from edge.base.files import MANIFEST_NAME
 from edge.base.timing import WINDOW_S
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
@@ -26,7 +26,7 @@ from edge.personal.wearer_data import (
 from edge.sources.montage import bundled_model_for
 from edge.sources.recording import Recording
 from edge.sources.selection import ChannelOptions, Selection
-from nodoff.library.progress import PathLike, Progress, progress_callback, warn
+from nodoff.library.progress import PathLike, Progress, progress_callback
 from nodoff.library.read import each_recording, names, read
 from nodoff.library.results import ReprMixin
 from nodoff.packages import require_extra

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError, require
+from edge.base.errors import InputError, require, warn
 from edge.base.files import check_output, write_text
 from edge.decision.detector import suited_to
 from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector, unit_warning
@@ -23,7 +23,7 @@ from edge.drives.summary import Summary
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
 from edge.sources.selection import ChannelOptions
-from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback, warn
+from nodoff.library.progress import PathLike, Progress, collect_own_warnings, progress_callback
 from nodoff.library.read import names, read
 from nodoff.library.results import ReprMixin, data_frame
 from nodoff.packages import require_extra
@@ -321,7 +321,7 @@ def detect(
     >>> result.model.name, result.alerts[0].state.value
     ('central', 'asleep')
     """
-    with collect_warnings() as caveats:
+    with collect_own_warnings() as caveats:
         source = read(recording, sample_rate, channel_names=channel_names, channels=channels, stream=stream)
         log = read_drive_log(source)
         given = load_detection_model(model) or recorded_model(source, log)

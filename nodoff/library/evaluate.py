@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from edge.base.errors import InputError, require
+from edge.base.errors import InputError, require, warn
 from edge.base.files import check_output, write_text
 from edge.base.options import Option
 from edge.base.text import printable
@@ -16,7 +16,7 @@ from edge.models.operating_points import Sensitivity, SensitivityName
 from edge.models.storage import load_model
 from nodoff.library.choices import ClassifierName, CompareOnlyName, Estimator, ProtocolName
 from nodoff.library.options import Sources, TrainKeywords, choices_of, classifier_of, data_of
-from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback, warn
+from nodoff.library.progress import PathLike, Progress, collect_warnings, progress_callback
 from nodoff.library.results import ReprMixin, data_frame
 from nodoff.packages import require_extra
 from training.classifiers.own_estimator import OwnEstimator

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from edge.base.errors import InputWarning
+from edge.base.errors import InputWarning, diverting_warnings, warn
 from edge.base.text import printable
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -20,8 +20,17 @@ def progress_callback(progress: Progress) -> Callable[[str], None]:
     return (lambda text: print(printable(text), file=sys.stderr, flush=True)) if progress else (lambda _: None)
 
 
-def warn(text: str) -> None:
-    warnings.warn(text, InputWarning, stacklevel=2)
+@contextmanager
+def collect_own_warnings() -> Iterator[list[str]]:
+    """As `collect_warnings`, for a block that only reads and decides. Several threads can each be in one."""
+    kept: list[str] = []
+    try:
+        with diverting_warnings(kept.append):
+            yield kept
+    finally:
+        kept[:] = dict.fromkeys(kept)
+        for text in kept:
+            warn(text, stacklevel=4)
 
 
 @contextmanager

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from edge.base.errors import warn
 from edge.base.files import check_output
 from edge.base.text import clock
 from edge.scoring.labels import Labels
 from edge.sources.recording import Recording
-from nodoff.library.progress import PathLike, collect_warnings, warn
+from nodoff.library.progress import PathLike, collect_warnings
 from nodoff.library.read import read
 from nodoff.library.results import ReprMixin, data_frame
 from nodoff.packages import require_extra

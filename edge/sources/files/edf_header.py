@@ -3,12 +3,11 @@
 import math
 import os
 import re
-import warnings
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from edge.base.errors import FileError, InputError, InputWarning
+from edge.base.errors import FileError, InputError, warn
 from edge.base.files import open_input
 from edge.base.text import printable
 from edge.sources.channels import MAX_CHANNELS, Channel
@@ -106,7 +105,7 @@ def _count_records(path: Path, field: str, data_bytes: int, record_bytes: int) -
         message = f"{path}: the header claims {claimed} records; using all {whole} that the file holds"
     else:
         return whole
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warn(message)
     return whole
 
 

@@ -4,13 +4,12 @@ Time that the file shows as lost becomes missing samples. Time that it cannot pl
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
 from edge.base.arrays import Floats, Integers
-from edge.base.errors import FileError, InputWarning
+from edge.base.errors import FileError, warn
 from edge.base.options import Option
 from edge.base.text import clock
 from edge.sources.files.timestamps import (
@@ -33,10 +32,6 @@ LEAST_DRIFT_S = 2.0  # Of the samples' length from the timestamps' span.
 WILD_S = 3e8  # A step of ten years is a row with no time, or a clock that was set.
 LEAST_JUMP_S = 0.01  # Between two segments.
 EMPTY = np.empty(0)
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, InputWarning, stacklevel=3)
 
 
 def missing_rows(count: int, width: int) -> Iterator[Floats]:
@@ -65,7 +60,7 @@ class LostTime:
         return gap_s
 
     def warn_unknown(self, at_s: float) -> None:
-        _warn(f"{self._name} has a break at {clock(at_s)} of unknown length, so later times may be too early")
+        warn(f"{self._name} has a break at {clock(at_s)} of unknown length, so later times may be too early")
 
 
 class StampedClock:
@@ -115,7 +110,7 @@ class StampedClock:
             return declared_hz
         taken_hz = next((float(hz) for hz in ROUND_RATES_HZ if abs(measured_hz / hz - 1) < 0.01), declared_hz)
         conflict = f"states {declared_hz:g} Hz, but its timestamps give {measured_hz:.0f}"
-        _warn(f"{self.name} {conflict}; {taken_hz:g} is taken, and {Option.RATE} overrides it")
+        warn(f"{self.name} {conflict}; {taken_hz:g} is taken, and {Option.RATE} overrides it")
         return taken_hz
 
 
@@ -182,7 +177,7 @@ class GapFiller:
         length_s = (self._rows - self._unstamped) / self._rate_hz
         if self._stamped_s and abs(self._stamped_s - length_s) > max(LEAST_DRIFT_S, DRIFT_TOLERANCE * length_s):
             spans = f"its timestamps span {self._stamped_s:.0f} s, and its samples {length_s:.0f} s"
-            _warn(
+            warn(
                 f"{self._name}: {spans} at {self._rate_hz:g} Hz; "
                 f"samples were lost, or the rate is wrong ({Option.RATE})"
             )

@@ -1,7 +1,6 @@
 """Reads a text table of samples in pieces, as headsets' own programs and spreadsheets save them."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edge.base.arrays import Flags, Floats
-from edge.base.errors import InputError, InputWarning, naming_file, require
+from edge.base.errors import InputError, naming_file, require, warn
 from edge.base.files import open_text
 from edge.sources.files.file_clock import EMPTY, GapFiller, StampedClock
 from edge.sources.files.table_cells import number_or_nan, split, written_moment
@@ -99,7 +98,7 @@ class TableFile(Recording):
         self._head_rows = len(new.rows)
         share = 1 - len(new.rows) / len(head.rows)
         message = f"{self.name}: its rows repeat in packets of {packet}; the copies, {share:.0%} of them, are left out"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
 
     def _stamped_start(self, head: str) -> datetime | None:
         unit_s = fitting_unit_s(self._clock.stamps, self._rate_hz)

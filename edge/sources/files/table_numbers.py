@@ -2,7 +2,6 @@
 
 import importlib.util
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -37,8 +36,7 @@ def _by_arrow(text: str, delimiter: str, columns: Sequence[int]) -> Floats:
 
 def _by_numpy(text: str, delimiter: str, columns: Sequence[int]) -> Floats:
     plain = text if delimiter == "," else text.replace(",", ".")
-    with warnings.catch_warnings(action="ignore"):  # It warns of a block with no rows.
-        return np.loadtxt(plain.split("\n"), delimiter=delimiter.strip(" ") or None, usecols=columns, comments=None)
+    return np.loadtxt(plain.split("\n"), delimiter=delimiter.strip(" ") or None, usecols=columns, comments=None)
 
 
 def _is_sample(layout: TableLayout, line: str, cells: Sequence[str]) -> bool:
@@ -71,6 +69,8 @@ def _line_by_line(
 
 def parse_columns(text: str, first_line: int, layout: TableLayout, columns: Sequence[int], checked: int) -> Floats:
     """Rows x columns. No other column is looked at. Words in one of the first `checked` columns are an error."""
+    if not text or text.isspace():
+        return np.empty((0, len(columns)))
     parsers = [_by_numpy]
     if len(text) >= LEAST_ARROW_CHARACTERS and layout.delimiter != " " and importlib.util.find_spec("pyarrow"):
         parsers.insert(0, _by_arrow)

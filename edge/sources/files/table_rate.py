@@ -2,11 +2,10 @@
 
 import math
 import re
-import warnings
 
 import numpy as np
 
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError, warn
 from edge.base.options import Option
 from edge.base.timing import MIN_RATE_HZ
 from edge.sources.files.file_clock import StampedClock
@@ -85,5 +84,5 @@ def find_rate(layout: TableLayout, clock: StampedClock) -> float:
         return float(expected[0])
     if headset and headset.rates_hz and rate_hz not in ROUND_RATES_HZ:
         problem = f"its timestamps give {rate_hz:.0f} Hz, which no {headset.maker} has"
-        warnings.warn(f"{clock.name}: {problem}; rows may be lost or added", InputWarning, stacklevel=2)
+        warn(f"{clock.name}: {problem}; rows may be lost or added")
     return rate_hz

@@ -1,7 +1,6 @@
 """Reads the stream of EEG in an XDF file, as LabRecorder saves it."""
 
 import struct
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.base.arrays import Floats
-from edge.base.errors import InputError, InputWarning, require
+from edge.base.errors import InputError, require, warn
 from edge.base.files import open_input
 from edge.base.options import Option
 from edge.base.text import printable, quoted
@@ -137,7 +136,7 @@ class XdfFile(Recording):
             cure = f"give it with {Option.RATE.with_placeholder('HZ')}"
             raise InputError(f"{path}: its stream {stream} has no sampling rate; {cure}")
         if self._survey.is_damaged:
-            warnings.warn(f"{path} is cut short or damaged; using the samples that are whole", InputWarning, 2)
+            warn(f"{path} is cut short or damaged; using the samples that are whole")
         self._number = int(stream.uid)
         counters = (index for index, channel in enumerate(stream.channels) if COUNTER_LABEL.search(channel.label))
         self._counter = next(counters, None)
