@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from edge.app.compiling import compile_kernels
 from edge.base.errors import InputError
 from edge.base.options import Option
 from edge.base.text import printable
-from edge.decision.detector_setup import compile_detector
 from edge.models.model import Model
 from edge.models.tasks import DetectionTask
 from firmware_export import toolchain
@@ -53,7 +53,7 @@ def _electrodes_text(build: Build, request: Request) -> str:
 def _export_firmware(model: Model, request: Request, notify: Callable[[str], None]) -> list[str]:
     build, footprint = _fitting_build(model, request)
     loads = build.loads()
-    compile_detector(notify)
+    compile_kernels(notify)
     vectors = vectors_header(model, request.rate_hz, request.sensitivity, request.wiring)
     files = with_prefix(project_files(request.target, build.library, vectors), request.prefix)
     check_folder(request.output, files)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from edge.app.compiling import compile_kernels
 from edge.base.errors import InputError, InputWarning
 from edge.base.files import check_output
 from edge.drives.drive_log import read_drive_log, recorded_model
-from edge.features.extraction import compile_extraction
 from edge.models.model import Model
 from edge.personal.trial_files import TRIAL_DATASET
 from training.classifiers.catalogue import METHODS
@@ -58,7 +58,7 @@ def _load(entries: Sequence[ManifestEntry], job: Job, progress: Progress) -> lis
     if not isinstance(job, DetectionJob) and (study := next((e for e in entries if e.is_study), None)):
         raise InputError(f"{study.recording.name} has no hypnogram, so it can serve a detector but not a stager")
     if not all(entry.is_table for entry in entries):
-        compile_extraction(progress)
+        compile_kernels(progress)
     return load_recordings(entries, job, progress)
 
 

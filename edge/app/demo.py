@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from edge.app.compiling import compile_kernels
 from edge.app.drive import Drive
 from edge.app.options import MonitorOptions
 from edge.base.arrays import Floats
 from edge.base.notices import Notify
-from edge.decision.detector_setup import compile_detector
 from edge.decision.events import EventKind
 from edge.drives.summary import Summary
 from edge.outputs.dispatch import Output, Update
@@ -86,7 +86,7 @@ def run_demo(options: MonitorOptions, notify: Notify) -> Summary:
     drive = Drive(replace(options, stream=name, duration_s=duration_s, is_real=False), notify)
     drive.rig.outputs.add(_SleepyDriver(drive, script.answer_s))
     load_pylsl()
-    compile_detector(notify)
+    compile_kernels(notify)
 
     def send() -> None:
         if is_on_page:

@@ -6,10 +6,10 @@ import sys
 import warnings
 from dataclasses import dataclass
 
+from edge.app.compiling import compile_kernels
 from edge.base.machine import is_raspberry_pi
 from edge.base.notices import Notify
 from edge.compiling.cache import cache_folder
-from edge.decision.detector_setup import compile_detector
 from edge.devices import buzzer
 from edge.devices.patterns import Beep
 from edge.devices.speaker import play_sound
@@ -101,7 +101,7 @@ def check_cache(notify: Notify) -> Finding:
     if folder is None:
         mend = "set NUMBA_CACHE_DIR to a folder that you can write"
         return Finding("compile cache", "no folder can be written, so every start compiles again", mend)
-    compile_detector(notify)
+    compile_kernels(notify)
     return Finding("compile cache", f"ready in {folder}")
 
 

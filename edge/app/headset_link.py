@@ -5,11 +5,12 @@ from concurrent.futures import wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
+from edge.app.compiling import compile_in_background
 from edge.app.options import MonitorOptions
 from edge.base.errors import require
 from edge.base.notices import Notify, warning
 from edge.decision.detector import Detector, suited_to
-from edge.decision.detector_setup import compile_in_background, load_detection_model, start_detector
+from edge.decision.detector_setup import load_detection_model, start_detector
 from edge.models.model import Model
 from edge.outputs.dispatch import Dispatcher
 from edge.sources.selection import ChannelOptions

@@ -2,37 +2,16 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-
-import numpy as np
 
 from edge.base.faults import Fault
 from edge.base.options import Option
-from edge.compiling.progress import reporting_compilation
 from edge.decision.detector import Contact, Detector
-from edge.decision.eyes import BlinkSize
 from edge.models.model import Model
 from edge.models.operating_points import SensitivityName
 from edge.models.storage import load_model
 from edge.sources.channels import Role
 from edge.sources.montage import montage_of, montage_warning
 from edge.sources.selection import Selection
-
-
-def compile_detector(notify: Callable[[str], None]) -> None:
-    """Load or compile the kernels now, so that no live sample waits for that."""
-    with reporting_compilation(notify):
-        detector = Detector(100)
-        detector.push(np.zeros(1))
-        detector.acknowledge()
-        detector.intervene(BlinkSize(1.0, 1.0))
-
-
-def compile_in_background(notify: Callable[[str], None]) -> "Future[None]":
-    pool = ThreadPoolExecutor(1, "compiler")
-    compiled = pool.submit(compile_detector, notify)
-    pool.shutdown(wait=False)
-    return compiled
 
 
 def load_detection_model(source: Model | str | os.PathLike[str] | None) -> Model | None:

@@ -1,7 +1,7 @@
 """Samples to features, one second at a time. The detector and the trainer both run this code."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,12 @@ import numpy as np
 from edge.base.arrays import Floats, Integers, Struct
 from edge.base.timing import FEATURE_RATE_HZ, WINDOW_S, WINDOW_SAMPLES
 from edge.compiling.kernels import entry_point, kernel
-from edge.compiling.progress import reporting_compilation
 from edge.features import epoch
 from edge.features.bands import bands
 from edge.features.context import CONTEXT, age_context, start_context, update_context
 from edge.features.fft import FFT, mean_of
 from edge.features.lines import LINE, MAX_LINES
-from edge.features.sets import BANDS, EPOCH, LIVE_SETS, MAX_FEATURES, SPECTRUM, FeatureSet
+from edge.features.sets import BANDS, EPOCH, MAX_FEATURES, SPECTRUM, FeatureSet
 from edge.features.spectrum import spectrum
 from edge.signal.amplitude import STEADY
 from edge.signal.band_power import RHYTHMS, WHOLE, measure_rhythms
@@ -208,12 +207,6 @@ class Windows:
         inputs = np.full((len(self.faults), len(feature_set.input_names)), np.nan)
         make_all_inputs(*self.kernel_arguments(feature_set), inputs)
         return inputs
-
-
-def compile_extraction(notify: Callable[[str], None]) -> None:
-    """Load or compile the kernels now, saying so if that will take a while."""
-    with reporting_compilation(notify):
-        extract([np.zeros(1)], FEATURE_RATE_HZ, LIVE_SETS["bands"])
 
 
 def extract(blocks: Iterable[Floats], rate_hz: float, feature_set: FeatureSet, in_microvolts: bool = False) -> Windows:

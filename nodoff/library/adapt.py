@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from edge.app.compiling import compile_kernels
 from edge.base.errors import InputError, require, warn
 from edge.base.files import MANIFEST_NAME
 from edge.base.timing import WINDOW_S
-from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector
+from edge.decision.detector_setup import load_detection_model, start_detector
 from edge.drives.drive_log import read_drive_log, recorded_model
 from edge.drives.drive_review import find_drives
 from edge.models.model import Model
@@ -203,7 +204,7 @@ def adapt(
         selections.append(source.select(ChannelOptions(wanted, names(sites), unit, montage, sample_rate)))
     base = given or _base_model([source for source, _ in sources], selections)
     base = base.guarded()
-    compile_detector(tell)
+    compile_kernels(tell)
     records = []
     for (source, entry), selection in zip(sources, selections, strict=True):
         start_detector(selection, base, "normal", tell, warn)

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from edge.app.compiling import compile_kernels
 from edge.base.arrays import Floats
 from edge.base.errors import InputError, require, warn
 from edge.base.files import check_output, write_text
 from edge.decision.detector import suited_to
-from edge.decision.detector_setup import compile_detector, load_detection_model, start_detector, unit_warning
+from edge.decision.detector_setup import load_detection_model, start_detector, unit_warning
 from edge.decision.events import Event, EventKind, State
 from edge.decision.run import Run, run_detector
 from edge.drives.annotations import alert_annotations
@@ -330,7 +331,7 @@ def detect(
         detector, setup = start_detector(
             selection, given, sensitivity or log.sensitivity or "normal", progress_callback(progress), warn
         )
-        compile_detector(progress_callback(progress))
+        compile_kernels(progress_callback(progress))
         run = run_detector(source, detector, log.answers_and_breaks if sensitivity else log.actions)
         if problem := unit_warning(run.contacts):
             warn(problem)

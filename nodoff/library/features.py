@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from edge.app.compiling import compile_kernels
 from edge.base.errors import require
-from edge.features.extraction import compile_extraction
 from edge.features.feature_table import FeatureTable, live_table
 from edge.features.sets import LIVE_SETS
 from edge.sources.selection import ChannelOptions
@@ -128,7 +128,7 @@ def features(
     source = read(recording, sample_rate, channel_names=channel_names, channels=channels)
     choice = ChannelOptions(names(channel), unit=unit, rate_hz=sample_rate, most=1)
     if set in (*LIVE_SETS, "night"):
-        compile_extraction(progress_callback(progress))
+        compile_kernels(progress_callback(progress))
     if set in LIVE_SETS:
         require(not options, f"{set} is a live feature set, and has no settings to change")
         table = live_table(source, choice, LIVE_SETS[set], inputs)

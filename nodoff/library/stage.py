@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edge.app.compiling import compile_kernels
 from edge.base.arrays import Floats
 from edge.base.files import write_text
-from edge.features.extraction import compile_extraction
 from edge.models.model import Model
 from edge.models.storage import load_model
 from edge.sources.recording import Recording
@@ -203,7 +203,7 @@ def stage(
         source = read(recording, sample_rate, channel_names=channel_names, channels=channels)
         stager = model if isinstance(model, Model) else load_model(model)
         choice = ChannelOptions(names(channel), montage=stager.montage, rate_hz=sample_rate, most=1)
-        compile_extraction(progress_callback(progress))
+        compile_kernels(progress_callback(progress))
         night = stage_recording(source, choice, stager)
     setup = f"channel {night.channel}, model {stager.name}, {len(night.epochs)} epochs of {night.epoch_s} s"
     progress_callback(progress)(setup)

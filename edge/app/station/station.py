@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from edge.app.compiling import compile_in_background, compile_kernels
 from edge.app.headset_link import channel_choice, check_source
 from edge.app.options import MonitorOptions
 from edge.app.station.drive import StationDrive
@@ -26,7 +27,7 @@ from edge.base.errors import InputError
 from edge.base.notices import Notice, Notify, warning
 from edge.base.text import printable
 from edge.decision.detector import Detector
-from edge.decision.detector_setup import compile_detector, compile_in_background, load_detection_model, start_detector
+from edge.decision.detector_setup import load_detection_model, start_detector
 from edge.decision.events import EventKind
 from edge.drives.catching_up import catch_up
 from edge.drives.shelf import finish_drive
@@ -233,7 +234,7 @@ class Station:
 
     def prepare(self) -> None:
         """Do all that makes a first start slow, and open no device."""
-        compile_detector(self._notify)
+        compile_kernels(self._notify)
         with ExitStack() as stack:
             self._open(stack)
 

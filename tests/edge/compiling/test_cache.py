@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.commands import environment
+from tests.support.commands import NODOFF, environment, succeed
 
 DAMAGE = {
     "empty": lambda content: b"",
@@ -44,3 +44,17 @@ def test_without_numbas_private_parts_its_public_cache_is_used(tmp_path):
     assert start(tmp_path, WITHOUT_PRIVATE_PARTS) == "compiled"
     assert not list(tmp_path.rglob("*.seal"))
     assert start(tmp_path, WITHOUT_PRIVATE_PARTS) == "loaded"
+
+
+def test_the_first_command_compiles_for_all_the_others(tmp_path):
+    def compiles(*arguments):
+        env = environment(NUMBA_CACHE_DIR=str(tmp_path / "compiled"))
+        finished = subprocess.run([*NODOFF, *arguments], env=env, cwd=tmp_path, capture_output=True, text=True)
+        assert finished.returncode == 0, finished.stderr
+        return "compiling" in finished.stderr
+
+    succeed("simulate", "-o", tmp_path / "data", "--people", 2)
+    assert compiles("detect", "data/simulated-1-nap.edf")
+    assert not compiles("train", "data", "-o", "model.json", "--classifier", "tree")
+    assert not compiles("evaluate", "data", "--model", "model.json")
+    assert not compiles("stage", "data/simulated-1-nap.edf", "-o", "stages.csv")
