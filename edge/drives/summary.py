@@ -5,6 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from edge.base.arrays import Integers
 from edge.base.text import clock, counted, printable
 from edge.decision.alarm_status import AlarmStatus
 from edge.decision.detector import Contact
@@ -48,7 +51,13 @@ class Summary:
     @classmethod
     def of_run(cls, run: Run, marks: Mapping[float, bool]) -> "Summary":
         summary = cls()
-        summary.add(run.events())
+        states = run.states
+        counted = 0
+        for event in run.changes():
+            summary._add_windows(states[counted : int(event.t)])
+            summary._add_change(event)
+            counted = int(event.t)
+        summary._add_windows(states[counted:])
         summary.contacts = run.contacts
         summary.status = run.status
         summary.marks = marks
@@ -62,6 +71,14 @@ class Summary:
                 self.break_s += 1
             else:
                 self.seconds[event.state] += 1
+
+    def _add_windows(self, states: Integers) -> None:
+        """Many at once, by their states' numbers. Making an event of each would take longer than deciding them."""
+        if self.on_break:
+            self.break_s += len(states)
+            return
+        counts = np.bincount(states, minlength=len(State)).tolist()
+        self.seconds += Counter(dict(zip(State, counts, strict=True)))
 
     def _add_change(self, event: Event) -> None:
         self.changes[event.kind] += 1
