@@ -11,12 +11,15 @@ examples:
 import argparse
 import json
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import nodoff
-from edge.base.errors import InputError, require
+from edge.base.errors import InputError, diverting_warnings, require
 from edge.base.files import check_output
 from edge.base.text import printable
+from edge.base.threads import map_in_threads
 from nodoff.arguments import (
     add_detector,
     add_file,
@@ -39,21 +42,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_study_labels(parser)
 
 
-def _detect(arguments: argparse.Namespace, path: Path) -> None:
+def _detect(arguments: argparse.Namespace, path: Path, notify: Callable[[str], None]) -> "nodoff.Detection":
+    choices = picked(arguments, "channel", "sites", "unit", "sensitivity", "stream", "eyes")
+    return nodoff.detect(path, arguments.model, sample_rate=arguments.rate_hz, progress=notify, **choices)
+
+
+def _show(arguments: argparse.Namespace, path: Path, result: "nodoff.Detection") -> None:
     from edge.outputs.lines import plain_line
 
-    scoring = hypnogram_of(arguments, path)
-    choices = picked(arguments, "channel", "sites", "unit", "sensitivity", "stream", "eyes")
-    result = nodoff.detect(path, arguments.model, sample_rate=arguments.rate_hz, progress=say, **choices)
     ending = f', "file": {json.dumps(str(path))}}}' if len(arguments.files) > 1 else "}"
-    lines = (
-        (e.to_json()[:-1] + ending for e in result.iter_events())
-        if arguments.jsonl
-        else map(plain_line, result.changes)
-    )
-    sys.stdout.writelines(line + "\n" for line in lines)
+    if arguments.jsonl:
+        sys.stdout.writelines(f"{event.to_json()[:-1]}{ending}\n" for event in result.iter_events())
+    else:
+        sys.stdout.writelines(f"{plain_line(event)}\n" for event in result.changes)
     sys.stdout.flush()
     show_summary(result.summary(), arguments.jsonl)
+
+
+def _run_one(arguments: argparse.Namespace, path: Path) -> None:
+    if arguments.report:
+        check_output(arguments.report, path, *map(Path, filter(None, (arguments.hypnogram, arguments.model))))
+    scoring = hypnogram_of(arguments, path)
+    result = _detect(arguments, path, say)
+    _show(arguments, path, result)
     if scoring:
         show_summary(str(result.score(scoring)), arguments.jsonl)
     if study := study_labels(arguments):
@@ -63,22 +74,38 @@ def _detect(arguments: argparse.Namespace, path: Path) -> None:
         say(f"wrote {arguments.report}")
 
 
-def run(arguments: argparse.Namespace) -> None:
-    """One file that cannot be read does not keep the others from being read."""
-    files = arguments.files
-    failures = 0
-    if len(files) == 1:
-        if arguments.report:
-            check_output(arguments.report, *files, *map(Path, filter(None, (arguments.hypnogram, arguments.model))))
-        return _detect(arguments, files[0])
+def _attempt(arguments: argparse.Namespace, path: Path) -> "tuple[list[str], nodoff.Detection | None]":
+    """What there is to say of a file, and its result if it can be read."""
+    messages: list[str] = []
+    try:
+        with diverting_warnings(lambda text: messages.append(f"warning: {text}")):
+            return messages, _detect(arguments, path, messages.append)
+    except InputError as error:
+        return [*messages, f"warning: {error}"], None
+
+
+def _run_several(arguments: argparse.Namespace, files: Sequence[Path]) -> None:
+    """Side by side, and shown in order. One file that cannot be read does not keep the others from being read."""
+    from edge.app.compiling import compile_kernels
+
     require(not (arguments.report or arguments.hypnogram), f"--report and --hypnogram take one file, not {len(files)}")
     require(not study_labels(arguments), f"a table of labels belongs to one file, not {len(files)}")
-    for path in files:
+    compile_kernels(say)
+    failures = 0
+    for path, (messages, result) in zip(files, map_in_threads(partial(_attempt, arguments), files), strict=True):
         show_summary(printable(f"== {path}"), arguments.jsonl)
         sys.stdout.flush()
-        try:
-            _detect(arguments, path)
-        except InputError as error:
-            say(f"warning: {error}")
+        for message in messages:
+            say(message)
+        if result:
+            _show(arguments, path, result)
+        else:
             failures += 1
-    return require(not failures, f"{failures} of the {len(files)} files could not be read")
+    require(not failures, f"{failures} of the {len(files)} files could not be read")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if len(arguments.files) == 1:
+        _run_one(arguments, arguments.files[0])
+    else:
+        _run_several(arguments, arguments.files)
