@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
@@ -15,10 +15,11 @@ from training.classifiers.networks import fit_network
 from training.classifiers.training_set import TrainingSet
 from training.data.labelled_recording import LabelledRecording
 from training.detection.sampling.row_groups import RowGroup, RowRecipe
+from training.detection.sampling.row_shelf import RowShelf
 from training.validation.job import Sample
 
 KEPT_ROWS = 2000  # Of one subject in one group.
-PLENTY_SUBJECTS = 300  # In a larger cohort fewer are kept, so that memory stays level.
+PLENTY_SUBJECTS = 300  # In a larger cohort fewer are kept, so that the disk that they take stays level.
 
 POOL_ROWS = 240_000
 EMPHASIS = 6.0  # Wake that the scout is sure is sleep is drawn this many more times.
@@ -46,7 +47,11 @@ class _Part:
 
     group: RowGroup
     count: int
-    inputs: Rows
+    fetch: Callable[[], Rows]
+
+    def draw(self, count: int, rng: np.random.Generator) -> Rows:
+        rows = self.fetch()
+        return rows[rng.integers(len(rows), size=count)]
 
 
 class Sampler:
@@ -56,13 +61,14 @@ class Sampler:
         self._recipe = recipe
         self._seed = seed
         self._kept_rows = KEPT_ROWS
+        self._shelf = RowShelf()
         self._gathered: WeakKeyDictionary[LabelledRecording, tuple[list[int], list[_Part]]] = WeakKeyDictionary()
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_gathered"}
+        return {name: value for name, value in vars(self).items() if name not in ("_gathered", "_shelf")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state, _gathered=WeakKeyDictionary())
+        vars(self).update(state, _gathered=WeakKeyDictionary(), _shelf=RowShelf())
 
     def expect(self, recordings: Sequence[LabelledRecording]) -> None:
         subjects = len({recording.entry.subject for recording in recordings})
@@ -78,7 +84,7 @@ class Sampler:
             _Part(
                 group,
                 min(len(rows), self._recipe.most_subject_rows),
-                rows[rng.permutation(len(rows))[: self._kept_rows]],
+                self._shelf.put(rows[rng.permutation(len(rows))[: self._kept_rows]]),
             )
             for group, rows in pooled.items()
             if len(rows)
@@ -121,7 +127,7 @@ class Sampler:
         redraws = self._recipe.stresses_hard_wake and sizes.total() > POOL_ROWS
         counts = rng.multinomial(POOL_ROWS if redraws else count, weights / weights.sum())
         order = rng.permutation(int(counts.sum()))
-        drawn = [part.inputs[rng.integers(len(part.inputs), size=n)] for part, n in zip(parts, counts, strict=True)]
+        drawn = [part.draw(n, rng) for part, n in zip(parts, counts, strict=True)]
         available = sum(len(recording.labelled) for recording in recordings)
         note = f"subsampled {count:,} rows, half of them sleep, from {available:,} scored windows"
         if any(part.group.made_up for part in parts):
