@@ -5,14 +5,17 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import decisions, faults, files, firmware, headsets, live, readers, staging, station, trainer
+from benchmarks import decisions, faults, files, firmware, headsets, live, readers, staging, starting, station, trainer
 from benchmarks.measuring import Bench
 
 PARTS = {
     "push": decisions.push,
     "night": decisions.night,
-    "files": files.detect,
-    "compiling": files.compiling,
+    "formats": files.formats,
+    "files": files.longer,
+    "folder": files.folder,
+    "start": starting.warm,
+    "compiling": starting.compiling,
     "readers": readers.scaling,
     "monitor": live.monitor_load,
     "latency": live.latency,

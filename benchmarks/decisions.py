@@ -1,7 +1,7 @@
 """The cost of a decision in one process."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import lightgbm
 import mne
@@ -11,8 +11,10 @@ from scipy.signal import welch
 from sklearn.ensemble import RandomForestClassifier
 
 import nodoff
-from benchmarks.measuring import NIGHT_HZ, Bench, Row, race
+from benchmarks.measuring import MUSE, NIGHT_HZ, NIGHT_S, Bench, Row, race
+from benchmarks.writers import WRITERS
 from edge.base.arrays import Floats
+from edge.sources.simulation import simulate_lids
 from nodoff import Detector
 
 RATE_HZ = 200
@@ -28,38 +30,57 @@ def _welch_bins(window: Floats) -> Floats:
     return np.log(welch(window, RATE_HZ, nperseg=RATE_HZ)[1][:31])
 
 
+def _cost_us(seconds: float) -> float:
+    return 1e6 * seconds / SECONDS
+
+
+def _pushing(rows: Floats, channels: Sequence[str]) -> Callable[[], object]:
+    detector = Detector(RATE_HZ, channels=channels)
+    seconds = np.split(np.ascontiguousarray(rows[: SECONDS * RATE_HZ]), SECONDS)
+    return lambda: [detector.push(second) for second in seconds]
+
+
 def push(bench: Bench) -> Iterator[Row]:
     samples = bench.stretch(SECONDS + 4, RATE_HZ)
-    seconds = list(samples.reshape(-1, RATE_HZ)[:SECONDS])
     windows = [samples[start * RATE_HZ : (start + 5) * RATE_HZ] for start in range(SECONDS)]
     asleep = np.arange(SECONDS) > 220
     options = {"objective": "binary", "num_threads": 1, "verbose": -1}
     booster = lightgbm.train(options, lightgbm.Dataset(np.array([*map(_log_bins, windows)]), asleep), 40)
     forest = RandomForestClassifier(40, random_state=0).fit([*map(_welch_bins, windows)], asleep)
-    detector = Detector(RATE_HZ)
-    ours, boosted, bare, scikit = race(
-        lambda: [detector.push(second) for second in seconds],
+    blinks = simulate_lids([(0, 0), (SECONDS + 4, 0)], RATE_HZ)
+    times = race(
+        _pushing(samples, ["Cz"]),
+        _pushing(0.5 * samples + blinks, ["Fp1"]),
+        _pushing(bench.muse(SECONDS, RATE_HZ), MUSE),
         lambda: [booster.predict(_log_bins(window)[None], num_threads=1) for window in windows],
         lambda: [np.fft.rfft(window) for window in windows],
         lambda: [forest.predict_proba(_welch_bins(window)[None]) for window in windows[::20]],
         rounds=25,
     )
-    ours, boosted, bare, scikit = (1e6 * seconds / SECONDS for seconds in (ours, boosted, bare, 20 * scikit))
-    work = "`Detector.push`, 1 s at 200 Hz"
-    cost = f"{ours:.1f} µs"
-    yield Row(work, cost, f"`rfft`, 31 bins and LightGBM: {boosted:.1f} µs", f"{boosted / ours:.1f}× faster")
-    yield Row("The same", cost, f"`welch` and a scikit-learn forest: {scikit:.0f} µs", f"{scikit / ours:.0f}× faster")
-    yield Row("The same", cost, f"One bare `rfft`: {bare:.1f} µs", f"{ours / bare:.2f}× its time")
+    crown, forehead, muse, boosted, bare, scikit = map(_cost_us, times)
+    lightgbm_name = "`rfft`, 31 bins and LightGBM"
+    pairs = (
+        ("`Detector.push`, 1 s at 200 Hz from Cz", crown, lightgbm_name, boosted),
+        ("The same", crown, "`welch` and a scikit-learn forest", 20 * scikit),
+        ("The same", crown, "One bare `rfft`", bare),
+        ("From Fp1, with the eyes", forehead, lightgbm_name, boosted),
+        ("From a Muse's four, with the eyes", muse, "That, four times", 4 * boosted),
+    )
+    for work, ours, peer, theirs in pairs:
+        yield Row(work, f"{ours:.1f} µs", f"{peer}: {theirs:.1f} µs", f"{theirs / ours:.1f}× faster")
 
 
 def night(bench: Bench) -> Iterator[Row]:
     raw = mne.io.RawArray(1e-6 * bench.night[None], mne.create_info(["Cz"], NIGHT_HZ, "eeg"), verbose="error")
-
+    muse = bench.folder / "muse-night.edf"
+    WRITERS["edf"](muse, bench.muse(NIGHT_S))
     with warnings.catch_warnings(action="ignore"):
-        ours, theirs = race(
-            lambda: nodoff.detect(bench.night_path), lambda: yasa.SleepStaging(raw, eeg_name="Cz").predict(), rounds=7
+        one, four, theirs = race(
+            lambda: nodoff.detect(bench.night_path),
+            lambda: nodoff.detect(muse),
+            lambda: yasa.SleepStaging(raw, eeg_name="Cz").predict(),
+            rounds=11,
         )
-    peer = f"YASA from memory, one in 30 s: {theirs:.2f} s"
-    yield Row(
-        "`nodoff.detect` on a 6.9-h file, one decision a second", f"{ours:.3f} s", peer, f"{theirs / ours:.1f}× faster"
-    )
+    peer = f"YASA on one electrode: {theirs:.2f} s"
+    yield Row("`detect` on a 6.9-h EDF of one electrode", f"{one:.3f} s", peer, f"{theirs / one:.1f}× faster")
+    yield Row("On four at 256 Hz, with the eyes", f"{four:.2f} s", peer, f"{theirs / four:.1f}× faster")

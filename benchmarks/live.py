@@ -15,19 +15,18 @@ from typing import Any
 import numpy as np
 import psutil
 
-from benchmarks.measuring import NODOFF, Bench, Row
+from benchmarks.measuring import MUSE, NODOFF, Bench, Row
 from edge.base.arrays import Floats
 from edge.sources.streams.lsl import load_pylsl
 
 RATE_HZ = 256
 CHUNK = 12  # As a Muse sends.
-MUSE = ("TP9", "AF7", "AF8", "TP10")
 PAGES = 20
 NUMBERS = itertools.count()
 
 
 @contextmanager
-def _monitor(
+def started_monitor(
     *flags: str, stdout: int = subprocess.PIPE, labels: Sequence[str] = ("Cz",)
 ) -> Iterator[tuple[Any, "subprocess.Popen[bytes]"]]:
     """An outlet, and a monitor that has subscribed to it."""
@@ -68,7 +67,7 @@ def monitor_load(bench: Bench) -> Iterator[Row]:
     main, terminal = pty.openpty()
     threading.Thread(target=_drain, args=(main,), daemon=True).start()
     for name, stdout in (("headless", subprocess.DEVNULL), ("with the live view", terminal)):
-        with _monitor(stdout=stdout, labels=MUSE) as (outlet, process):
+        with started_monitor(stdout=stdout, labels=MUSE) as (outlet, process):
             _send(outlet, samples[: 180 * RATE_HZ], 100)  # Fills the view's chart.
             time.sleep(0.5)
             before = sum(psutil.Process(process.pid).cpu_times()[:2])
@@ -99,7 +98,7 @@ def latency(bench: Bench) -> Iterator[Row]:
 
 def _latency(bench: Bench, work: str, port: int | None) -> Row:
     delays_ms = []
-    with ExitStack() as stack, _monitor("--jsonl", *(("--web", str(port)) if port else ())) as (outlet, process):
+    with ExitStack() as stack, started_monitor("--jsonl", *(("--web", str(port)) if port else ())) as (outlet, process):
         assert process.stdout
         if port:
             _open_pages(port, stack)
@@ -122,7 +121,7 @@ def soak(bench: Bench) -> Iterator[Row]:
     hour[30, : 9 * RATE_HZ] = 0
     times: list[float] = []
     memory_mb = []
-    with _monitor("--jsonl", "--record", str(bench.folder / "soak")) as (outlet, process):
+    with started_monitor("--jsonl", "--record", str(bench.folder / "soak")) as (outlet, process):
         assert process.stdout
         for minute in range(24 * 60):
             stamps = 1000 + (60 * RATE_HZ * minute + np.arange(60 * RATE_HZ)) / RATE_HZ

@@ -12,15 +12,18 @@ from pathlib import Path
 
 import edfio
 import numpy as np
-from scipy.signal import resample_poly
+from scipy.signal import lfilter, resample_poly
 
 from edge.base.arrays import Floats
 from edge.sources.files.edf import EdfFile
-from edge.sources.simulation import simulate
+from edge.sources.simulation import simulate, simulate_lids
 
 NODOFF = (sys.executable, "-m", "nodoff")
 NIGHT_HZ = 128
 NIGHT_S = 24660
+MUSE = ["TP9", "AF7", "AF8", "TP10"]
+MUSE_HZ = 256
+LIDS_AT_MUSE = (-1, 0.1, 0.1, -1)
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,14 @@ class Bench:
     def stretch(self, seconds: int, rate_hz: int) -> Floats:
         """From wake into sleep."""
         return resample_poly(self.night[6500 * NIGHT_HZ : (6500 + seconds) * NIGHT_HZ], rate_hz, NIGHT_HZ)
+
+    def muse(self, seconds: int, rate_hz: int = MUSE_HZ) -> Floats:
+        """Four stretches of the night side by side, with a wearer's blinks as a Muse shows them."""
+        night = resample_poly(self.night, rate_hz, NIGHT_HZ)
+        columns = [np.resize(np.roll(night, -600 * index * rate_hz), seconds * rate_hz) for index in range(len(MUSE))]
+        pole = np.exp(-10 / rate_hz)
+        lobes = lfilter([pole, -pole], [1, -pole], simulate_lids([(0, 0), (seconds, 0)], rate_hz))
+        return 0.5 * np.column_stack(columns) + lobes[:, None] * LIDS_AT_MUSE
 
     def write(self, name: str, samples: Floats, rate_hz: int) -> Path:
         edfio.Edf([edfio.EdfSignal(samples, rate_hz, label="Cz", physical_dimension="uV")]).write(
