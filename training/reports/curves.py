@@ -102,6 +102,7 @@ def _draw_curves(panels: Sequence[Axes], evaluations: Sequence[Predictions], tra
         if points:
             _draw_trade_off(alerts[0], points, _plain(evaluation.title), len(evaluations) == 1)
     _finish(roc, "ROC", "false positive rate", "true positive rate")
+    precision_recall.set_xlim(0, 1.02)
     _finish(precision_recall, "Precision-recall", "recall", "precision")
     for axes in alerts:
         _finish_trade_off(axes)
