@@ -22,7 +22,7 @@ printf 'recording,hypnogram,subject\n%s.edf,%s.stages.csv,3\n' "$data"/dreams/ex
 
 detectors() { python -m benchmarks.detectors "$data"; }
 
-headsets() { run evaluate "$data/headsets.csv" --model frontal; }
+headsets() { run evaluate "$data/headsets.csv" --model frontal --details; }
 
 stager() {
     run evaluate "$data/sleep-edf-features" --features night
