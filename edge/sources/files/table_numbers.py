@@ -8,6 +8,7 @@ import numpy as np
 
 from edge.base.arrays import Floats
 from edge.base.errors import InputError
+from edge.base.threads import thread_count
 from edge.sources.files.table_cells import number_or_nan, split
 from edge.sources.files.table_layout import TableLayout
 
@@ -25,7 +26,7 @@ def _by_arrow(text: str, delimiter: str, columns: Sequence[int]) -> Floats:
     try:
         table = csv.read_csv(
             pyarrow.py_buffer(text.encode()),
-            csv.ReadOptions(autogenerate_column_names=True, use_threads=False, block_size=4 * len(text)),
+            csv.ReadOptions(autogenerate_column_names=True, use_threads=thread_count() > 1),
             csv.ParseOptions(delimiter=delimiter),
             csv.ConvertOptions(include_columns=list(types), column_types=types, null_values=[]),
         )
