@@ -19,7 +19,7 @@ import nodoff
 from edge.base.errors import InputError, diverting_warnings, require
 from edge.base.files import check_output
 from edge.base.text import printable
-from edge.base.threads import map_in_threads
+from edge.base.threads import map_in_threads, thread_count
 from nodoff.arguments import (
     add_detector,
     add_file,
@@ -92,7 +92,8 @@ def _run_several(arguments: argparse.Namespace, files: Sequence[Path]) -> None:
     require(not study_labels(arguments), f"a table of labels belongs to one file, not {len(files)}")
     compile_kernels(say)
     failures = 0
-    for path, (messages, result) in zip(files, map_in_threads(partial(_attempt, arguments), files), strict=True):
+    attempts = map_in_threads(partial(_attempt, arguments), files, threads=min(thread_count(), len(files)))
+    for path, (messages, result) in zip(files, attempts, strict=True):
         show_summary(printable(f"== {path}"), arguments.jsonl)
         sys.stdout.flush()
         for message in messages:

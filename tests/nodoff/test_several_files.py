@@ -8,7 +8,7 @@ import pytest
 
 import nodoff
 from edge.base.errors import diverting_warnings, warn
-from edge.base.threads import map_in_threads
+from edge.base.threads import map_in_threads, thread_count
 from edge.drives.summary import Summary
 from tests.support import needs
 from tests.support.commands import run
@@ -67,3 +67,10 @@ def test_a_summary_of_a_run_is_that_of_its_events(release):
     for name in ("seconds", "break_s", "changes", "alerts"):
         assert getattr(at_once, name) == getattr(by_events, name)
     assert by_events.break_s or release == "0.2.0"
+
+
+@pytest.mark.parametrize(("threads", "share"), [(1, 8), (3, 2), (20, 1)])
+def test_files_side_by_side_share_the_cores(threads, share, monkeypatch):
+    monkeypatch.setenv("NODOFF_THREADS", "8")
+    assert set(map_in_threads(lambda _: thread_count(), range(30), threads)) == {share}
+    assert thread_count() == 8
