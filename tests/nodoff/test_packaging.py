@@ -15,6 +15,7 @@ from edge.compiling.cache import cache_folder
 from nodoff.parser import build_parser
 from tests.support import needs
 from tests.support.firmware import shell
+from tests.support.station import Wearer, station
 
 pytestmark = needs.tools("git", install="git")
 
@@ -33,7 +34,17 @@ def repository(tmp_path_factory):
     return folder
 
 
-def test_the_demo_runs_from_a_bare_install_by_wheel_and_by_git_url(repository, tmp_path):
+def assert_station_alarms(program, home, env):
+    outside = {"command": [program], "env": env | {"PYTHONPATH": ""}, "cwd": home.parent}
+    with station(home, **outside) as remote, Wearer(speed=30) as wearer:
+        assert "<html" in remote.ask("", "GET")[1]
+        remote.reach(phase="driving")
+        wearer.be("awake", 70)
+        wearer.be("asleep")
+        remote.reach(alarm=True)
+
+
+def test_the_demo_and_the_station_run_from_an_install_by_wheel_and_by_git_url(repository, tmp_path):
     shell(sys.executable, "-m", "build", "--wheel", "-o", tmp_path, repository, cwd=tmp_path)
     (wheel,) = tmp_path.glob("*.whl")
     assert set(shell("git", "ls-files", "*/*", cwd=repository).split()) <= set(zipfile.ZipFile(wheel).namelist())
@@ -42,15 +53,22 @@ def test_the_demo_runs_from_a_bare_install_by_wheel_and_by_git_url(repository, t
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
         "NUMBA_CACHE_DIR": str(tmp_path / "cache")
     }
-    for source, first_run in ((wheel, True), (f"git+{repository.as_uri()}", False)):
+    for source, first_run in ((wheel.as_uri(), True), (f"git+{repository.as_uri()}", False)):
         shell(pip, "uninstall", "-qy", "nodoff", cwd=tmp_path)
-        shell(pip, "install", "-q", "--no-compile", source, cwd=tmp_path)
+        shell(pip, "install", "-q", "--no-compile", f"nodoff @ {source}", cwd=tmp_path)
         demo = subprocess.run(
             [nodoff, "demo", "--no-sound"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300
         )
         assert demo.returncode == 0 and "ALERT" in demo.stdout, demo.stderr
-        assert not first_run or demo.stderr.index("functions done") < demo.stderr.index("stream simulated")
-    assert not {"scikit-learn", "scipy", "m2cgen", "aiohttp"} & set(shell(pip, "list", cwd=tmp_path).split())
+        if first_run:
+            assert demo.stderr.index("functions done") < demo.stderr.index("stream simulated")
+            assert not {"scikit-learn", "scipy", "m2cgen", "aiohttp"} & set(shell(pip, "list", cwd=tmp_path).split())
+            bare = subprocess.run(
+                [nodoff, "station"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=60
+            )
+            assert bare.returncode == 2 and "[web]" in bare.stderr
+            shell(pip, "install", "-q", "--no-compile", f"nodoff[web] @ {source}", cwd=tmp_path)
+        assert_station_alarms(nodoff, tmp_path / f"home-{first_run}", env)
 
 
 def test_the_cache_moves_on_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
