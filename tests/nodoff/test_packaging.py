@@ -53,9 +53,9 @@ def test_the_demo_and_the_station_run_from_an_install_by_wheel_and_by_git_url(re
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
         "NUMBA_CACHE_DIR": str(tmp_path / "cache")
     }
-    for source, first_run in ((wheel.as_uri(), True), (f"git+{repository.as_uri()}", False)):
+    for source, first_run in ((wheel, True), (f"git+{repository.as_uri()}", False)):
         shell(pip, "uninstall", "-qy", "nodoff", cwd=tmp_path)
-        shell(pip, "install", "-q", "--no-compile", f"nodoff @ {source}", cwd=tmp_path)
+        shell(pip, "install", "-q", "--no-compile", source, cwd=tmp_path)
         demo = subprocess.run(
             [nodoff, "demo", "--no-sound"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300
         )
@@ -67,7 +67,7 @@ def test_the_demo_and_the_station_run_from_an_install_by_wheel_and_by_git_url(re
                 [nodoff, "station"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=60
             )
             assert bare.returncode == 2 and "[web]" in bare.stderr
-            shell(pip, "install", "-q", "--no-compile", f"nodoff[web] @ {source}", cwd=tmp_path)
+            shell(pip, "install", "-q", "--no-compile", f"{wheel}[web]", cwd=tmp_path)
         assert_station_alarms(nodoff, tmp_path / f"home-{first_run}", env)
 
 
