@@ -1,6 +1,7 @@
 """Fits decision trees and their ensembles."""
 
 import math
+import threading
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from edge.base.errors import InputError
 from edge.models.shapes import MAX_TREE_DEPTH, Trees
 from training.classifiers import tree_arrays
 from training.classifiers.training_set import Settings, TrainingSet
+
+_IMPORTING = threading.Lock()
 
 
 def _within_budget(problem: TrainingSet, settings: Settings, trees_per_round: int = 1) -> dict[str, Any]:
@@ -56,19 +59,26 @@ def fit_boosted(problem: TrainingSet, settings: Settings) -> Trees:
     return tree_arrays.from_gradient_boosting(booster.fit(problem.inputs, problem.classes))
 
 
-def fit_xgboost(problem: TrainingSet, settings: Settings) -> Trees:
+def _load_xgboost() -> Any:
+    """One thread at a time: a thread that waits on another's failing import is given the half-made module."""
     try:
-        from xgboost import XGBClassifier
+        with _IMPORTING:
+            import xgboost
     except (ValueError, OSError):  # Its own error for a library that it cannot load is a ValueError.
         raise InputError(
             "XGBoost cannot load; on a Mac, run brew install libomp, or use the classifier boosted"
         ) from None
+    return xgboost
+
+
+def fit_xgboost(problem: TrainingSet, settings: Settings) -> Trees:
+    xgboost = _load_xgboost()
     fitted = _within_budget(problem, settings, problem.outputs)
     if "max_leaf_nodes" in fitted:
         fitted |= {"max_leaves": fitted.pop("max_leaf_nodes"), "grow_policy": "lossguide"}
     if "min_child_weight" in fitted:  # It is meant for a full set of rows, and would leave a small one no split.
         fitted["min_child_weight"] = min(fitted["min_child_weight"], len(problem.classes) / 1000)
-    booster = XGBClassifier(base_score=0.5, n_jobs=1, **fitted)
+    booster = xgboost.XGBClassifier(base_score=0.5, n_jobs=1, **fitted)
     return tree_arrays.from_xgboost(booster.fit(problem.inputs, problem.classes))
 
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 import numpy as np
@@ -13,6 +14,7 @@ from edge.sources.selection import Electrode, Selection
 from tests.support import needs
 from tests.support.commands import environment, refusal, succeed
 from tests.support.signals import awake, write_edf
+from training.classifiers.trees import fit_xgboost
 
 
 @pytest.mark.parametrize("name", ["other.edf", "other.json", "samples.csv"])
@@ -63,3 +65,12 @@ def test_training_and_staging_do_without_xgboost_where_it_cannot_load(manifest, 
     assert run("stage", manifest.with_name("p0.edf"), "-o", tmp_path / "a.csv").returncode == 0
     refused = run("train", manifest, "-o", tmp_path / "a.json", "--classifier", "xgboost", "--no-augment")
     assert refused.returncode == 2 and "brew install libomp" in refused.stderr
+
+
+def test_every_thread_learns_why_xgboost_cannot_load(tmp_path, monkeypatch):
+    (tmp_path / "xgboost.py").write_text("import time; time.sleep(0.2); raise ValueError('no libomp')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "xgboost", raising=False)
+    with ThreadPoolExecutor(3) as pool:
+        fits = [pool.submit(fit_xgboost, None, {}) for _ in range(3)]
+    assert ["brew install libomp" in str(fit.exception()) for fit in fits] == [True] * 3
