@@ -16,7 +16,6 @@ from training.data.entry import ManifestEntry
 from training.data.hypnograms.formats import read_hypnogram
 from training.data.hypnograms.times import Span
 from training.data.stages import Stage
-from training.data.studies.labels import StudyLabels
 
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
@@ -60,27 +59,23 @@ def clock_of(file: Recording) -> Arrays:
     }
 
 
-def _study_stages(
-    entry: ManifestEntry, study: StudyLabels, count: int, step_s: float, window_s: float
-) -> tuple[Integers, Integers]:
-    with naming_file(str(entry.label_file or entry.recording)):
-        labels = Labels.from_seconds(study.seconds(math.ceil(count * step_s)))
-    ends_s = (np.arange(count) + 1.0) * step_s
-    return labels.at(np.maximum(ends_s - window_s / 2, ends_s / 2)), labels.at(ends_s - step_s / 2)
+def _labels(entry: ManifestEntry, arrays: Arrays, length_s: float) -> Labels:
+    if entry.study and entry.is_study:
+        with naming_file(str(entry.label_file or entry.recording)):
+            return Labels.from_seconds(entry.study.seconds(math.ceil(length_s)))
+    assert entry.hypnogram
+    span = Span(arrays["start"].item(), length_s, arrays["rate"].item() or None, arrays["cropped"].item())
+    return read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, span)
 
 
 def stages_of_rows(
     entry: ManifestEntry, arrays: Arrays, count: int, step_s: float, window_s: float
 ) -> tuple[Integers, Integers]:
     """A recording's `stages` and `timeline`, from its hypnogram or its study's labels."""
-    if entry.study and entry.is_study:
-        return _study_stages(entry, entry.study, count, step_s, window_s)
-    assert entry.hypnogram
-    span = Span(arrays["start"].item(), count * step_s, arrays["rate"].item() or None, arrays["cropped"].item())
-    hypnogram = read_hypnogram(entry.hypnogram, entry.codes, entry.epoch_s, span)
+    labels = _labels(entry, arrays, count * step_s)
     ends_s = (np.arange(count) + 1.0) * step_s
-    timeline = hypnogram.at(ends_s - step_s / 2)
-    spans = f"it scores {hypnogram.onsets_s[0]:g} to {hypnogram.ends_s[-1]:g} s, and the signal has {ends_s[-1]:g} s"
-    if (timeline == Stage.UNSCORED).all():
+    timeline = labels.at(ends_s - step_s / 2)
+    if entry.hypnogram and (timeline == Stage.UNSCORED).all():
+        spans = f"it scores {labels.onsets_s[0]:g} to {labels.ends_s[-1]:g} s, and the signal has {ends_s[-1]:g} s"
         raise InputError(f"the hypnogram {entry.hypnogram} does not overlap its recording {entry.recording}: {spans}")
-    return timeline if window_s == step_s else hypnogram.at(np.maximum(ends_s - window_s / 2, ends_s / 2)), timeline
+    return timeline if window_s == step_s else labels.at(np.maximum(ends_s - window_s / 2, ends_s / 2)), timeline
