@@ -1,13 +1,12 @@
 """Whole runs of the trainer: files in, a model or predictions out."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from edge.app.compiling import compile_kernels
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError, warn
 from edge.base.files import check_output
 from edge.drives.drive_log import read_drive_log, recorded_model
 from edge.models.model import Model
@@ -78,7 +77,7 @@ def train_model(
     trained = train(recordings, recipe, progress)
     if trained.validation:
         for caveat in recipe.job.caveats(trained.fitted, trained.validation):
-            warnings.warn(caveat, InputWarning, stacklevel=2)
+            warn(caveat)
     return finish_model(name, trained, recordings, recipe, credit), trained
 
 

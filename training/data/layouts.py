@@ -1,11 +1,10 @@
 """Finds scored recordings in a folder laid out as a public data set is downloaded."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError, warn
 from edge.base.text import folded
 from training.data.entry import ManifestEntry
 from training.data.feature_tables import is_table
@@ -19,7 +18,7 @@ def _partner(recording: Path, pattern: str) -> Path | None:
     if len(matches) > 1:
         raise InputError(f"{recording} has several hypnograms; keep one: {', '.join(path.name for path in matches)}")
     if not matches:
-        warnings.warn(f"{recording} has no hypnogram beside it, and is left out", InputWarning, stacklevel=2)
+        warn(f"{recording} has no hypnogram beside it, and is left out")
     return matches[0] if matches else None
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from edge.base.errors import FileError, InputError, InputWarning, require
+from edge.base.errors import FileError, InputError, require, warn
 from edge.base.files import read_limited, text_encoding
 
 MAX_TABLE_MB = 64
@@ -73,7 +73,7 @@ def _decoded(path: Path, content: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8" or b"\0" in content:
             raise FileError(f"{path} is not a text file, or is damaged at byte {error.start}") from None
-        warnings.warn(f"{path} is not UTF-8; reading it as Windows-1252", InputWarning, stacklevel=2)
+        warn(f"{path} is not UTF-8; reading it as Windows-1252")
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:

@@ -1,6 +1,5 @@
 """The training job for whole-night staging."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from edge.base.arrays import Flags, Floats, Integers, Rows, single
-from edge.base.errors import InputError, InputWarning, require
+from edge.base.errors import InputError, require, warn
 from edge.base.options import Option
 from edge.models.model import Model
 from edge.models.operating_points import Sensitivity
@@ -82,7 +81,7 @@ class StagingJob(Job):
         if (coarse := (stages != Stage.UNSCORED) & (self.scheme.encode(stages) < 0)).any():
             names = ", ".join(STAGE_NAMES[stage] for stage in np.unique(stages[coarse]))
             problem = f"the scheme {self.scheme.name} cannot use {names}, which is {100 * coarse.mean():.0f} % of it"
-            warnings.warn(f"{entry.hypnogram}: {problem}; choose a coarser {Option.SCHEME}", InputWarning, stacklevel=2)
+            warn(f"{entry.hypnogram}: {problem}; choose a coarser {Option.SCHEME}")
             stages = np.where(coarse, np.int8(Stage.UNSCORED), stages)
         return LabelledRecording(entry, channel, channel, step_s, step_s, stages, stages, usable, arrays)
 

@@ -1,6 +1,5 @@
 """Stages one recording with a stored model, and writes its hypnogram."""
 
-import warnings
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -9,7 +8,7 @@ import edfio
 import numpy as np
 
 from edge.base.arrays import Floats, Integers
-from edge.base.errors import InputWarning
+from edge.base.errors import warn
 from edge.base.files import replacing, write_text
 from edge.models.model import Model
 from edge.scoring.labels import Labels
@@ -49,10 +48,10 @@ def stage_recording(recording: Recording, choice: ChannelOptions, model: Model) 
     features = job.features
     label, rows = features.measure(recording, choice)
     if warning := montage_warning(label, model.montage):
-        warnings.warn(warning, InputWarning, stacklevel=2)
+        warn(warning)
     if len(rows) * features.step_s < features.shortest_h * 3600:
         message = f"this model scales by the whole night, and is unreliable on less than {features.shortest_h} h"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     probabilities = fit.probabilities(features.inputs(rows))
     epochs = job.stage(fit, probabilities)
     return StagedNight(

@@ -1,12 +1,11 @@
 """Turns entries into scored rows, through the cache and in parallel."""
 
 import time
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from edge.base.errors import InputError, InputWarning
+from edge.base.errors import InputError, warn
 from training.data.cache import cache_folder, cached, trim_cache
 from training.data.entry import ManifestEntry
 from training.data.labelled_recording import LabelledRecording
@@ -34,7 +33,7 @@ def load_recordings(entries: Sequence[ManifestEntry], job: Job, progress: Progre
     if not recordings:
         raise InputError(f"none of the {len(entries)} recordings can be used; {loaded[0]}")
     for problem in (item for item in loaded if isinstance(item, str)):
-        warnings.warn(problem, InputWarning, stacklevel=2)
+        warn(problem)
     return recordings
 
 

@@ -1,14 +1,13 @@
 """Turns labelled stretches of time into a hypnogram, and says how it fits its recording."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from edge.base.errors import InputWarning, require
+from edge.base.errors import require, warn
 from edge.base.options import Option
 from edge.base.text import clock
 from edge.scoring.labels import Labels
@@ -109,5 +108,5 @@ def from_stretches(name: str, stretches: Sequence[Stretch], timing: Timing) -> L
     hypnogram = Labels.from_runs((onset, length, Stage(int(stage))) for onset, length, stage in stages)
     others = [stretch for stretch in stretches if not isinstance(stretch.stage, Stage)]
     for caveat in _caveats(hypnogram, stages, others, timing.span):
-        warnings.warn(f"{name}: {caveat}", InputWarning, stacklevel=2)
+        warn(f"{name}: {caveat}")
     return hypnogram
