@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from edge.base.arrays import Floats
 from edge.base.errors import require
 from edge.sources.channels import MAX_CHANNELS, Channel, microvolts_in
 from edge.sources.files import opensignals
+from edge.sources.files.openbci_bdf import RAIL_UV
 from edge.sources.files.table_cells import MINUTES_AND_SECONDS, number, number_or_nan, split
 from edge.sources.files.table_columns import counts_up, is_clock, is_count, is_flag, is_unix_time, other_sensors
 from edge.sources.files.table_headings import STATED_RATE, find_delimiter, find_headings, first_sample_line, is_data
@@ -34,7 +36,6 @@ BRAINFLOW_BOARDS = {
 HEAD_ROWS = 2000
 HOUR_S = 3600.0
 OPENBCI_GUI = "%OpenBCI"
-RAIL_UV = 187500
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,7 @@ class _Head:
     def names(self) -> list[str]:
         return [heading.casefold() for heading in self.headings or ()]
 
+    @cached_property
     def clocks(self) -> list[int]:
         written = [column for column, cell in enumerate(self.first_cells) if ":" in cell]
         headings = self.headings or [""] * self.values.shape[1]
@@ -142,7 +144,7 @@ class _Head:
     def best_clock(self) -> int | None:
         """The most regular of those that run."""
         ranks = {}
-        for column in self.clocks():
+        for column in self.clocks:
             stamps = self.values[np.isfinite(self.values[:, column]), column]
             if np.ptp(stamps) > 0:
                 ranks[column] = (round(regularity(stamps), 1), is_unix_time(stamps))
@@ -175,7 +177,7 @@ def _contents(head: _Head, is_muse: bool) -> _Contents:
     if not head.headings and (board := _brainflow_board(head.values, head.delimiter)):
         maker, counter, electrodes = board
         return _Contents(f"{maker} through BrainFlow", _board(head.values, electrodes), counter)
-    clocks = head.clocks()
+    clocks = head.clocks
     columns = [column for column in head.filled if column not in clocks]
     foreign = other_sensors(head.values, columns)
     columns = [column for column in columns if column not in foreign]
@@ -222,7 +224,7 @@ def find_layout(lines: Sequence[str], *, is_muse: bool = False) -> TableLayout:
         first_line=first_line,
         columns=tuple(contents.channels),
         channels=tuple(contents.channels.values()),
-        clocks=tuple(head.clocks()),
+        clocks=tuple(head.clocks),
         time=time,
         time_heading=head.names[time] if head.names and time is not None else "",
         stated_hz=number(stated[1]) if stated else None,
