@@ -52,12 +52,12 @@ class Summary:
     def of_run(cls, run: Run, marks: Mapping[float, bool]) -> "Summary":
         summary = cls()
         states = run.states
-        counted = 0
+        added_s = 0
         for event in run.changes():
-            summary._add_windows(states[counted : int(event.t)])
+            summary._add_windows(states[added_s : int(event.t)])
             summary._add_change(event)
-            counted = int(event.t)
-        summary._add_windows(states[counted:])
+            added_s = int(event.t)
+        summary._add_windows(states[added_s:])
         summary.contacts = run.contacts
         summary.status = run.status
         summary.marks = marks
